@@ -23,6 +23,14 @@
       <artifactId>netty-codec-base</artifactId>
     </dependency>
     <dependency>
+      <groupId>com.github.luben</groupId>
+      <artifactId>zstd-jni</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>at.yawk.lz4</groupId>
+      <artifactId>lz4-java</artifactId>
+    </dependency>
+    <dependency>
       <groupId>dev.keepopen</groupId>
       <artifactId>keepopen-test-support</artifactId>
       <scope>test</scope>
@@ -41,7 +49,6 @@
         <artifactId>protobuf-maven-plugin</artifactId>
         <version>3.10.3</version>
         <configuration>
-          <failOnMissingSources>false</failOnMissingSources>
           <protocVersion>${protobuf.version}</protocVersion>
         </configuration>
         <executions>
