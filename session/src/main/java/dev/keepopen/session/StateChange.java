@@ -24,4 +24,10 @@ public record StateChange(Type type, String name, Bytes value) {
   public static StateChange of(Type type, String value) {
     return new StateChange(type, "", Bytes.utf8(value));
   }
+
+  /** Whether the later of the two makes the other out of date. */
+  @Internal
+  public boolean isAboutSameThing(StateChange other) {
+    return type == other.type && name.equals(other.name);
+  }
 }

@@ -1,0 +1,189 @@
+package dev.keepopen.session.accounts;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.keepopen.session.Bytes;
+import dev.keepopen.session.Client;
+import dev.keepopen.session.Login;
+import dev.keepopen.session.Proof;
+import dev.keepopen.session.SqlError;
+import dev.keepopen.session.SqlException;
+import dev.keepopen.session.TextRow;
+import dev.keepopen.session.engine.Credential;
+import dev.keepopen.session.engine.EngineInfo;
+import dev.keepopen.session.engine.Scrambles;
+import dev.keepopen.session.engine.ServiceLink;
+import dev.keepopen.session.errors.ErrorCode;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Turns a client's proof into the credential that opens links as its account. */
+public final class Authenticator {
+  private static final Logger LOG = LoggerFactory.getLogger(Authenticator.class);
+  private static final Pattern NATIVE_HASH = Pattern.compile("\\*\\p{XDigit}{40}");
+
+  /** A password that the engine accepted while the account had this authentication string. */
+  private record Accepted(Bytes authenticationString, Bytes password) {}
+
+  private final ServiceLink service;
+  private final EngineInfo engine;
+  private final @Nullable String privateUser;
+  private final Map<String, Accepted> fastCache = new ConcurrentHashMap<>();
+
+  /**
+   * @param privateUser a user that no client may log in as
+   */
+  public Authenticator(ServiceLink service, EngineInfo engine, @Nullable String privateUser) {
+    this.service = service;
+    this.engine = engine;
+    this.privateUser = privateUser;
+  }
+
+  /** Completes on the client's loop; fails with a SqlException or a ProofNeededException. */
+  public CompletableFuture<Identity> authenticate(Client client, Login login) {
+    Bytes sql =
+        engine
+            .standardSyntax()
+            .builder()
+            .sql(engine.dialect().accountsQuery())
+            .sql(" AND User IN ('', ")
+            .hex(Bytes.utf8(login.user()))
+            .sql(")")
+            .build();
+    return service
+        .query(sql)
+        .handleAsync(
+            (rows, failure) -> {
+              if (failure != null) {
+                throw new CompletionException(ErrorCode.unwrap(failure));
+              }
+              return check(client, login, rows.stream().map(Authenticator::account).toList());
+            },
+            client.eventLoop());
+  }
+
+  /** The engine has accepted this identity, so SHA-256 scrambles can be checked from now on. */
+  public void remember(Identity identity) {
+    Bytes password = identity.credential().password();
+    if (password != null) {
+      Account account = identity.account();
+      fastCache.put(account.name(), new Accepted(account.authenticationString(), password));
+    }
+  }
+
+  /** Empties the fast cache, as FLUSH PRIVILEGES does in MySQL. */
+  public void forgetPasswords() {
+    fastCache.clear();
+  }
+
+  private Identity check(Client client, Login login, List<Account> candidates) {
+    ClientHost host = ClientHost.of(client);
+    SqlError denial = denial(login.user(), host, usesPassword(login.proof()));
+    Optional<Account> match =
+        host.choose(
+            candidates.stream()
+                .filter(row -> row.user().isEmpty() || row.user().equals(login.user()))
+                .filter(row -> !login.user().equals(privateUser))
+                .toList());
+    // An unknown user is asked for the same proofs as a known one.
+    Account account = match.filter(Authenticator::isSupported).orElse(null);
+    Account checked = account == null ? decoy() : account;
+    Credential credential = verify(checked, login, client.isSecure(), denial);
+    if (credential == null || account == null || (account.requiresTls() && client.tls() == null)) {
+      throw new SqlException(denial);
+    }
+    return new Identity(account, credential, host);
+  }
+
+  private @Nullable Credential verify(
+      Account account, Login login, boolean secure, SqlError denial) {
+    boolean isNative = account.hasNativePassword();
+    if (login.proof() instanceof Proof.Password plain) {
+      Credential credential = Credential.of(login.user(), plain.password());
+      return !isNative || isNativePassword(account, credential.passwordSha1()) ? credential : null;
+    }
+    if (login.proof() instanceof Proof.NativeScramble scramble) {
+      if (!isNative) {
+        throw new ProofNeededException(Proof.Method.SHA2_SCRAMBLE, denial);
+      }
+      return verifyNative(account, login.user(), scramble);
+    }
+    Proof.Sha2Scramble scramble = (Proof.Sha2Scramble) login.proof();
+    Accepted cached = fastCache.get(account.name());
+    if (cached != null
+        && cached.authenticationString.equals(account.authenticationString())
+        && Scrambles.same(
+            Scrambles.sha2Response(cached.password, scramble.nonce()), scramble.response())) {
+      return Credential.of(login.user(), cached.password);
+    }
+    throw new ProofNeededException(
+        isNative && !secure ? Proof.Method.NATIVE_SCRAMBLE : Proof.Method.PASSWORD, denial);
+  }
+
+  private static @Nullable Credential verifyNative(
+      Account account, String user, Proof.NativeScramble scramble) {
+    Bytes response = scramble.response();
+    Bytes sha1 = Scrambles.xor(response, Scrambles.sha1(scramble.nonce(), storedHash(account)));
+    return isNativePassword(account, sha1) ? new Credential(user, null, sha1) : null;
+  }
+
+  private static boolean isNativePassword(Account account, Bytes passwordSha1) {
+    return passwordSha1.isEmpty()
+        ? account.authenticationString().isEmpty()
+        : Scrambles.same(Scrambles.sha1(passwordSha1), storedHash(account));
+  }
+
+  private static Bytes storedHash(Account account) {
+    String text = account.authenticationString().toString();
+    return NATIVE_HASH.matcher(text).matches()
+        ? Bytes.wrap(HexFormat.of().parseHex(text, 1, text.length()))
+        : Bytes.EMPTY;
+  }
+
+  /** Other plug-ins and certificates would vouch for this server rather than for the client. */
+  private static boolean isSupported(Account account) {
+    if (!account.hasNativePassword() && !account.hasSha2Password()) {
+      LOG.warn("Refused account {}: its plug-in {} is not supported", account, account.plugin());
+      return false;
+    }
+    if (account.requiresTls() && !account.tlsRequirement().equals("ANY")) {
+      LOG.warn("Refused account {}: of its TLS demands only REQUIRE SSL is supported", account);
+      return false;
+    }
+    return true;
+  }
+
+  private Account decoy() {
+    String plugin = engine.defaultsToSha2() ? "caching_sha2_password" : "";
+    return new Account("", "", plugin, Bytes.utf8("no password matches"), "");
+  }
+
+  private static boolean usesPassword(Proof proof) {
+    if (proof instanceof Proof.Password plain) {
+      return !plain.password().isEmpty();
+    }
+    return !(proof instanceof Proof.NativeScramble scramble && scramble.response().isEmpty());
+  }
+
+  static SqlError denial(String user, ClientHost host, boolean usedPassword) {
+    return ErrorCode.ACCESS_DENIED.error(user, host.name(), usedPassword ? "YES" : "NO");
+  }
+
+  private static Account account(TextRow row) {
+    return new Account(
+        requireNonNull(row.string(0)),
+        requireNonNull(row.string(1)),
+        requireNonNull(row.string(2)),
+        requireNonNull(row.bytes(3)),
+        requireNonNull(row.string(4)));
+  }
+}

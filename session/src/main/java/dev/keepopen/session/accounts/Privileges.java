@@ -1,0 +1,30 @@
+package dev.keepopen.session.accounts;
+
+import com.google.common.base.Splitter;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** The global privileges of a session, those of its active roles included. */
+public final class Privileges {
+  // Only a global grant has nothing but keywords before its target; names are always quoted.
+  private static final Pattern GLOBAL_GRANT = Pattern.compile("GRANT ([A-Z_0-9, ]+) ON \\*\\.\\* ");
+
+  private final Set<String> granted = new HashSet<>();
+
+  /** Reads the lines of SHOW GRANTS. */
+  public Privileges(List<String> grants) {
+    for (String line : grants) {
+      Matcher grant = GLOBAL_GRANT.matcher(line);
+      if (grant.lookingAt()) {
+        Splitter.on(',').trimResults().split(grant.group(1)).forEach(granted::add);
+      }
+    }
+  }
+
+  public boolean hasAny(List<String> privileges) {
+    return granted.contains("ALL PRIVILEGES") || privileges.stream().anyMatch(granted::contains);
+  }
+}

@@ -1,0 +1,15 @@
+package dev.keepopen.session.core;
+
+import dev.keepopen.session.state.Lease;
+import dev.keepopen.session.statements.PreparedStatements;
+import dev.keepopen.session.statements.QueryRunner;
+import dev.keepopen.session.statements.QueryScanner;
+import dev.keepopen.session.statements.StatementContext;
+
+/** The parts of a session that exist only while it is logged in. */
+record LoggedIn(Lease lease, QueryRunner queries, PreparedStatements statements) {
+  static LoggedIn of(StatementContext context, QueryScanner scanner) {
+    QueryRunner queries = new QueryRunner(context, scanner);
+    return new LoggedIn(context.lease(), queries, new PreparedStatements(context, queries));
+  }
+}

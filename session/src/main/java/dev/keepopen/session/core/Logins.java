@@ -1,0 +1,117 @@
+package dev.keepopen.session.core;
+
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Sets;
+import dev.keepopen.session.Capability;
+import dev.keepopen.session.Client;
+import dev.keepopen.session.Login;
+import dev.keepopen.session.SqlError;
+import dev.keepopen.session.SqlException;
+import dev.keepopen.session.accounts.Authenticator;
+import dev.keepopen.session.accounts.Identity;
+import dev.keepopen.session.engine.EngineInfo;
+import dev.keepopen.session.engine.EngineLink;
+import dev.keepopen.session.engine.LinkOptions;
+import dev.keepopen.session.engine.LinkPool;
+import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.state.Lease;
+import dev.keepopen.session.state.SessionProfile;
+import dev.keepopen.session.variables.CoreVariables;
+import io.netty.channel.EventLoop;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+
+/** The steps from a client's login to a lease on a link of its account. */
+final class Logins {
+  private static final int ACCESS_DENIED_NO_PASSWORD = 1698;
+
+  private final SessionSettings settings;
+  private final EngineInfo engine;
+  private final Authenticator authenticator;
+  private final LinkPool pool;
+
+  Logins(SessionSettings settings, EngineInfo engine, Authenticator authenticator, LinkPool pool) {
+    this.settings = settings;
+    this.engine = engine;
+    this.authenticator = authenticator;
+    this.pool = pool;
+  }
+
+  /** Checks the proof as far as we can without the engine. */
+  CompletableFuture<SessionProfile> identify(Client client, Login login) {
+    if (!client.isSecure() && settings.globals().get(CoreVariables.REQUIRE_SECURE_TRANSPORT)) {
+      return failedFuture(ErrorCode.SECURE_TRANSPORT_REQUIRED.exception());
+    }
+    return authenticator
+        .authenticate(client, login)
+        .thenApply(
+            identity ->
+                new SessionProfile(
+                    identity,
+                    engine.collations().forClient(login.collationId()),
+                    Sets.immutableEnumSet(client.capabilities()),
+                    ImmutableMap.copyOf(login.attributes())));
+  }
+
+  /** Logs a link in as the account, which lets the engine refuse it, and sets the link up. */
+  CompletableFuture<Lease> lease(
+      EventLoop loop, SessionProfile profile, String schema, Consumer<EngineLink> whenReady) {
+    Identity identity = profile.identity();
+    return pool.borrow(loop, linkOptions(profile), identity.credential(), schema)
+        .exceptionally(
+            failure -> {
+              throw new SqlException(inOurWords(ErrorCode.describe(failure), identity));
+            })
+        .thenCompose(
+            link -> {
+              Lease lease = new Lease(link, profile, schema, engine, settings.globals());
+              return lease
+                  .start()
+                  .thenApply(started -> admit(lease))
+                  .whenComplete(
+                      (admitted, failure) -> {
+                        if (failure == null) {
+                          whenReady.accept(link);
+                        } else {
+                          lease.release().close();
+                        }
+                      });
+            });
+  }
+
+  private Lease admit(Lease lease) {
+    SessionProfile profile = lease.profile();
+    if (lease.isPasswordExpired()
+        && !profile.capabilities().contains(Capability.EXPIRED_PASSWORDS)) {
+      throw ErrorCode.PASSWORD_EXPIRED.exception();
+    }
+    authenticator.remember(profile.identity());
+    return lease;
+  }
+
+  private LinkOptions linkOptions(SessionProfile profile) {
+    Set<Capability> capabilities = profile.capabilities();
+    Identity identity = profile.identity();
+    return new LinkOptions(
+        capabilities.contains(Capability.FOUND_ROWS),
+        capabilities.contains(Capability.MULTI_RESULTS)
+            || capabilities.contains(Capability.MULTI_STATEMENTS),
+        capabilities.contains(Capability.LOCAL_FILES),
+        identity.account().requiresTls(),
+        settings.embedded() ? identity.host().addressFor(identity.account()) : null);
+  }
+
+  /** The engine's refusals name this server's host, and MariaDB has codes of its own. */
+  private SqlError inOurWords(SqlError error, Identity identity) {
+    if (engine.dialect().isAccountLocked(error)) {
+      return ErrorCode.ACCOUNT_LOCKED.error(identity.user(), identity.host().name());
+    }
+    int code = error.code();
+    return code == ErrorCode.ACCESS_DENIED.code() || code == ACCESS_DENIED_NO_PASSWORD
+        ? identity.denial()
+        : error;
+  }
+}

@@ -1,0 +1,277 @@
+package dev.keepopen.session.core;
+
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import com.google.common.collect.ImmutableSet;
+import dev.keepopen.session.Bytes;
+import dev.keepopen.session.Client;
+import dev.keepopen.session.Session;
+import dev.keepopen.session.SessionEngine;
+import dev.keepopen.session.SqlError;
+import dev.keepopen.session.accounts.Authenticator;
+import dev.keepopen.session.engine.EngineInfo;
+import dev.keepopen.session.engine.LinkPool;
+import dev.keepopen.session.engine.ServiceLink;
+import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.statements.QueryScanner;
+import dev.keepopen.session.statements.ServerControl;
+import dev.keepopen.session.statements.SessionSnapshot;
+import dev.keepopen.session.variables.CoreVariables;
+import dev.keepopen.session.variables.GlobalVariables;
+import dev.keepopen.session.variables.StatusSource;
+import dev.keepopen.session.variables.TrackedNames;
+import dev.keepopen.session.variables.Variable;
+import io.netty.channel.EventLoopGroup;
+import io.netty.util.concurrent.ScheduledFuture;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/** The sessions of one server, and what they share. Safe to use from any thread. */
+public final class SessionManager implements SessionEngine, ServerControl {
+  private static final int HOUSEKEEPING_LINKS = 2;
+  private static final int ID_COUNTER_BITS = 24;
+
+  private final SessionSettings settings;
+  private final EngineInfo engine;
+  private final ServiceLink reader;
+  private final ServiceLink killer; // Its own link, so that no blocked read delays a KILL.
+  private final LinkPool pool;
+  private final Authenticator authenticator;
+  private final Logins logins;
+  private final QueryScanner scanner;
+  private final ScheduledFuture<?> poolUpkeep;
+  private final Map<Integer, ServerSession> sessions = new ConcurrentHashMap<>();
+  private final List<StatusSource> statusSources = new CopyOnWriteArrayList<>();
+  private final AtomicInteger idCounter = new AtomicInteger();
+  private volatile ImmutableSet<String> engineVariables = ImmutableSet.of();
+  private volatile boolean stopping;
+
+  private SessionManager(SessionSettings settings, EngineInfo engine, ServiceLink reader) {
+    this.settings = settings;
+    this.engine = engine;
+    this.reader = reader;
+    killer = newServiceLink(settings);
+    int capacity =
+        settings.engineConnections() > 0
+            ? settings.engineConnections()
+            : Math.max(1, engine.maxConnections() - HOUSEKEEPING_LINKS);
+    pool = new LinkPool(settings.connector(), capacity, settings.linkWait());
+    authenticator =
+        new Authenticator(reader, engine, settings.embedded() ? settings.service().user() : null);
+    logins = new Logins(settings, engine, authenticator, pool);
+    scanner = new QueryScanner(settings.globals(), engine.dialect());
+    poolUpkeep =
+        settings.eventLoops().scheduleAtFixedRate(pool::closeStaleLinks, 10, 10, TimeUnit.SECONDS);
+  }
+
+  /**
+   * Connects to the engine and learns about it. The future fails with a SqlException if the engine
+   * cannot be reached, refuses the service account or the accounts table, or if {@code
+   * session_track_system_variables} names an unknown variable.
+   */
+  public static CompletableFuture<SessionManager> start(SessionSettings settings) {
+    ServiceLink reader = newServiceLink(settings);
+    return EngineInfo.probe(reader)
+        .thenCompose(
+            engine ->
+                reader
+                    .query(engine.dialect().accountsQuery() + " AND FALSE")
+                    .thenCompose(readable -> new SessionManager(settings, engine, reader).check()))
+        .whenComplete(
+            (manager, failure) -> {
+              if (failure != null) {
+                reader.close();
+              }
+            });
+  }
+
+  private CompletableFuture<SessionManager> check() {
+    Variable<String> tracked = CoreVariables.TRACK_SYSTEM_VARIABLES;
+    return invalidNames(TrackedNames.of(globals().get(tracked)))
+        .thenApply(
+            invalid -> {
+              if (!invalid.isEmpty()) {
+                poolUpkeep.cancel(false);
+                throw ErrorCode.WRONG_VALUE.exception(tracked.name(), invalid.get(0));
+              }
+              return this;
+            });
+  }
+
+  private static ServiceLink newServiceLink(SessionSettings settings) {
+    return new ServiceLink(settings.connector(), settings.service(), settings.eventLoops().next());
+  }
+
+  @Override
+  public EventLoopGroup eventLoops() {
+    return settings.eventLoops();
+  }
+
+  @Override
+  public Session newSession(Client client) {
+    return register(client, StatusSource.NONE, true);
+  }
+
+  /**
+   * A session that may use every command.
+   *
+   * @param status the endpoint's rows for SHOW SESSION STATUS, read on the session's loop
+   */
+  public ServerSession newBuiltInSession(Client client, StatusSource status) {
+    return register(client, status, false);
+  }
+
+  /** Adds rows to SHOW GLOBAL STATUS. The source is read from any thread. */
+  public void addGlobalStatus(StatusSource source) {
+    statusSources.add(source);
+  }
+
+  public int serverId() {
+    return settings.serverId();
+  }
+
+  /** Ends every session with error 1053 and closes every link. */
+  public CompletableFuture<Void> shutdown() {
+    stopping = true;
+    poolUpkeep.cancel(false);
+    pool.close();
+    SqlError reason = ErrorCode.SERVER_SHUTDOWN.error();
+    return CompletableFuture.allOf(
+            sessions.values().stream()
+                .map(session -> session.onItsLoop(() -> session.end(reason)))
+                .toArray(CompletableFuture<?>[]::new))
+        .whenComplete(
+            (ended, failure) -> {
+              reader.close();
+              killer.close();
+            });
+  }
+
+  @Override
+  public EngineInfo engine() {
+    return engine;
+  }
+
+  @Override
+  public GlobalVariables globals() {
+    return settings.globals();
+  }
+
+  @Override
+  public List<SessionSnapshot> sessions() {
+    return sessions.values().stream()
+        .map(ServerSession::snapshot)
+        .sorted(Comparator.comparingInt(SessionSnapshot::id))
+        .toList();
+  }
+
+  @Override
+  public @Nullable SessionSnapshot session(long id) {
+    ServerSession session = id == (int) id ? sessions.get((int) id) : null;
+    return session == null ? null : session.snapshot();
+  }
+
+  @Override
+  public CompletableFuture<Void> kill(int sessionId, boolean statementOnly) {
+    ServerSession session = sessions.get(sessionId);
+    if (session == null) {
+      return completedFuture(null);
+    }
+    return session.onItsLoop(
+        statementOnly ? session::interrupt : () -> session.end(ErrorCode.SESSION_KILLED.error()));
+  }
+
+  @Override
+  public CompletableFuture<List<String>> invalidNames(TrackedNames names) {
+    if (names.invalid(this::isVariable).isEmpty()) {
+      return completedFuture(List.of());
+    }
+    // A plug-in may have added the name since the last look.
+    return reader
+        .query("SHOW VARIABLES")
+        .thenApply(
+            rows -> {
+              engineVariables =
+                  rows.stream().map(row -> requireNonNull(row.string(0))).collect(toImmutableSet());
+              return names.invalid(this::isVariable);
+            });
+  }
+
+  private boolean isVariable(String name) {
+    return engineVariables.contains(name) || globals().find(name) != null;
+  }
+
+  @Override
+  public Map<String, String> globalStatus() {
+    Map<String, String> status = new HashMap<>();
+    status.put("Threads_connected", Integer.toString(sessions.size()));
+    statusSources.forEach(source -> status.putAll(source.values()));
+    return status;
+  }
+
+  @Override
+  public void privilegesFlushed() {
+    authenticator.forgetPasswords();
+  }
+
+  @Override
+  public void requestShutdown() {
+    settings.onShutdownRequest().run();
+  }
+
+  Logins logins() {
+    return logins;
+  }
+
+  QueryScanner scanner() {
+    return scanner;
+  }
+
+  LinkPool pool() {
+    return pool;
+  }
+
+  /** Stops an engine thread or its statement. One that has already gone is no failure. */
+  CompletableFuture<Void> killOnEngine(long threadId, boolean statementOnly) {
+    return killer
+        .attempt(Bytes.utf8((statementOnly ? "KILL QUERY " : "KILL ") + threadId))
+        .handle(
+            (rows, failure) -> {
+              if (failure != null && !ErrorCode.NO_SUCH_THREAD.matches(failure)) {
+                throw new CompletionException(ErrorCode.unwrap(failure));
+              }
+              return null;
+            });
+  }
+
+  boolean isStopping() {
+    return stopping;
+  }
+
+  void forget(ServerSession session) {
+    sessions.remove(session.id());
+  }
+
+  /** Ids start far above the engine's thread ids, so that neither is mistaken for the other. */
+  private ServerSession register(Client client, StatusSource status, boolean plugin) {
+    while (true) {
+      int counter = idCounter.incrementAndGet() & ((1 << ID_COUNTER_BITS) - 1);
+      int id = settings.serverId() << ID_COUNTER_BITS | counter;
+      ServerSession session = new ServerSession(this, id, client, status, plugin);
+      if (sessions.putIfAbsent(id, session) == null) {
+        return session;
+      }
+    }
+  }
+}

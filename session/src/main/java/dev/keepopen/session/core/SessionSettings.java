@@ -1,0 +1,39 @@
+package dev.keepopen.session.core;
+
+import static com.google.common.base.Preconditions.checkArgument;
+
+import dev.keepopen.session.engine.Credential;
+import dev.keepopen.session.engine.LinkConnector;
+import dev.keepopen.session.variables.GlobalVariables;
+import io.netty.channel.EventLoopGroup;
+import java.time.Duration;
+
+/**
+ * What a {@link SessionManager} is made from.
+ *
+ * @param service the account that reads account rows and kills statements
+ * @param embedded the engine is ours: it takes PROXY headers, and no client may use the service
+ *     account
+ * @param engineConnections the cap on links that run clients' statements; 0 for as many as the
+ *     engine takes
+ * @param linkWait how long a session waits for a link when all are in use
+ * @param serverId from 1 to 127; it becomes the top byte of every session id
+ * @param onShutdownRequest called on an event loop after a privileged SHUTDOWN; must not block
+ */
+public record SessionSettings(
+    EventLoopGroup eventLoops,
+    LinkConnector connector,
+    Credential service,
+    boolean embedded,
+    int engineConnections,
+    Duration linkWait,
+    int serverId,
+    GlobalVariables globals,
+    Runnable onShutdownRequest) {
+  public static final Duration DEFAULT_LINK_WAIT = Duration.ofSeconds(10);
+
+  public SessionSettings {
+    checkArgument(serverId >= 1 && serverId <= 127, "server id must be from 1 to 127");
+    checkArgument(engineConnections >= 0, "engine connections must not be negative");
+  }
+}

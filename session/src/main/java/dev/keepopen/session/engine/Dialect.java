@@ -1,0 +1,41 @@
+package dev.keepopen.session.engine;
+
+import dev.keepopen.session.SqlError;
+import dev.keepopen.session.sql.Lexer;
+import dev.keepopen.session.sql.Rewrite;
+import java.util.List;
+
+/** What differs between MariaDB and MySQL. */
+public interface Dialect {
+  static Dialect of(String serverVersion) {
+    return serverVersion.contains("MariaDB") ? new MariaDbDialect() : new MySqlDialect();
+  }
+
+  boolean isMariaDb();
+
+  /**
+   * Selects user, host, plugin, authentication string and TLS requirement (empty, ANY or another
+   * word) of every account. It ends in a condition that {@code AND} can extend.
+   */
+  String accountsQuery();
+
+  /** Selects the id, name and character set of every collation. */
+  String collationsQuery(int version);
+
+  /** The schema in which session_variables, global_status and their kin are. */
+  String variablesSchema();
+
+  /** The privileges, as SHOW GRANTS spells them, that allow killing other users' sessions. */
+  List<String> killPrivileges();
+
+  List<String> setGlobalPrivileges();
+
+  /** Whether a login failed because the account is locked. */
+  boolean isAccountLocked(SqlError error);
+
+  /** Whether the lexer's token could make {@link #translate} do anything. It must be cheap. */
+  boolean mayNeedTranslation(Lexer token);
+
+  /** Respells MySQL syntax that this engine lacks. It may throw a {@code SqlException}. */
+  void translate(Rewrite statement);
+}

@@ -1,0 +1,19 @@
+package dev.keepopen.session.engine;
+
+import java.net.InetAddress;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What is fixed when a link connects. Only sessions that agree on all of it can share a link.
+ *
+ * @param needsTls the account demands TLS, even if links otherwise go without
+ * @param proxiedFor the client address to announce in a PROXY header, if any
+ */
+public record LinkOptions(
+    boolean foundRows,
+    boolean multiResults,
+    boolean localFiles,
+    boolean needsTls,
+    @Nullable InetAddress proxiedFor) {
+  public static final LinkOptions PLAIN = new LinkOptions(false, true, false, false, null);
+}

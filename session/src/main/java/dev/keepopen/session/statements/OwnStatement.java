@@ -1,0 +1,28 @@
+package dev.keepopen.session.statements;
+
+import dev.keepopen.session.ResultSink;
+import dev.keepopen.session.sql.Rewrite;
+import dev.keepopen.session.sql.Tokens;
+import dev.keepopen.session.variables.GlobalVariables;
+import org.jspecify.annotations.Nullable;
+
+/** A statement that we carry out ourselves, wholly or in part. */
+interface OwnStatement {
+  /** The rewrite holds the current values of whatever the statement's expressions name of ours. */
+  void run(StatementContext context, Rewrite rewrite, ResultSink sink);
+
+  /** Null for a statement that the engine can run. */
+  static @Nullable OwnStatement parse(Tokens tokens, GlobalVariables globals) {
+    if (tokens.is(0, "SET")) {
+      return SetStatement.parse(tokens, globals);
+    }
+    if (tokens.is(0, "KILL")) {
+      return KillStatement.parse(tokens);
+    }
+    if (tokens.is(0, "SHOW")) {
+      OwnStatement processList = ShowProcessList.parse(tokens);
+      return processList != null ? processList : ShowVariables.parse(tokens);
+    }
+    return tokens.is(0, "SHUTDOWN") ? new ShutdownStatement() : null;
+  }
+}

@@ -1,0 +1,197 @@
+package dev.keepopen.session.statements;
+
+import dev.keepopen.session.Bytes;
+import dev.keepopen.session.Column;
+import dev.keepopen.session.Command;
+import dev.keepopen.session.Parameter;
+import dev.keepopen.session.Prepared;
+import dev.keepopen.session.ResultSink;
+import dev.keepopen.session.SqlError;
+import dev.keepopen.session.SqlException;
+import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.sql.Rewrite;
+import dev.keepopen.session.sql.Tokens;
+import dev.keepopen.session.state.ForwardingSink;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** A session's prepared statements. Their ids are the session's, not the link's. */
+public final class PreparedStatements {
+  private final StatementContext context;
+  private final QueryRunner queries;
+  private final Map<Integer, PreparedStatement> byId = new HashMap<>(0);
+  private int lastId;
+
+  public PreparedStatements(StatementContext context, QueryRunner queries) {
+    this.context = context;
+    this.queries = queries;
+  }
+
+  /** The statement's text, for process lists. */
+  public @Nullable Bytes sqlOf(int id) {
+    PreparedStatement statement = byId.get(id);
+    return statement == null ? null : statement.sql();
+  }
+
+  /** The link has dropped its statements. Ids are not used again, so a stale one stays unknown. */
+  public void clear() {
+    byId.clear();
+  }
+
+  public void prepare(Command.Prepare command, ResultSink sink) {
+    Bytes sql = command.sql();
+    Tokens tokens = queries.needsAttention(sql) ? onlyStatement(sql) : null;
+    if (tokens == null) {
+      context.lease().send(command, new Registration(sql, null, false, sink));
+      return;
+    }
+    try {
+      Substitutions substitutions = new Substitutions(context, tokens);
+      Rewrite rewrite = substitutions.forPreparing();
+      context.engine().dialect().translate(rewrite);
+      OwnStatement own = OwnStatement.parse(tokens, context.server().globals());
+      Bytes forEngine = own instanceof SetStatement ? withSameParameters(tokens) : rewrite.sql();
+      boolean runsAsText = own != null || substitutions.variesOverTime();
+      context
+          .lease()
+          .send(new Command.Prepare(forEngine), new Registration(sql, rewrite, runsAsText, sink));
+    } catch (SqlException refusal) {
+      context.fail(refusal.error(), sink);
+    }
+  }
+
+  public void execute(Command.Execute command, ResultSink sink) {
+    PreparedStatement statement = find(command.statementId(), "mysqld_stmt_execute", sink);
+    if (statement != null && fits(statement, List.of(command.parameters()), sink)) {
+      statement.execute(command, queries, sink);
+    }
+  }
+
+  public void executeBatch(Command.ExecuteBatch command, ResultSink sink) {
+    PreparedStatement statement = find(command.statementId(), "mysqld_stmt_execute", sink);
+    if (statement == null || !fits(statement, command.rows(), sink)) {
+      return;
+    }
+    if (statement.runsAsText() || !context.engine().dialect().isMariaDb()) {
+      context.fail(ErrorCode.NOT_SUPPORTED.error("this statement in a batch"), sink);
+    } else {
+      statement.send(new Command.ExecuteBatch(statement.idOnLink(), command.rows()), sink);
+    }
+  }
+
+  public void fetch(Command.Fetch command, ResultSink sink) {
+    PreparedStatement statement = find(command.statementId(), "mysqld_stmt_fetch", sink);
+    if (statement != null) {
+      context
+          .lease()
+          .send(
+              new Command.Fetch(statement.idOnLink(), command.rows()),
+              new NoCursorRewording(command.statementId(), sink));
+    }
+  }
+
+  public void sendLongData(Command.SendLongData command, ResultSink sink) {
+    PreparedStatement statement = byId.get(command.statementId());
+    if (statement == null) {
+      sink.done();
+    } else {
+      statement.sendLongData(command, sink);
+    }
+  }
+
+  public void reset(Command.ResetStatement command, ResultSink sink) {
+    PreparedStatement statement = find(command.statementId(), "mysqld_stmt_reset", sink);
+    if (statement != null) {
+      statement.reset(sink);
+    }
+  }
+
+  public void close(Command.CloseStatement command, ResultSink sink) {
+    PreparedStatement statement = byId.remove(command.statementId());
+    if (statement == null) {
+      sink.done();
+    } else {
+      context.state().trackers().stateChanged();
+      context.lease().send(new Command.CloseStatement(statement.idOnLink()), sink);
+    }
+  }
+
+  /** Null for several statements, which the engine refuses to prepare. */
+  private @Nullable Tokens onlyStatement(Bytes sql) {
+    Tokens first = Tokens.ofFirstStatement(sql, context.syntax());
+    if (Statements.mayHaveBody(first)) {
+      return Tokens.of(sql, context.syntax());
+    }
+    return QueryRunner.isBlank(first.rest(), context.syntax()) ? first : null;
+  }
+
+  /** A stand-in that the engine can prepare, to describe the parameters. */
+  private static Bytes withSameParameters(Tokens tokens) {
+    return Bytes.utf8("DO 0" + ", ?".repeat(tokens.syntax().placeholders(tokens.sql()).size()));
+  }
+
+  private @Nullable PreparedStatement find(int id, String caller, ResultSink sink) {
+    PreparedStatement statement = byId.get(id);
+    if (statement == null) {
+      context.fail(ErrorCode.UNKNOWN_STATEMENT.error(Integer.toUnsignedString(id), caller), sink);
+    }
+    return statement;
+  }
+
+  private boolean fits(PreparedStatement statement, List<List<Parameter>> rows, ResultSink sink) {
+    for (List<Parameter> row : rows) {
+      if (row.size() != statement.parameterCount()) {
+        context.fail(ErrorCode.WRONG_ARGUMENTS.error("mysqld_stmt_execute"), sink);
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** Gives a statement that the link has prepared its id in this session. */
+  private final class Registration extends ForwardingSink {
+    private final Bytes sql;
+    private final @Nullable Rewrite rewrite;
+    private final boolean runsAsText;
+
+    Registration(Bytes sql, @Nullable Rewrite rewrite, boolean runsAsText, ResultSink sink) {
+      super(sink);
+      this.sql = sql;
+      this.rewrite = rewrite;
+      this.runsAsText = runsAsText;
+    }
+
+    @Override
+    public void prepared(Prepared made) {
+      List<Column> columns =
+          rewrite == null ? made.columns() : rewrite.restoreNames(made.columns());
+      do {
+        lastId = lastId == Integer.MAX_VALUE ? 1 : lastId + 1;
+      } while (byId.containsKey(lastId));
+      Prepared onLink =
+          new Prepared(made.id(), made.parameters(), columns, made.warnings(), made.status());
+      byId.put(lastId, new PreparedStatement(context, sql, rewrite, runsAsText, onLink));
+      context.state().trackers().stateChanged();
+      super.prepared(
+          new Prepared(lastId, made.parameters(), columns, made.warnings(), made.status()));
+    }
+  }
+
+  /** The engine's message would name the link's id. */
+  private static final class NoCursorRewording extends ForwardingSink {
+    private final int id;
+
+    NoCursorRewording(int id, ResultSink sink) {
+      super(sink);
+      this.id = id;
+    }
+
+    @Override
+    public void error(SqlError error) {
+      ErrorCode noCursor = ErrorCode.NO_OPEN_CURSOR;
+      super.error(error.code() == noCursor.code() ? noCursor.error(id) : error);
+    }
+  }
+}

@@ -1,0 +1,48 @@
+package dev.keepopen.session.statements;
+
+import dev.keepopen.session.Bytes;
+import dev.keepopen.session.engine.Dialect;
+import dev.keepopen.session.sql.Lexer;
+import dev.keepopen.session.sql.SqlSyntax;
+import dev.keepopen.session.sql.TokenType;
+import dev.keepopen.session.sql.WordSet;
+import dev.keepopen.session.variables.GlobalVariables;
+import dev.keepopen.session.variables.Variable;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Tells in one pass, without allocating tokens, whether a query can go to the engine as it is. */
+public final class QueryScanner {
+  private static final WordSet INTERCEPTED = WordSet.of("KILL", "SHUTDOWN", "SHOW", "FLUSH");
+
+  private final WordSet ownVariables;
+  private final WordSet ownNames;
+  private final Dialect dialect;
+
+  public QueryScanner(GlobalVariables globals, Dialect dialect) {
+    this.ownVariables = WordSet.of(globals.all().stream().map(Variable::name).toList());
+    List<String> names = new ArrayList<>(VirtualTables.NAMES);
+    names.addAll(List.of("CONNECTION_ID", "IS_USED_LOCK"));
+    this.ownNames = WordSet.of(names);
+    this.dialect = dialect;
+  }
+
+  /** False means that nothing in the text concerns us. True may be a false alarm. */
+  boolean needsAttention(Bytes sql, SqlSyntax syntax) {
+    Lexer token = new Lexer(sql, syntax);
+    boolean atStart = true;
+    boolean variablesMayFollow = false;
+    for (TokenType type = token.next(); type != TokenType.END; type = token.next()) {
+      variablesMayFollow |= type == TokenType.SYSTEM_VARIABLE || (atStart && token.is("SET"));
+      if (type == TokenType.USER_VARIABLE
+          || (atStart && token.isAnyOf(INTERCEPTED))
+          || (variablesMayFollow && token.isAnyOf(ownVariables))
+          || token.isAnyOf(ownNames)
+          || dialect.mayNeedTranslation(token)) {
+        return true;
+      }
+      atStart = token.isSymbol(";");
+    }
+    return false;
+  }
+}

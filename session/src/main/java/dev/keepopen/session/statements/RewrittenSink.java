@@ -1,0 +1,41 @@
+package dev.keepopen.session.statements;
+
+import dev.keepopen.session.Column;
+import dev.keepopen.session.Completion;
+import dev.keepopen.session.ResultSink;
+import dev.keepopen.session.ServerStatus;
+import dev.keepopen.session.sql.Rewrite;
+import dev.keepopen.session.state.ForwardingSink;
+import java.util.List;
+
+/** Hides a rewrite from the client, and records the effects that only the lexer can see. */
+final class RewrittenSink extends ForwardingSink {
+  private final StatementContext context;
+  private final Rewrite rewrite;
+  private boolean completedBefore;
+
+  RewrittenSink(StatementContext context, Rewrite rewrite, ResultSink sink) {
+    super(sink);
+    this.context = context;
+    this.rewrite = rewrite;
+  }
+
+  @Override
+  public void columns(List<Column> columns, ServerStatus status) {
+    super.columns(rewrite.restoreNames(columns), status);
+  }
+
+  @Override
+  protected Completion completed(Completion completion) {
+    if (!completedBefore) {
+      completedBefore = true;
+      if (Statements.assignsUserVariable(rewrite.tokens())) {
+        context.state().trackers().stateChanged();
+      }
+      if (Statements.flushesPrivileges(rewrite.tokens())) {
+        context.server().privilegesFlushed();
+      }
+    }
+    return completion;
+  }
+}

@@ -1,0 +1,132 @@
+package dev.keepopen.session.statements;
+
+import com.google.common.base.Ascii;
+import dev.keepopen.session.Bytes;
+import dev.keepopen.session.Command;
+import dev.keepopen.session.Completion;
+import dev.keepopen.session.ResultSink;
+import dev.keepopen.session.SqlError;
+import dev.keepopen.session.accounts.Privileges;
+import dev.keepopen.session.engine.Collations;
+import dev.keepopen.session.engine.EngineInfo;
+import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.sql.SqlSyntax;
+import dev.keepopen.session.state.Lease;
+import dev.keepopen.session.state.SessionState;
+import dev.keepopen.session.variables.StatusSource;
+import dev.keepopen.session.variables.Variable;
+import io.netty.channel.EventLoop;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+
+/** One logged-in session, as its statements see it. */
+public record StatementContext(
+    int sessionId, EventLoop loop, Lease lease, StatusSource sessionStatus, ServerControl server) {
+  /** The longest text that MySQL's SIGNAL takes. */
+  private static final int SIGNAL_TEXT_LIMIT = 128;
+
+  SessionState state() {
+    return lease.state();
+  }
+
+  SqlSyntax syntax() {
+    return state().syntax();
+  }
+
+  EngineInfo engine() {
+    return server.engine();
+  }
+
+  /** Our system variables as SHOW VARIABLES prints them. */
+  Map<String, String> variables(boolean global) {
+    Map<String, String> values = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+    for (Variable<?> variable : server.globals().all()) {
+      values.put(variable.name(), Variable.show(value(variable, global)));
+    }
+    return values;
+  }
+
+  <T> T value(Variable<T> variable, boolean global) {
+    return global ? server.globals().get(variable) : state().variables().get(variable);
+  }
+
+  /** Our status variables. */
+  Map<String, String> status(boolean global) {
+    Map<String, String> values = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+    values.putAll(server.globalStatus());
+    if (!global) {
+      values.putAll(sessionStatus.values());
+    }
+    return values;
+  }
+
+  /** Whether the session has one of these global privileges now. */
+  CompletableFuture<Boolean> hasPrivilege(List<String> anyOf) {
+    Collations collations = engine().collations();
+    return lease
+        .ask(Bytes.utf8("SHOW GRANTS"))
+        .thenApply(result -> result.rows().stream().map(row -> collations.text(row, 0)).toList())
+        .thenApply(grants -> new Privileges(grants).hasAny(anyOf));
+  }
+
+  CompletableFuture<Void> requirePrivilege(List<String> anyOf) {
+    return hasPrivilege(anyOf)
+        .thenAccept(
+            granted -> {
+              if (!granted) {
+                throw ErrorCode.PRIVILEGE_NEEDED.exception(String.join(" or ", anyOf));
+              }
+            });
+  }
+
+  /** Every session with the PROCESS privilege, else those of the same user. */
+  CompletableFuture<List<SessionSnapshot>> visibleSessions() {
+    return hasPrivilege(List.of("PROCESS"))
+        .thenApply(all -> server.sessions().stream().filter(s -> all || isSameUser(s)).toList());
+  }
+
+  boolean isSameUser(SessionSnapshot other) {
+    return lease.profile().identity().user().equals(other.user());
+  }
+
+  /** Continues on the session's loop. */
+  <T> CompletableFuture<T> here(CompletableFuture<T> elsewhere) {
+    return elsewhere.whenCompleteAsync((value, failure) -> {}, loop);
+  }
+
+  /** Goes on with the result of a step, or ends the statement with the error of either. */
+  <T> void then(CompletableFuture<T> step, ResultSink sink, Consumer<T> next) {
+    step.thenAccept(next)
+        .exceptionally(
+            failure -> {
+              fail(ErrorCode.describe(failure), sink);
+              return null;
+            });
+  }
+
+  /** The engine raises the error, so that SHOW WARNINGS and SHOW ERRORS list it afterwards. */
+  void fail(SqlError error, ResultSink sink) {
+    lease.send(new Command.Query(signal(error)), sink);
+  }
+
+  /** Ends a statement that we carried out ourselves. */
+  void succeed(ResultSink sink) {
+    sink.ok(Completion.of(state().status()));
+    sink.done();
+  }
+
+  /** The statement that raises an error, or a warning if its state says so. */
+  Bytes signal(SqlError condition) {
+    String text = condition.message().toString();
+    return syntax()
+        .builder()
+        .sql("SIGNAL SQLSTATE ")
+        .string(condition.sqlState())
+        .sql(" SET MYSQL_ERRNO = " + condition.code() + ", MESSAGE_TEXT = _utf8mb4 ")
+        .hex(Bytes.utf8(Ascii.truncate(text, SIGNAL_TEXT_LIMIT, "")))
+        .build();
+  }
+}

@@ -1,0 +1,121 @@
+package dev.keepopen.session.statements;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import com.google.common.collect.ImmutableSet;
+import dev.keepopen.session.Bytes;
+import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.sql.Rewrite;
+import dev.keepopen.session.sql.SqlBuilder;
+import dev.keepopen.session.sql.Tokens;
+import dev.keepopen.session.variables.Variable;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+
+/** Puts our values where a statement reads what the engine does not know, or knows differently. */
+final class Substitutions {
+  /** Beside these, the engine's own thread id is the one that CONNECTION_ID() has to match. */
+  private static final ImmutableSet<String> ENGINE_THREAD_VIEWS =
+      ImmutableSet.of("innodb_trx", "metadata_lock_info", "ps_thread_id", "processlist_id");
+
+  private final StatementContext context;
+  private final Tokens tokens;
+  private final VirtualTables tables;
+  private boolean variesOverTime;
+
+  Substitutions(StatementContext context, Tokens tokens) {
+    this.context = context;
+    this.tokens = tokens;
+    this.tables = new VirtualTables(context, tokens);
+  }
+
+  CompletableFuture<Rewrite> withCurrentValues() {
+    CompletableFuture<List<SessionSnapshot>> visible =
+        tables.listSessions() ? context.visibleSessions() : completedFuture(List.of());
+    return visible.thenApply(sessions -> substitute(sessions, true));
+  }
+
+  /** A rewrite that is good for a statement's metadata, and for running it unless it varies. */
+  Rewrite forPreparing() {
+    return substitute(List.of(), false);
+  }
+
+  /** Whether the rewrite that was made would be out of date at a later execution. */
+  boolean variesOverTime() {
+    return variesOverTime;
+  }
+
+  private Rewrite substitute(List<SessionSnapshot> visibleSessions, boolean running) {
+    Rewrite rewrite = new Rewrite(tokens);
+    if (Statements.isStored(tokens)) {
+      return rewrite;
+    }
+    variesOverTime = tables.substitute(rewrite, visibleSessions);
+    for (int i = 0; i < tokens.size(); i++) {
+      VariableReference reference = VariableReference.at(tokens, i, context.server().globals());
+      if (reference != null && !SetStatement.isTarget(tokens, i)) {
+        rewrite.replace(i, reference.last(), value(reference));
+        variesOverTime = true;
+      } else if (isCall(i, "CONNECTION_ID") && tokens.isSymbol(i + 2, ")") && wantsSessionId()) {
+        rewrite.replace(i, i + 2, unsigned(context.sessionId()));
+      } else if (isCall(i, "IS_USED_LOCK") && tokens.closing(i + 1) < tokens.size()) {
+        variesOverTime = true;
+        if (running) {
+          mapThreadToSession(rewrite, i, tokens.closing(i + 1));
+        }
+      }
+    }
+    return rewrite;
+  }
+
+  private boolean isCall(int index, String function) {
+    return tokens.is(index, function)
+        && tokens.isSymbol(index + 1, "(")
+        && !tokens.isSymbol(index - 1, ".");
+  }
+
+  private boolean wantsSessionId() {
+    return tables.listSessions()
+        || IntStream.range(0, tokens.size())
+            .noneMatch(i -> ENGINE_THREAD_VIEWS.contains(tokens.lowerCaseName(i)));
+  }
+
+  /** A lock that no session of ours holds keeps the engine's id, which no session has. */
+  private void mapThreadToSession(Rewrite rewrite, int first, int last) {
+    SqlBuilder cases = tokens.syntax().builder();
+    for (SessionSnapshot session : context.server().sessions()) {
+      if (session.threadId() != 0) {
+        cases.sql(" WHEN " + session.threadId() + " THEN " + session.id());
+      }
+    }
+    Substitutions inner =
+        new Substitutions(
+            context, Tokens.of(new Rewrite(tokens).part(first + 1, last + 1), tokens.syntax()));
+    cases.sql(" ELSE IS_USED_LOCK").sql(inner.forPreparing().sql()).sql(" END)");
+    rewrite.insertBefore(first, "(CASE ");
+    rewrite.insertAfter(last, cases.build());
+  }
+
+  private Bytes value(VariableReference reference) {
+    Variable<?> variable = reference.variable();
+    if (reference.isSession() && !variable.isPerSession()) {
+      throw ErrorCode.WRONG_KIND_OF_VARIABLE.exception(variable.name(), "GLOBAL");
+    }
+    Object value = context.value(variable, reference.isGlobal());
+    // A keyword may stand right before the @@, so every form starts with a parenthesis.
+    SqlBuilder sql = tokens.syntax().builder();
+    if (value instanceof Long number) {
+      return sql.sql(unsigned(number)).build();
+    }
+    if (value instanceof Boolean on) {
+      return sql.sql(on ? "(1+0)" : "(0+0)").build();
+    }
+    return sql.sql("(").unicode(value.toString()).sql(")").build();
+  }
+
+  /** An expression, since a bare number means a column in ORDER BY; its type is BIGINT UNSIGNED. */
+  private static String unsigned(long value) {
+    return "(" + value + "|0)";
+  }
+}

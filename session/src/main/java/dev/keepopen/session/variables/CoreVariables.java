@@ -1,0 +1,37 @@
+package dev.keepopen.session.variables;
+
+import com.google.common.collect.ImmutableList;
+
+/** The variables that every server has, whichever endpoints it runs. */
+public final class CoreVariables {
+  public static final Variable<String> TRACK_SYSTEM_VARIABLES =
+      Variable.text(
+              "session_track_system_variables",
+              "time_zone,autocommit,character_set_client,character_set_results,"
+                  + "character_set_connection")
+          .perSession();
+  public static final Variable<Boolean> TRACK_SCHEMA =
+      Variable.bool("session_track_schema", true).perSession();
+  public static final Variable<Boolean> TRACK_STATE_CHANGE =
+      Variable.bool("session_track_state_change", false).perSession();
+  public static final Variable<Boolean> REQUIRE_SECURE_TRANSPORT =
+      Variable.bool("require_secure_transport", false);
+
+  // Whoever binds the classic endpoint sets these three.
+  public static final Variable<Long> PORT = Variable.number("port", 3306, 0, 65535).readOnly();
+  public static final Variable<String> SOCKET = Variable.text("socket", "").readOnly();
+  public static final Variable<String> BIND_ADDRESS =
+      Variable.text("bind_address", "127.0.0.1").readOnly();
+
+  public static final ImmutableList<Variable<?>> ALL =
+      ImmutableList.of(
+          TRACK_SYSTEM_VARIABLES,
+          TRACK_SCHEMA,
+          TRACK_STATE_CHANGE,
+          REQUIRE_SECURE_TRANSPORT,
+          PORT,
+          SOCKET,
+          BIND_ADDRESS);
+
+  private CoreVariables() {}
+}
