@@ -1,0 +1,96 @@
+package dev.keepopen.classic.endpoint;
+
+import com.google.common.base.Suppliers;
+import dev.keepopen.classic.wire.AuthPackets;
+import dev.keepopen.classic.wire.Capabilities;
+import dev.keepopen.classic.wire.Greeting;
+import dev.keepopen.session.core.SessionManager;
+import dev.keepopen.session.engine.EngineInfo;
+import dev.keepopen.session.engine.Scrambles;
+import io.netty.channel.Channel;
+import io.netty.handler.ssl.SslContext;
+import java.security.KeyPair;
+import java.security.KeyPairGenerator;
+import java.security.NoSuchAlgorithmException;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Serves the classic protocol on the channels that it is given. */
+public final class ClassicEndpoint {
+  private static final int UTF8MB4_GENERAL = 45;
+
+  private final SessionManager sessions;
+  private final @Nullable SslContext tls;
+
+  // Made on first use, off the event loops: most servers never need it.
+  private final Supplier<CompletableFuture<KeyPair>> rsaKeys =
+      Suppliers.memoize(() -> CompletableFuture.supplyAsync(ClassicEndpoint::newRsaKeys));
+
+  /**
+   * @param tls a server context, or null to offer no TLS
+   */
+  public ClassicEndpoint(SessionManager sessions, @Nullable SslContext tls) {
+    this.sessions = sessions;
+    this.tls = tls;
+  }
+
+  /** Takes an accepted channel that is registered with one of the session engine's loops. */
+  public void attach(Channel channel) {
+    channel.pipeline().addLast(new ClientConnection(this, channel));
+  }
+
+  SessionManager sessions() {
+    return sessions;
+  }
+
+  @Nullable SslContext tls() {
+    return tls;
+  }
+
+  CompletableFuture<KeyPair> rsaKeys() {
+    return rsaKeys.get();
+  }
+
+  /** Drivers choose their SQL by the version, so it is the engine's, with our name after it. */
+  Greeting greeting(int sessionId) {
+    EngineInfo engine = sessions.engine();
+    int collation = engine.collations().serverDefault().id();
+    return new Greeting(
+        engine.serverVersion() + "-Keepopen",
+        sessionId,
+        Scrambles.newNonce(),
+        offered(engine.dialect().isMariaDb()),
+        collation <= 0xFF ? collation : UTF8MB4_GENERAL,
+        engine.defaultsToSha2() ? AuthPackets.CACHING_SHA2 : AuthPackets.NATIVE);
+  }
+
+  private Capabilities offered(boolean mariaDb) {
+    long always =
+        Capabilities.BASIC
+            | Capabilities.FOUND_ROWS
+            | Capabilities.COMPRESS
+            | Capabilities.ZSTD
+            | Capabilities.LOCAL_FILES
+            | Capabilities.IGNORE_SPACE
+            | Capabilities.INTERACTIVE
+            | Capabilities.MULTI_STATEMENTS
+            | Capabilities.MULTI_RESULTS
+            | Capabilities.PS_MULTI_RESULTS
+            | Capabilities.CONNECT_ATTRS;
+    return new Capabilities(always)
+        .with(Capabilities.SSL, tls != null)
+        .with(Capabilities.MYSQL, !mariaDb)
+        .with(Capabilities.BULK_OPERATIONS | Capabilities.EXTENDED_METADATA, mariaDb);
+  }
+
+  private static KeyPair newRsaKeys() {
+    try {
+      KeyPairGenerator generator = KeyPairGenerator.getInstance("RSA");
+      generator.initialize(2048);
+      return generator.generateKeyPair();
+    } catch (NoSuchAlgorithmException e) {
+      throw new IllegalStateException("every JVM has RSA", e);
+    }
+  }
+}

@@ -1,0 +1,266 @@
+package dev.keepopen.classic.endpoint;
+
+import static com.google.common.base.Preconditions.checkArgument;
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+
+import com.google.common.collect.ImmutableMap;
+import dev.keepopen.classic.wire.Capabilities;
+import dev.keepopen.classic.wire.CommandCode;
+import dev.keepopen.classic.wire.Compression;
+import dev.keepopen.classic.wire.Greeting;
+import dev.keepopen.classic.wire.LoginRequest;
+import dev.keepopen.session.Capability;
+import dev.keepopen.session.Client;
+import dev.keepopen.session.Command;
+import dev.keepopen.session.Login;
+import dev.keepopen.session.SqlError;
+import dev.keepopen.session.SqlException;
+import dev.keepopen.session.core.ServerSession;
+import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.sql.CharacterSet;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.EventLoop;
+import io.netty.handler.ssl.SslContext;
+import io.netty.handler.ssl.SslHandler;
+import io.netty.util.concurrent.ScheduledFuture;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import javax.net.ssl.SSLSession;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One classic client, from the greeting on: it turns each packet into a command for its session.
+ */
+final class ClientConnection extends PacketStream implements Client {
+  private static final Duration LOGIN_TIMEOUT = Duration.ofSeconds(10);
+
+  /** Room for the 64 KB of attributes that MySQL allows. */
+  private static final int LOGIN_PACKET_LIMIT = 68 * 1024;
+
+  private static final ImmutableMap<Long, Capability> SESSION_CAPABILITIES =
+      ImmutableMap.of(
+          Capabilities.FOUND_ROWS, Capability.FOUND_ROWS,
+          Capabilities.IGNORE_SPACE, Capability.IGNORE_SPACE,
+          Capabilities.INTERACTIVE, Capability.INTERACTIVE,
+          Capabilities.MULTI_STATEMENTS, Capability.MULTI_STATEMENTS,
+          Capabilities.MULTI_RESULTS, Capability.MULTI_RESULTS,
+          Capabilities.LOCAL_FILES, Capability.LOCAL_FILES,
+          Capabilities.EXPIRED_PASSWORDS, Capability.EXPIRED_PASSWORDS);
+
+  private final ClassicEndpoint endpoint;
+  private final @Nullable InetSocketAddress address;
+  private final ServerSession session;
+  private final Greeting greeting;
+  private final CommandDecoder decoder = new CommandDecoder();
+  private final AnswerWriter answers = new AnswerWriter(this, decoder);
+  private final Consumer<ByteBuf> commandReceiver = this::runCommand;
+  private Capabilities agreed = new Capabilities(Capabilities.PROTOCOL_41);
+  private int collationId;
+  private @Nullable ScheduledFuture<?> loginTimeout;
+
+  ClientConnection(ClassicEndpoint endpoint, Channel channel) {
+    super(channel);
+    this.endpoint = endpoint;
+    this.address = channel.remoteAddress() instanceof InetSocketAddress inet ? inet : null;
+    this.session = endpoint.sessions().newBuiltInSession(this, this::status);
+    this.greeting = endpoint.greeting(session.id());
+  }
+
+  @Override
+  public void handlerAdded(ChannelHandlerContext context) {
+    if (!channel.isActive()) {
+      close();
+      return;
+    }
+    greeting.write(out.begin());
+    out.end();
+    out.flush();
+    readLoginPacket(this::readHandshake);
+  }
+
+  @Override
+  public EventLoop eventLoop() {
+    return channel.eventLoop();
+  }
+
+  @Override
+  public @Nullable InetSocketAddress address() {
+    return address;
+  }
+
+  @Override
+  public Set<Capability> capabilities() {
+    return SESSION_CAPABILITIES.entrySet().stream()
+        .filter(entry -> agreed.has(entry.getKey()))
+        .map(Map.Entry::getValue)
+        .collect(toImmutableSet());
+  }
+
+  @Override
+  public @Nullable SSLSession tls() {
+    SslHandler handler = channel.pipeline().get(SslHandler.class);
+    return handler == null ? null : handler.engine().getSession();
+  }
+
+  @Override
+  public boolean isAlive() {
+    return isOpen();
+  }
+
+  /** The protocol has no way to tell an idle client why. */
+  @Override
+  public void sessionEnded(SqlError reason) {
+    close();
+  }
+
+  @Override
+  long packetLimit() {
+    return session.isLoggedIn() ? session.maxAllowedPacket() : LOGIN_PACKET_LIMIT;
+  }
+
+  @Override
+  void stopped() {
+    stopLoginTimeout();
+    session.close();
+  }
+
+  ServerSession session() {
+    return session;
+  }
+
+  Capabilities agreed() {
+    return agreed;
+  }
+
+  /** A client has limited time for each of its turns in a login. */
+  void readLoginPacket(Consumer<ByteBuf> receiver) {
+    loginTimeout =
+        eventLoop().schedule(this::close, LOGIN_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS);
+    readNext(
+        packet -> {
+          stopLoginTimeout();
+          receiver.accept(packet);
+        });
+  }
+
+  /** A client that sends commands and reads no answers has to wait. */
+  void readCommand() {
+    out.flush();
+    if (isWritable()) {
+      readFirst(commandReceiver);
+    } else {
+      whenWritable(this::readCommand);
+    }
+  }
+
+  private void readHandshake(ByteBuf packet) {
+    LoginRequest request;
+    try {
+      agreed = LoginRequest.peekCapabilities(packet).sharedWith(greeting.offered());
+      checkArgument(agreed.has(Capabilities.PROTOCOL_41));
+      SslContext tls = endpoint.tls();
+      if (tls != null && agreed.has(Capabilities.SSL) && tls() == null) {
+        startTls(tls);
+        readLoginPacket(this::readHandshake);
+        return;
+      }
+      request = LoginRequest.readHandshake(packet, agreed);
+    } catch (IndexOutOfBoundsException | IllegalArgumentException malformed) {
+      throw ErrorCode.BAD_HANDSHAKE.exception();
+    }
+    logIn(request, Command.LogIn::new, refusal -> afterFirstLogin(request, refusal));
+  }
+
+  private void afterFirstLogin(LoginRequest request, @Nullable SqlError refusal) {
+    if (refusal != null) {
+      failAndClose(refusal);
+      return;
+    }
+    if (agreed.has(Capabilities.COMPRESS)) {
+      startCompression(Compression.zlib());
+    } else if (agreed.has(Capabilities.ZSTD)) {
+      startCompression(Compression.zstd(request.zstdLevel()));
+    }
+    readCommand();
+  }
+
+  private void runCommand(ByteBuf packet) {
+    int code = packet.isReadable() ? packet.readUnsignedByte() : 0;
+    answers.startAnswerTo(code);
+    if (code == CommandCode.QUIT) {
+      close();
+      return;
+    }
+    Runnable action;
+    try {
+      action = decode(code, packet);
+    } catch (IndexOutOfBoundsException | IllegalArgumentException malformed) {
+      action = () -> refuse(ErrorCode.MALFORMED_PACKET.error());
+    } catch (SqlException refusal) {
+      action = () -> refuse(refusal.error());
+    }
+    action.run();
+  }
+
+  private Runnable decode(int code, ByteBuf packet) {
+    if (code == CommandCode.CHANGE_USER) {
+      LoginRequest request = LoginRequest.readChangeUser(packet, agreed);
+      return () -> logIn(request, Command.ChangeUser::new, this::afterUserChange);
+    }
+    Command command = decoder.decode(code, packet);
+    if (command instanceof Command.SetOption option) {
+      agreed = agreed.with(Capabilities.MULTI_STATEMENTS, option.multiStatements());
+    }
+    return () -> session.execute(command, answers);
+  }
+
+  private void afterUserChange(@Nullable SqlError refusal) {
+    decoder.forgetStatements();
+    if (refusal != null) {
+      answers.error(refusal);
+    }
+    readCommand();
+  }
+
+  private void refuse(SqlError error) {
+    answers.error(error);
+    answers.done();
+  }
+
+  private void logIn(
+      LoginRequest request, Function<Login, Command> command, Consumer<@Nullable SqlError> after) {
+    collationId = request.collationId() == 0 ? collationId : request.collationId();
+    CharacterSet names =
+        endpoint.sessions().engine().collations().forClient(collationId).characterSet();
+    String user = names.decode(request.user());
+    String schema = names.decode(request.schema());
+    int collation = collationId;
+    new LoginExchange(
+            this,
+            answers,
+            greeting,
+            endpoint::rsaKeys,
+            proof -> command.apply(new Login(user, proof, schema, collation, request.attributes())),
+            after)
+        .start(request.plugin(), request.authData());
+  }
+
+  private void stopLoginTimeout() {
+    if (loginTimeout != null) {
+      loginTimeout.cancel(false);
+      loginTimeout = null;
+    }
+  }
+
+  private Map<String, String> status() {
+    return Map.of(
+        "Compression", agreed.has(Capabilities.COMPRESS | Capabilities.ZSTD) ? "ON" : "OFF");
+  }
+}

@@ -1,0 +1,144 @@
+package dev.keepopen.classic.wire;
+
+import dev.keepopen.session.errors.ErrorCode;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
+import org.jspecify.annotations.Nullable;
+
+/** Cuts received bytes into packets, on demand, joining those that came in fragments. */
+public final class PacketReader {
+  /** A fragment of this size is followed by another, which may be empty. */
+  public static final int FULL_FRAGMENT = 0xFFFFFF;
+
+  /** For {@link #next}: take whatever sequence number comes. */
+  public static final int ANY_SEQUENCE = -1;
+
+  static final int HEADER = 4;
+  private static final int COMPRESSED_HEADER = 7;
+
+  private final ByteBufAllocator allocator;
+  private final InputBuffer frames = new InputBuffer();
+  private final InputBuffer packets = new InputBuffer();
+  private @Nullable Compression compression;
+  private @Nullable ByteBuf view;
+  private int lastSequence = -1;
+
+  public PacketReader(ByteBufAllocator allocator) {
+    this.allocator = allocator;
+  }
+
+  /** Takes the buffer. */
+  public void feed(ByteBuf received) {
+    view = null;
+    (compression == null ? packets : frames).append(received, allocator);
+  }
+
+  /** Everything from now on, what is buffered included, comes in compressed frames. */
+  public void decompressWith(Compression algorithm) {
+    compression = algorithm;
+    frames.append(takeUnread(), allocator);
+  }
+
+  /**
+   * The next whole payload, borrowed until the next call on this reader, or null if it has not all
+   * arrived. A framing error is thrown as a SqlException, and nothing can be read after it.
+   */
+  public @Nullable ByteBuf next(long sizeLimit, int expectedSequence) {
+    do {
+      // Peers do not keep the inner sequence numbers of compressed packets straight.
+      ByteBuf payload = cut(sizeLimit, compression == null ? expectedSequence : ANY_SEQUENCE);
+      if (payload != null) {
+        return payload;
+      }
+    } while (decompressFrame());
+    view = null;
+    packets.releaseIfUsedUp();
+    frames.releaseIfUsedUp();
+    return null;
+  }
+
+  /** The sequence number that an answer to the last packet starts with. */
+  public int nextSequence() {
+    return (lastSequence + 1) & 0xFF;
+  }
+
+  public int bufferedBytes() {
+    return packets.data().readableBytes() + frames.data().readableBytes();
+  }
+
+  /** Hands the unread bytes to the caller, for when another layer takes over. */
+  public ByteBuf takeUnread() {
+    view = null;
+    return packets.take();
+  }
+
+  public void release() {
+    takeUnread().release();
+    frames.take().release();
+  }
+
+  // | length: 3 | sequence: 1 | payload |
+  private @Nullable ByteBuf cut(long sizeLimit, int expectedSequence) {
+    ByteBuf data = packets.data();
+    int start = data.readerIndex();
+    int end = start;
+    int size = 0;
+    int fragments = 0;
+    for (int length = FULL_FRAGMENT; length == FULL_FRAGMENT; fragments++) {
+      if (data.writerIndex() - end < HEADER) {
+        return null;
+      }
+      int header = data.getIntLE(end);
+      length = header & FULL_FRAGMENT;
+      size += length;
+      end += HEADER + length;
+      checkFragment(header >>> 24, expectedSequence, fragments, size > sizeLimit);
+    }
+    if (end > data.writerIndex()) {
+      return null;
+    }
+    if (compression == null) {
+      lastSequence = data.getUnsignedByte(end - size % FULL_FRAGMENT - 1);
+    }
+    for (int i = 1; i < fragments; i++) {
+      int joined = start + HEADER + i * FULL_FRAGMENT;
+      int length = Math.min(FULL_FRAGMENT, size - i * FULL_FRAGMENT);
+      data.setBytes(joined, ByteBufUtil.getBytes(data, joined + i * HEADER, length));
+    }
+    data.readerIndex(end);
+    if (view == null) {
+      view = data.duplicate();
+    }
+    return view.setIndex(start + HEADER, start + HEADER + size);
+  }
+
+  private void checkFragment(int sequence, int expected, int index, boolean tooLarge) {
+    boolean outOfOrder = expected != ANY_SEQUENCE && sequence != ((expected + index) & 0xFF);
+    if (outOfOrder || tooLarge) {
+      lastSequence = compression == null ? sequence : lastSequence;
+      throw (outOfOrder ? ErrorCode.PACKETS_OUT_OF_ORDER : ErrorCode.PACKET_TOO_LARGE).exception();
+    }
+  }
+
+  // | length: 3 | sequence: 1 | length when inflated, or 0 if it is not compressed: 3 | data |
+  private boolean decompressFrame() {
+    ByteBuf data = frames.data();
+    if (compression == null
+        || data.readableBytes() < COMPRESSED_HEADER
+        || data.readableBytes()
+            < COMPRESSED_HEADER + data.getUnsignedMediumLE(data.readerIndex())) {
+      return false;
+    }
+    byte[] content = new byte[data.readUnsignedMediumLE()];
+    lastSequence = data.readUnsignedByte();
+    int size = data.readUnsignedMediumLE();
+    data.readBytes(content);
+    view = null;
+    packets.append(
+        Unpooled.wrappedBuffer(size == 0 ? content : compression.decompress(content, size)),
+        allocator);
+    return true;
+  }
+}
