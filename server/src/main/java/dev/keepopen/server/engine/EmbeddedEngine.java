@@ -1,0 +1,135 @@
+package dev.keepopen.server.engine;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.keepopen.server.files.Cache;
+import dev.keepopen.server.files.DataDirectory;
+import dev.keepopen.server.files.FileTrees;
+import dev.keepopen.server.tls.Identity;
+import dev.keepopen.server.tls.SelfSigned;
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.UnixDomainSocketAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** MariaDB as a child process, reachable only through a private socket. */
+public final class EmbeddedEngine implements Closeable {
+  /**
+   * How to run it.
+   *
+   * @param basedir an installation to use in place of the bundled one
+   * @param rootPassword null to generate one
+   * @param options more arguments for {@code mariadbd}
+   * @param links how many connections clients need at most, or 0 if they have no cap
+   */
+  public record Settings(
+      Cache cache,
+      @Nullable Path basedir,
+      @Nullable String rootPassword,
+      List<String> options,
+      int links) {}
+
+  /** MariaDB keeps a file's path in 512 bytes, and needs some of them for its own names. */
+  private static final int LONGEST_PATH = 440;
+
+  private static final int FIRST_WITH_0900_COLLATIONS = 11_04_05;
+
+  private final DataDirectory directory;
+  private final Settings settings;
+  private final Distribution mariadb;
+  private final Identity identity;
+  private final EngineAccounts accounts;
+  private final Path socketDirectory;
+  private final Supervisor supervisor = new Supervisor(this::launch);
+
+  /** Returns once the engine accepts logins. After a failure nothing is left running. */
+  public static EmbeddedEngine start(DataDirectory directory, Settings settings)
+      throws IOException, InterruptedException {
+    if (directory.path().toString().getBytes(UTF_8).length > LONGEST_PATH) {
+      throw new IOException(
+          "the data directory's path is longer than the engine's limit of "
+              + LONGEST_PATH
+              + " bytes");
+    }
+    EmbeddedEngine engine = new EmbeddedEngine(directory, settings);
+    try {
+      if (!Files.exists(engine.datadir())) {
+        PreparedData.install(engine.mariadb, settings.cache(), directory, engine.datadir());
+      }
+      engine.supervisor.start();
+      engine.accounts.markInitialized();
+      return engine;
+    } catch (IOException | InterruptedException | RuntimeException e) {
+      engine.close();
+      throw e;
+    }
+  }
+
+  private EmbeddedEngine(DataDirectory directory, Settings settings)
+      throws IOException, InterruptedException {
+    this.directory = directory;
+    this.settings = settings;
+    mariadb = Distribution.find(settings.basedir(), settings.cache());
+    // It guards nothing on a private socket, but accounts with REQUIRE SSL need TLS on their links.
+    // Left to itself, the engine would spend seconds on a new key at every start.
+    identity = SelfSigned.in(settings.cache().get("link-certificate", SelfSigned::ensureIn));
+    accounts =
+        new EngineAccounts(directory.path(), !Files.exists(datadir()), settings.rootPassword());
+    socketDirectory = SocketDirectory.create(directory);
+  }
+
+  public UnixDomainSocketAddress address() {
+    return UnixDomainSocketAddress.of(socketDirectory.resolve("engine.sock"));
+  }
+
+  public EngineAccounts accounts() {
+    return accounts;
+  }
+
+  private Path datadir() {
+    return directory.path().resolve("engine");
+  }
+
+  private EngineProcess launch() throws IOException {
+    Path initFile = socketDirectory.resolve("init.sql");
+    FileTrees.createPrivateDirectory(socketDirectory); // A cleaner of /tmp may have removed it.
+    Files.writeString(initFile, accounts.initSql());
+    List<String> command = mariadb.command(datadir());
+    command.addAll(
+        List.of(
+            "--character-set-server=utf8mb4",
+            mariadb.version() >= FIRST_WITH_0900_COLLATIONS
+                ? "--collation-server=utf8mb4_0900_ai_ci"
+                : "--collation-server=utf8mb4_general_ci",
+            "--innodb-flush-log-at-trx-commit=1",
+            "--max-allowed-packet=64M",
+            "--max-connections=" + (Math.max(1000, settings.links()) + 100L),
+            "--local-infile=ON",
+            "--log-warnings=1",
+            // Each start deletes the temporary tables it finds there, so it cannot be shared.
+            "--tmpdir=" + socketDirectory));
+    command.addAll(settings.options());
+    // Last, so that the user's options cannot undo what the sessions rely on.
+    command.addAll(
+        List.of(
+            "--socket=" + address().getPath(),
+            "--pid-file=" + socketDirectory.resolve("engine.pid"),
+            "--init-file=" + initFile,
+            "--skip-networking",
+            "--skip-name-resolve",
+            "--skip-log-error",
+            "--proxy-protocol-networks=localhost",
+            "--ssl-cert=" + identity.certificate(),
+            "--ssl-key=" + identity.key()));
+    return new EngineProcess(command, directory.path().resolve("engine.log"));
+  }
+
+  @Override
+  public void close() throws IOException {
+    supervisor.stop(!directory.isTemporary());
+    FileTrees.delete(socketDirectory);
+  }
+}

@@ -1,0 +1,98 @@
+package dev.keepopen.server.engine;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.hash.HashFunction;
+import com.google.common.hash.Hashing;
+import com.google.common.io.BaseEncoding;
+import dev.keepopen.server.files.FileTrees;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.SecureRandom;
+import org.jspecify.annotations.Nullable;
+
+/** The embedded engine's root and service accounts. */
+public final class EngineAccounts {
+  public static final String SERVICE_USER = "keepopen.service";
+
+  private static final SecureRandom RANDOM = new SecureRandom();
+
+  private final String servicePassword = randomPassword();
+  private final Path passwordFile;
+  private final Path initializedFile;
+  private final boolean generated;
+  private final @Nullable String rootPassword;
+  private boolean initialized;
+
+  EngineAccounts(Path dataDirectory, boolean newDatabase, @Nullable String chosenRootPassword)
+      throws IOException {
+    passwordFile = dataDirectory.resolve("root-password");
+    initializedFile = dataDirectory.resolve("initialized");
+    if (newDatabase) {
+      Files.deleteIfExists(initializedFile);
+    }
+    initialized = Files.exists(initializedFile);
+    generated = !initialized && chosenRootPassword == null;
+    if (generated) {
+      FileTrees.writePrivate(passwordFile, randomPassword() + "\n");
+    } else if (!initialized) {
+      Files.deleteIfExists(passwordFile); // From a first start that did not finish.
+    }
+    rootPassword =
+        chosenRootPassword == null && Files.exists(passwordFile)
+            ? Files.readString(passwordFile).strip()
+            : chosenRootPassword;
+  }
+
+  public String servicePassword() {
+    return servicePassword;
+  }
+
+  /** The password that was chosen or generated, if known. SQL may have changed it since. */
+  public @Nullable String rootPassword() {
+    return rootPassword;
+  }
+
+  /** Where the root password is kept, if this start generated it. */
+  public @Nullable Path newPasswordFile() {
+    return generated ? passwordFile : null;
+  }
+
+  /** What the engine runs before it lets anybody in. It holds hashes, never passwords. */
+  synchronized String initSql() {
+    String service = "'" + SERVICE_USER + "'@localhost";
+    String sql =
+        "CREATE OR REPLACE USER %s %s;\nGRANT ALL ON *.* TO %s WITH GRANT OPTION;\n"
+            .formatted(service, identifiedBy(servicePassword), service);
+    if (!initialized && rootPassword != null) {
+      sql += "ALTER USER root@localhost " + identifiedBy(rootPassword) + ";\n";
+      sql += "GRANT PROXY ON ''@'%' TO root@localhost WITH GRANT OPTION;\n";
+    }
+    // Forces the account tables to disk.
+    return sql + "FLUSH TABLES;\n";
+  }
+
+  /** From now on the root password is the user's to change. */
+  synchronized void markInitialized() throws IOException {
+    if (!initialized) {
+      FileTrees.writePrivate(initializedFile, "");
+      initialized = true;
+    }
+  }
+
+  @SuppressWarnings("deprecation") // mysql_native_password is defined in terms of SHA-1.
+  private static String identifiedBy(String password) {
+    HashFunction sha1 = Hashing.sha1();
+    byte[] twice = sha1.hashBytes(sha1.hashString(password, UTF_8).asBytes()).asBytes();
+    String hash = password.isEmpty() ? "" : "*" + BaseEncoding.base16().encode(twice);
+    return "IDENTIFIED VIA mysql_native_password USING '" + hash + "'";
+  }
+
+  /** 120 bits, in letters and digits that need no quoting in a URL or a shell. */
+  private static String randomPassword() {
+    byte[] bytes = new byte[15];
+    RANDOM.nextBytes(bytes);
+    return BaseEncoding.base32().lowerCase().encode(bytes);
+  }
+}

@@ -1,0 +1,113 @@
+package dev.keepopen.server.engine;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.lang.ProcessBuilder.Redirect;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+
+/** One run of {@code mariadbd}. */
+final class EngineProcess {
+  /** How long a clean shutdown may take. After that, the next start recovers from the redo log. */
+  static final Duration SHUTDOWN_LIMIT = Duration.ofSeconds(60);
+
+  private static final Duration START_LIMIT = Duration.ofMinutes(15);
+  private static final long LOG_LIMIT = 10 << 20;
+
+  /** Stops the engine when standard input ends, which happens even if the JVM gets SIGKILL. */
+  private static final String WATCHDOG = "trap '' INT HUP QUIT; read -r _; kill \"$1\"";
+
+  private final Process process;
+  private final Process watchdog;
+  private final Path log;
+  private final long logStart;
+
+  EngineProcess(List<String> command, Path log) throws IOException {
+    if (Files.exists(log) && Files.size(log) > LOG_LIMIT) {
+      Files.move(log, log.resolveSibling(log.getFileName() + ".old"), REPLACE_EXISTING);
+    }
+    this.log = log;
+    logStart = Files.exists(log) ? Files.size(log) : 0;
+    process = spawn(command, Redirect.appendTo(log.toFile()));
+    try {
+      String pid = Long.toString(process.pid());
+      watchdog =
+          spawn(List.of("/bin/sh", "-c", WATCHDOG, "keepopen-watchdog", pid), Redirect.DISCARD);
+    } catch (IOException e) {
+      process.destroyForcibly();
+      throw e;
+    }
+  }
+
+  private static Process spawn(List<String> command, Redirect output) throws IOException {
+    ProcessBuilder builder = new ProcessBuilder(command);
+    // These can hold passwords.
+    builder.environment().keySet().removeIf(name -> name.startsWith("KEEPOPEN_"));
+    return builder.redirectErrorStream(true).redirectOutput(output).start();
+  }
+
+  /** Returns once recovery and the init file are done and the socket is served. */
+  void awaitReady() throws IOException, InterruptedException {
+    long start = System.nanoTime();
+    while (System.nanoTime() - start < START_LIMIT.toNanos()) {
+      boolean ended = process.waitFor(10, MILLISECONDS);
+      String output = output();
+      if (ended) {
+        throw new IOException(
+            "the engine did not start: " + firstError(output) + " (see " + log + ")");
+      }
+      if (output.contains(": ready for connections")) {
+        return;
+      }
+    }
+    throw new IOException(
+        "the engine was not ready after " + START_LIMIT.toMinutes() + " minutes (see " + log + ")");
+  }
+
+  /** Waits for the engine to end, and gives its exit status. */
+  int awaitExit() throws InterruptedException {
+    int status = process.waitFor();
+    watchdog.destroyForcibly();
+    return status;
+  }
+
+  /** Shuts the engine down cleanly, or kills it if that takes too long. */
+  void stop() {
+    process.destroy();
+    try {
+      process.waitFor(SHUTDOWN_LIMIT.toSeconds(), SECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    kill();
+  }
+
+  void kill() {
+    watchdog.destroyForcibly().onExit().join();
+    process.destroyForcibly().onExit().join();
+  }
+
+  private String output() throws IOException {
+    try (InputStream in = Files.newInputStream(log)) {
+      in.skipNBytes(logStart);
+      return new String(in.readAllBytes(), UTF_8);
+    }
+  }
+
+  /** Later errors in the engine's log follow from the first. */
+  static String firstError(String output) {
+    List<String> lines = output.lines().filter(line -> !line.isBlank()).toList();
+    return lines.stream()
+        .filter(line -> line.contains("ERROR"))
+        .findFirst()
+        .orElse(lines.isEmpty() ? "it gave no reason" : lines.get(lines.size() - 1))
+        .replaceFirst("^.*\\[ERROR] *", "");
+  }
+}

@@ -1,0 +1,93 @@
+package dev.keepopen.server.engine;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
+
+import dev.keepopen.server.files.Cache;
+import dev.keepopen.server.files.DataDirectory;
+import dev.keepopen.server.files.FileTrees;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+
+/**
+ * The files of an empty database. They are made once and copied for each new server. MariaDB's own
+ * installer is a shell script that breaks on spaces, so we feed its SQL to the server ourselves.
+ */
+final class PreparedData {
+  private static final List<String> SCRIPTS =
+      List.of(
+          "mariadb_system_tables.sql",
+          "mariadb_performance_tables.sql",
+          "mariadb_system_tables_data.sql",
+          "fill_help_tables.sql",
+          "maria_add_gis_sp_bootstrap.sql",
+          "mariadb_sys_schema.sql");
+
+  private static final String BEFORE =
+      """
+      CREATE DATABASE IF NOT EXISTS mysql;
+      USE mysql;
+      SET @auth_root_socket = NULL;
+      """;
+
+  private static final String AFTER =
+      """
+
+      DELETE FROM mysql.global_priv WHERE Host <> 'localhost' OR User = '';
+      DELETE FROM mysql.proxies_priv WHERE Host <> 'localhost';
+      """;
+
+  private PreparedData() {}
+
+  /** The target appears whole or not at all. */
+  static void install(Distribution mariadb, Cache cache, DataDirectory directory, Path target)
+      throws IOException {
+    Path prepared = cache.get("data-" + mariadb.fingerprint(), home -> bootstrap(mariadb, home));
+    Path draft = FileTrees.draftOf(target);
+    FileTrees.delete(draft);
+    FileTrees.copy(prepared.resolve("data"), draft);
+    if (directory.isTemporary()) {
+      Files.move(draft, target, ATOMIC_MOVE);
+    } else {
+      FileTrees.publish(draft, target);
+    }
+  }
+
+  private static void bootstrap(Distribution mariadb, Path home) throws IOException {
+    // A name of its own: the bootstrap of a start that was killed may still be running.
+    Path work = Files.createTempDirectory(home, "work");
+    Path data = work.resolve("data");
+    FileTrees.createPrivateDirectory(data);
+    Path script = work.resolve("bootstrap.sql");
+    try (OutputStream out = Files.newOutputStream(script)) {
+      out.write(BEFORE.getBytes(UTF_8));
+      for (String name : SCRIPTS) {
+        Path file = mariadb.share().resolve(name);
+        Path before11 = mariadb.share().resolve(name.replace("mariadb_", "mysql_"));
+        Files.copy(Files.exists(before11) ? before11 : file, out);
+      }
+      out.write(AFTER.getBytes(UTF_8));
+    }
+    List<String> command = mariadb.command(data);
+    // A small redo log is quick to copy; the server grows it when it starts.
+    command.addAll(List.of("--bootstrap", "--innodb-log-file-size=4M", "--loose-debug-no-sync"));
+    Path log = work.resolve("log");
+    Process process =
+        new ProcessBuilder(command)
+            .redirectInput(script.toFile())
+            .redirectErrorStream(true)
+            .redirectOutput(log.toFile())
+            .start();
+    if (process.onExit().join().exitValue() != 0) {
+      throw new IOException(
+          "the engine could not create its system tables: "
+              + EngineProcess.firstError(Files.readString(log, ISO_8859_1)));
+    }
+    Files.move(data, home.resolve("data"));
+    FileTrees.delete(work);
+  }
+}
