@@ -1,0 +1,149 @@
+package dev.keepopen.server;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.keepopen.classic.endpoint.ClassicEndpoint;
+import dev.keepopen.server.engine.EmbeddedEngine;
+import dev.keepopen.server.engine.EngineUrl;
+import dev.keepopen.server.files.DataDirectory;
+import dev.keepopen.server.files.Failures;
+import dev.keepopen.server.tls.Identity;
+import dev.keepopen.server.tls.SelfSigned;
+import dev.keepopen.session.Login;
+import dev.keepopen.session.core.SessionManager;
+import dev.keepopen.session.core.SessionSettings;
+import dev.keepopen.session.net.Transport;
+import dev.keepopen.session.variables.GlobalVariables;
+import io.netty.channel.EventLoopGroup;
+import io.netty.handler.ssl.SslContext;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+
+/** Puts a server together. What can fail quickly comes before what is slow. */
+final class Assembly {
+  private static final int SHUTDOWN_SECONDS = 10;
+
+  private final Settings settings;
+  private final Resources resources;
+  private final GlobalVariables globals = Variables.defaults();
+  private final Identity identity;
+  private final Backend backend;
+  private final SessionManager sessions;
+  private final Listeners classic;
+  private final Listeners x;
+
+  /** Whether this returns or throws, the caller must close the resources. */
+  Assembly(Settings settings, Resources resources, Runnable onShutdownRequest)
+      throws IOException, InterruptedException {
+    this.settings = settings;
+    this.resources = resources;
+    settings.variables().forEach(globals::parseAndSet);
+    for (InitScript script : settings.initScripts()) {
+      script.checkReadable();
+    }
+    Identity own = settings.identity();
+    SslContext tls = own == null ? null : own.serverContext();
+    Path path = settings.dataDirectory();
+    DataDirectory directory =
+        resources.add(path == null ? DataDirectory.temporary() : DataDirectory.open(path));
+    identity = own == null ? SelfSigned.in(directory.path()) : own;
+
+    // Generating a key takes about as long as starting the engine, so they run side by side.
+    FutureTask<SslContext> generatedTls =
+        new FutureTask<>(() -> SelfSigned.ensureIn(directory.path()).serverContext());
+    if (tls == null) {
+      Thread generator = new Thread(generatedTls, "keepopen-certificate");
+      generator.start();
+      resources.onClose(generator::join);
+    }
+
+    EventLoopGroup loops = startLoops();
+    classic = resources.add(new Listeners("", globals));
+    classic.bind(loops, settings.bindAddress(), settings.classic());
+    x = resources.add(new Listeners("mysqlx_", globals));
+    x.bind(loops, settings.bindAddress(), settings.x());
+
+    EngineUrl url = settings.externalEngine();
+    backend =
+        url == null
+            ? Backend.of(resources.add(EmbeddedEngine.start(directory, settings.embeddedEngine())))
+            : Backend.of(url);
+    sessions = startSessions(loops, onShutdownRequest);
+    tls = tls == null ? await(generatedTls, "") : tls;
+    ClassicEndpoint classicEndpoint = new ClassicEndpoint(sessions, tls);
+    runInitScripts();
+
+    // Added again, so that no client gets in while the sessions and the engine stop.
+    resources.add(classic).accept(classicEndpoint::attach);
+    resources.add(x).accept(io.netty.channel.Channel::close);
+  }
+
+  private EventLoopGroup startLoops() {
+    EventLoopGroup loops =
+        Transport.best()
+            .newEventLoops(Runtime.getRuntime().availableProcessors(), "keepopen-io", false);
+    resources.onClose(() -> loops.shutdownGracefully(0, SHUTDOWN_SECONDS, SECONDS).await());
+    return loops;
+  }
+
+  private SessionManager startSessions(EventLoopGroup loops, Runnable onShutdownRequest)
+      throws IOException, InterruptedException {
+    SessionSettings session =
+        new SessionSettings(
+            loops,
+            backend.connector(),
+            backend.service(),
+            settings.externalEngine() == null,
+            settings.engineConnections(),
+            SessionSettings.DEFAULT_LINK_WAIT,
+            settings.serverId(),
+            globals,
+            onShutdownRequest);
+    SessionManager started =
+        await(SessionManager.start(session), "cannot start on " + backend.name() + ": ");
+    resources.onClose(() -> started.shutdown().get(SHUTDOWN_SECONDS, SECONDS));
+    return started;
+  }
+
+  private void runInitScripts() throws IOException, InterruptedException {
+    for (InitScript script : settings.initScripts()) {
+      String password = backend.password();
+      if (password == null) {
+        throw new IOException("init scripts run as root, so root-password is needed");
+      }
+      script.run(sessions, Login.withPassword(backend.user(), password, ""));
+    }
+  }
+
+  private static <T> T await(Future<T> future, String context)
+      throws IOException, InterruptedException {
+    try {
+      return future.get();
+    } catch (ExecutionException e) {
+      throw new IOException(context + Failures.describe(e), e);
+    }
+  }
+
+  Identity identity() {
+    return identity;
+  }
+
+  Backend backend() {
+    return backend;
+  }
+
+  SessionManager sessions() {
+    return sessions;
+  }
+
+  int classicPort() {
+    return classic.port();
+  }
+
+  int xPort() {
+    return x.port();
+  }
+}

@@ -1,0 +1,337 @@
+package dev.keepopen.server;
+
+import static com.google.common.base.Preconditions.checkArgument;
+import static com.google.common.base.Preconditions.checkState;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.collect.ImmutableList;
+import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Streams;
+import dev.keepopen.server.engine.EmbeddedEngine;
+import dev.keepopen.server.engine.EngineUrl;
+import dev.keepopen.server.files.Cache;
+import dev.keepopen.server.tls.Identity;
+import dev.keepopen.session.Internal;
+import dev.keepopen.session.SessionEngine;
+import dev.keepopen.session.variables.Variable;
+import io.netty.util.NetUtil;
+import io.netty.util.concurrent.EventExecutor;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.URLEncoder;
+import java.net.UnknownHostException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A running server, with both protocols and an engine. Safe to use from any thread.
+ *
+ * <pre>{@code
+ * try (Keepopen server = Keepopen.builder().initSql("CREATE DATABASE shop").start();
+ *     Connection connection = DriverManager.getConnection(server.jdbcUrl("shop"))) {
+ *   ...
+ * }
+ * }</pre>
+ */
+public final class Keepopen implements AutoCloseable {
+  private final Settings settings;
+  private final Lifecycle lifecycle = new Lifecycle();
+  private final Assembly assembly;
+
+  private Keepopen(Settings settings) {
+    this.settings = settings;
+    assembly = lifecycle.start(settings);
+  }
+
+  /** Unless told otherwise: free ports on loopback, and the embedded engine on temporary data. */
+  public static Builder builder() {
+    return new Builder();
+  }
+
+  /** The classic protocol's address, with the port that was bound. */
+  public InetSocketAddress classicAddress() {
+    return new InetSocketAddress(settings.bindAddress(), assembly.classicPort());
+  }
+
+  /** The X Protocol's address, with the port that was bound. */
+  public InetSocketAddress xAddress() {
+    return new InetSocketAddress(settings.bindAddress(), assembly.xPort());
+  }
+
+  /** The classic protocol's Unix socket, if it was given one. */
+  public Optional<Path> socket() {
+    return Optional.ofNullable(settings.classic().socket());
+  }
+
+  /** The X Protocol's Unix socket, if it was given one. */
+  public Optional<Path> xSocket() {
+    return Optional.ofNullable(settings.x().socket());
+  }
+
+  /** The account in this server's URLs: root, or the one in an external engine's URL. */
+  public String user() {
+    return assembly.backend().user();
+  }
+
+  /**
+   * That account's password, as it was given or generated.
+   *
+   * @throws IllegalStateException if an earlier start was given the password and this one was not
+   */
+  public String password() {
+    String password = assembly.backend().password();
+    if (password == null) {
+      throw new IllegalStateException("the root password is not known; set rootPassword");
+    }
+    return password;
+  }
+
+  /** For Connector/J, with the account and its password. The schema may be empty. */
+  public String jdbcUrl(String schema) {
+    return "jdbc:mysql://%s/%s?user=%s&password=%s"
+        .formatted(reachable(classicAddress()), encode(schema), encode(user()), encode(password()));
+  }
+
+  /** A {@code mysql://} URL with the account and its password. The schema may be empty. */
+  public String classicUrl(String schema) {
+    return url("mysql", classicAddress(), schema);
+  }
+
+  /** For the X DevAPI, with the account and its password. The schema may be empty. */
+  public String xUrl(String schema) {
+    return url("mysqlx", xAddress(), schema);
+  }
+
+  /** The certificate that both endpoints present, in PEM, for clients that verify it. */
+  public Path certificate() {
+    return assembly.identity().certificate();
+  }
+
+  /** Sessions with no socket in between, for Java code and for protocols of your own. */
+  public SessionEngine sessions() {
+    return assembly.sessions();
+  }
+
+  /** Where the root password is kept, if this start generated it. */
+  @Internal
+  public Optional<Path> newPasswordFile() {
+    return Optional.ofNullable(assembly.backend().newPasswordFile());
+  }
+
+  /** Waits until the server has stopped, by {@link #close} or by a client's SHUTDOWN. */
+  public void awaitTermination() throws InterruptedException {
+    lifecycle.awaitTermination();
+  }
+
+  /**
+   * Ends all sessions, stops the embedded engine and deletes temporary data, and returns when that
+   * is done. It may be called again, but not on one of the server's event loops.
+   */
+  @Override
+  public void close() {
+    checkState(
+        Streams.stream(sessions().eventLoops()).noneMatch(EventExecutor::inEventLoop),
+        "close() would wait for the event loop that called it");
+    lifecycle.close();
+  }
+
+  private String url(String scheme, InetSocketAddress address, String schema) {
+    String account = encode(user()) + (password().isEmpty() ? "" : ":" + encode(password()));
+    return scheme + "://" + account + "@" + reachable(address) + "/" + encode(schema);
+  }
+
+  private static String reachable(InetSocketAddress address) {
+    InetAddress host = address.getAddress();
+    return NetUtil.toSocketAddressString(
+        host.isAnyLocalAddress() ? "127.0.0.1" : NetUtil.toAddressString(host), address.getPort());
+  }
+
+  private static String encode(String text) {
+    return URLEncoder.encode(text, UTF_8).replace("+", "%20");
+  }
+
+  /** A server's settings. A bad one throws {@link IllegalArgumentException}. */
+  public static final class Builder {
+    private @Nullable Path dataDirectory;
+    private InetAddress bindAddress = InetAddress.getLoopbackAddress();
+    private int port;
+    private int xPort;
+    private @Nullable Path socket;
+    private @Nullable Path xSocket;
+    private @Nullable String rootPassword;
+    private @Nullable EngineUrl engine;
+    private int engineConnections;
+    private @Nullable Path engineBasedir;
+    private final List<String> engineOptions = new ArrayList<>();
+    private @Nullable Path certificate;
+    private @Nullable Path privateKey;
+    private int serverId = 1;
+    private final Map<Variable<?>, String> variables = new LinkedHashMap<>();
+    private final List<InitScript> initScripts = new ArrayList<>();
+
+    private Builder() {}
+
+    /** Keeps the data there, across restarts. It must be new, empty or Keepopen's. */
+    public Builder dataDirectory(Path directory) {
+      dataDirectory = directory.toAbsolutePath();
+      return this;
+    }
+
+    /** The address of both ports: a name, an IP address, or {@code *} for all. */
+    public Builder bindAddress(String host) {
+      checkArgument(!host.isBlank(), "the address is empty");
+      try {
+        bindAddress = InetAddress.getAllByName(host.equals("*") ? "0.0.0.0" : host)[0];
+      } catch (UnknownHostException e) {
+        throw new IllegalArgumentException("'" + host + "' is no known host or address", e);
+      }
+      return this;
+    }
+
+    /** The classic protocol's port; 0 picks a free one. */
+    public Builder port(int port) {
+      this.port = checkPort(port);
+      return this;
+    }
+
+    /** The X Protocol's port; 0 picks a free one. */
+    public Builder xPort(int port) {
+      xPort = checkPort(port);
+      return this;
+    }
+
+    /** Also serves the classic protocol on a Unix socket. */
+    public Builder socket(Path path) {
+      socket = path.toAbsolutePath();
+      return this;
+    }
+
+    /** Also serves the X Protocol on a Unix socket. */
+    public Builder xSocket(Path path) {
+      xSocket = path.toAbsolutePath();
+      return this;
+    }
+
+    /**
+     * The password that the embedded engine's {@code root@localhost} gets at the first start, in
+     * place of a generated one. Later starts only use it, for URLs and init scripts.
+     */
+    public Builder rootPassword(String password) {
+      rootPassword = password;
+      return this;
+    }
+
+    /**
+     * Uses an external MariaDB or MySQL: {@code mysql://user:password@host:port}, optionally with
+     * {@code ?ssl-mode=VERIFY_IDENTITY&ssl-ca=FILE}.
+     */
+    public Builder engine(String url) {
+      checkArgument(engine == null, "only one engine is supported");
+      engine = EngineUrl.parse(url);
+      return this;
+    }
+
+    /** Caps the engine connections that run clients' statements. */
+    public Builder engineConnections(int count) {
+      checkArgument(count >= 1, "at least 1 engine connection is needed, not %s", count);
+      engineConnections = count;
+      return this;
+    }
+
+    /** Runs the MariaDB installed there in place of the bundled one. */
+    public Builder engineBasedir(Path directory) {
+      engineBasedir = directory;
+      return this;
+    }
+
+    /** Adds an option for the embedded engine, such as {@code innodb-buffer-pool-size=1G}. */
+    public Builder engineOption(String option) {
+      engineOptions.add("--" + option.replaceFirst("^--", ""));
+      return this;
+    }
+
+    /** The certificate chain for TLS, in PEM, in place of a generated one. */
+    public Builder certificate(Path file) {
+      certificate = file.toAbsolutePath();
+      return this;
+    }
+
+    /** The certificate's key, in PEM, unless it is in the certificate's file. */
+    public Builder privateKey(Path file) {
+      privateKey = file.toAbsolutePath();
+      return this;
+    }
+
+    /** From 1 to 127. Servers over one engine need different ones, to keep their ids apart. */
+    public Builder serverId(int id) {
+      checkArgument(id >= 1 && id <= 127, "the server id is from 1 to 127, not %s", id);
+      serverId = id;
+      return this;
+    }
+
+    /** Sets one of Keepopen's own global variables, such as {@code mysqlx_wait_timeout}. */
+    public Builder variable(String name, String value) {
+      Variable<?> variable = Variables.named(name);
+      variables.put(variable, Variable.show(variable.parse(value)));
+      return this;
+    }
+
+    /** Adds a script that runs at every start as {@link #user()}, before clients are let in. */
+    public Builder initFile(Path script) {
+      initScripts.add(new InitScript(script));
+      return this;
+    }
+
+    /** Adds a script, given as text; see {@link #initFile}. */
+    public Builder initSql(String script) {
+      initScripts.add(new InitScript(script));
+      return this;
+    }
+
+    /**
+     * Returns once both protocols are served. The builder can be used again.
+     *
+     * @throws IllegalArgumentException if settings contradict each other
+     * @throws StartupException if the server cannot start
+     */
+    public Keepopen start() {
+      checkArgument(
+          engine == null || (engineBasedir == null && engineOptions.isEmpty()),
+          "engine-basedir and engine-option are for the embedded engine, not for an external one");
+      checkArgument(
+          engine != null || !"".equals(rootPassword) || bindAddress.isLoopbackAddress(),
+          "an empty root password is allowed only with a loopback bind address");
+      checkArgument(certificate != null || privateKey == null, "ssl-key needs ssl-cert");
+      return new Keepopen(
+          new Settings(
+              dataDirectory,
+              bindAddress,
+              new Settings.Binding(port, socket),
+              new Settings.Binding(xPort, xSocket),
+              engine,
+              new EmbeddedEngine.Settings(
+                  new Cache(Cache.defaultRoot()),
+                  engineBasedir,
+                  rootPassword,
+                  List.copyOf(engineOptions),
+                  engineConnections),
+              engineConnections,
+              certificate == null
+                  ? null
+                  : new Identity(certificate, privateKey == null ? certificate : privateKey),
+              serverId,
+              ImmutableMap.copyOf(variables),
+              ImmutableList.copyOf(initScripts)));
+    }
+
+    private static int checkPort(int port) {
+      checkArgument(port >= 0 && port <= 65535, "a port is from 0 to 65535, not %s", port);
+      return port;
+    }
+  }
+}

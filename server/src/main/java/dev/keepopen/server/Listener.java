@@ -1,0 +1,143 @@
+package dev.keepopen.server;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
+
+import com.google.common.base.Ascii;
+import dev.keepopen.server.files.Failures;
+import dev.keepopen.session.net.Transport;
+import io.netty.bootstrap.ServerBootstrap;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoopGroup;
+import io.netty.util.NetUtil;
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.ConnectException;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.net.UnixDomainSocketAddress;
+import java.nio.channels.SocketChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.function.Consumer;
+
+/**
+ * A port or Unix socket. It is bound before the slow parts of a start, so that a conflict shows at
+ * once; clients wait in the backlog until {@link #accept}.
+ */
+final class Listener implements Closeable {
+  private static final int LONGEST_SOCKET_PATH = 103;
+
+  private final SocketAddress address;
+  private final Channel channel;
+  private volatile Consumer<Channel> endpoint = Channel::close;
+
+  /** The option is the one that would choose another address. */
+  Listener(EventLoopGroup loops, SocketAddress address, String option) throws IOException {
+    this.address = address;
+    try {
+      channel = bind(loops);
+    } catch (IOException e) {
+      String reason = Failures.describe(e).replaceFirst("^bind\\(\\.\\.\\) failed[^:]*: ", "");
+      throw new IOException(
+          "cannot listen on %s (%s): %s".formatted(describe(address), option, lower(reason)), e);
+    }
+  }
+
+  private static String lower(String sentence) {
+    return Ascii.toLowerCase(sentence.substring(0, 1)) + sentence.substring(1);
+  }
+
+  static String describe(SocketAddress address) {
+    return address instanceof InetSocketAddress inet
+        ? NetUtil.toSocketAddressString(inet)
+        : address.toString();
+  }
+
+  private Channel bind(EventLoopGroup loops) throws IOException {
+    Transport transport = Transport.of(loops);
+    ServerBootstrap bootstrap =
+        new ServerBootstrap()
+            .group(loops)
+            .channelFactory(transport.serverChannels(address))
+            .option(ChannelOption.AUTO_READ, false)
+            .childHandler(
+                new ChannelInitializer<>() {
+                  @Override
+                  protected void initChannel(Channel client) {
+                    endpoint.accept(client);
+                  }
+                });
+    if (address instanceof UnixDomainSocketAddress unix) {
+      clearWayFor(unix);
+    } else {
+      bootstrap.childOption(ChannelOption.TCP_NODELAY, true);
+      bootstrap.childOption(ChannelOption.SO_KEEPALIVE, true);
+    }
+    ChannelFuture bound = bootstrap.bind(transport.adapt(address)).awaitUninterruptibly();
+    if (!bound.isSuccess()) {
+      throw new IOException(Failures.describe(bound.cause()), bound.cause());
+    }
+    if (address instanceof UnixDomainSocketAddress unix
+        && unix.getPath().getFileSystem().supportedFileAttributeViews().contains("posix")) {
+      // As with mysqld, the directory decides who may connect.
+      Files.setPosixFilePermissions(unix.getPath(), PosixFilePermissions.fromString("rwxrwxrwx"));
+    }
+    return bound.channel();
+  }
+
+  /** Binding replaces whatever is at the path, which is right only for a dead server's socket. */
+  private static void clearWayFor(UnixDomainSocketAddress address) throws IOException {
+    Path path = address.getPath();
+    if (path.toString().getBytes(UTF_8).length > LONGEST_SOCKET_PATH) {
+      throw new IOException("a socket's path is limited to " + LONGEST_SOCKET_PATH + " bytes");
+    }
+    if (!Files.exists(path, NOFOLLOW_LINKS)) {
+      return;
+    }
+    if (!isSocket(path)) {
+      throw new IOException("a file that is not a socket is in the way");
+    }
+    try {
+      SocketChannel.open(address).close();
+    } catch (ConnectException e) {
+      Files.delete(path);
+      return;
+    }
+    throw new IOException("address already in use");
+  }
+
+  private static boolean isSocket(Path path) throws IOException {
+    if (!path.getFileSystem().supportedFileAttributeViews().contains("unix")) {
+      return Files.readAttributes(path, BasicFileAttributes.class, NOFOLLOW_LINKS).isOther();
+    }
+    int mode = (Integer) Files.getAttribute(path, "unix:mode", NOFOLLOW_LINKS);
+    return (mode & 0xF000) == 0xC000; // S_IFSOCK
+  }
+
+  /** The port that was bound. Only for a TCP listener. */
+  int port() {
+    return ((InetSocketAddress) channel.localAddress()).getPort();
+  }
+
+  /** Hands each client to the endpoint, on the client's event loop. */
+  void accept(Consumer<Channel> endpoint) {
+    this.endpoint = endpoint;
+    channel.config().setAutoRead(true);
+  }
+
+  @Override
+  public void close() throws IOException {
+    if (channel.isOpen()) {
+      channel.close().awaitUninterruptibly();
+      if (address instanceof UnixDomainSocketAddress unix) {
+        Files.deleteIfExists(unix.getPath());
+      }
+    }
+  }
+}

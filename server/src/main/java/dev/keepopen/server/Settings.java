@@ -1,0 +1,29 @@
+package dev.keepopen.server;
+
+import com.google.common.collect.ImmutableList;
+import com.google.common.collect.ImmutableMap;
+import dev.keepopen.server.engine.EmbeddedEngine;
+import dev.keepopen.server.engine.EngineUrl;
+import dev.keepopen.server.tls.Identity;
+import dev.keepopen.session.variables.Variable;
+import java.net.InetAddress;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/** What a {@link Keepopen.Builder} held at the start. Null stands for each setting's default. */
+record Settings(
+    @Nullable Path dataDirectory,
+    InetAddress bindAddress,
+    Binding classic,
+    Binding x,
+    @Nullable EngineUrl externalEngine,
+    EmbeddedEngine.Settings embeddedEngine,
+    int engineConnections,
+    @Nullable Identity identity,
+    int serverId,
+    ImmutableMap<Variable<?>, String> variables,
+    ImmutableList<InitScript> initScripts) {
+
+  /** Where one protocol is served. */
+  record Binding(int port, @Nullable Path socket) {}
+}
