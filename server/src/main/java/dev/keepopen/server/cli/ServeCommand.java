@@ -1,0 +1,123 @@
+package dev.keepopen.server.cli;
+
+import dev.keepopen.server.Keepopen;
+import dev.keepopen.server.files.Failures;
+import io.netty.util.NetUtil;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import picocli.CommandLine;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Model.OptionSpec;
+
+/** {@code keepopen serve}. */
+final class ServeCommand implements Callable<Integer> {
+  private final CommandSpec spec = CommandSpec.wrapWithoutInspection(this).name("serve");
+
+  /** Its options come from a table, since the variables' are generated. */
+  static CommandSpec newSpec() {
+    CommandSpec spec = new ServeCommand().spec;
+    spec.usageMessage()
+        .description("Runs the server, until SIGTERM or Ctrl-C.")
+        .abbreviateSynopsis(true)
+        .sortOptions(false)
+        .autoWidth(true)
+        .footer(
+            "%nEach option also reads from the environment (--data-dir from KEEPOPEN_DATA_DIR)"
+                + " and from the option file.");
+    spec.addOption(
+        option("FILE", "A my.cnf-style file of options.", "--" + ServeSettings.DEFAULTS_FILE)
+            .build());
+    for (ServeOption option : ServeOption.ALL.values()) {
+      OptionSpec.Builder builder = option(option.label(), option.help(), "--" + option.name());
+      if (option.isSwitch()) {
+        builder.arity("0..1").fallbackValue("ON");
+      }
+      spec.addOption(builder.build());
+    }
+    return spec;
+  }
+
+  private static OptionSpec.Builder option(String label, String help, String name) {
+    return OptionSpec.builder(name).paramLabel(label).description(help).type(String.class);
+  }
+
+  /** Rewrites mysqld's other spellings of options to ours, and leaves all else alone. */
+  static String[] canonicalize(String[] arguments) {
+    String[] canonical = arguments.clone();
+    for (int i = 0; i < arguments.length; i++) {
+      String[] parts = arguments[i].split("=", 2);
+      Setting written =
+          new Setting(Setting.normalize(parts[0]), parts.length == 2 ? parts[1] : null, "");
+      Setting setting = ServeSettings.resolve(written);
+      boolean known =
+          ServeOption.ALL.containsKey(setting.name())
+              || setting.name().equals(ServeSettings.DEFAULTS_FILE);
+      if (known && parts[0].startsWith("--") && !parts[0].equals("--" + setting.name())) {
+        canonical[i] =
+            "--" + setting.name() + (setting.value() == null ? "" : "=" + setting.value());
+      }
+    }
+    return canonical;
+  }
+
+  static List<Setting> arguments(CommandLine.ParseResult parsed) {
+    List<Setting> settings = new ArrayList<>();
+    for (OptionSpec option : parsed.matchedOptionsSet()) {
+      for (String value : option.originalStringValues()) {
+        settings.add(
+            new Setting(Setting.normalize(option.longestName()), value, option.longestName()));
+      }
+    }
+    return settings;
+  }
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    CommandLine command = spec.commandLine();
+    Keepopen.Builder builder =
+        new ServeSettings(
+                arguments(command.getParseResult()),
+                System.getenv(),
+                warning -> Main.complain(command, warning))
+            .toBuilder();
+    Keepopen server;
+    try {
+      server = builder.start();
+    } catch (IllegalArgumentException e) {
+      throw new UsageException(Failures.describe(e));
+    }
+    PrintWriter out = command.getOut();
+    Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(server, out), "keepopen-exit"));
+    announce(server, out);
+    server.awaitTermination();
+    return 0;
+  }
+
+  private static void announce(Keepopen server, PrintWriter out) {
+    server
+        .newPasswordFile()
+        .ifPresent(
+            file ->
+                out.printf(
+                    "Generated root password: %s%nIt is not shown again, but kept in %s%n",
+                    server.password(), file));
+    out.printf(
+        "Keepopen is ready for connections. Classic protocol: %s%s  X Protocol: %s%s%n",
+        NetUtil.toSocketAddressString(server.classicAddress()),
+        server.socket().map(path -> " and " + path).orElse(""),
+        NetUtil.toSocketAddressString(server.xAddress()),
+        server.xSocket().map(path -> " and " + path).orElse(""));
+    out.flush();
+  }
+
+  /** A signal is how a server is asked to stop, so the status is 0 rather than the JVM's 143. */
+  private static void stop(Keepopen server, PrintWriter out) {
+    server.close();
+    out.println("Keepopen has shut down.");
+    out.flush();
+    Runtime.getRuntime().halt(0);
+  }
+}

@@ -1,0 +1,152 @@
+package dev.keepopen.server.cli;
+
+import static com.google.common.base.Preconditions.checkArgument;
+
+import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Maps;
+import com.google.common.primitives.Ints;
+import dev.keepopen.server.Keepopen;
+import dev.keepopen.server.Variables;
+import dev.keepopen.session.variables.Variable;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BiConsumer;
+
+/**
+ * An option of {@code serve}. The command line, the environment and option files share this table.
+ *
+ * @param label what the help calls the value
+ * @param effect throws {@link IllegalArgumentException} for a bad value
+ */
+record ServeOption(
+    String name, String label, String help, BiConsumer<Keepopen.Builder, String> effect) {
+  private static final String SWITCH = "ON|OFF";
+
+  static final ImmutableMap<String, ServeOption> ALL = Maps.uniqueIndex(table(), ServeOption::name);
+
+  /** Whether the name alone means ON. */
+  boolean isSwitch() {
+    return label.equals(SWITCH);
+  }
+
+  /** Whether every mention counts, rather than the last. */
+  boolean isRepeatable() {
+    return List.of("engine", "engine-option", "init-file").contains(name);
+  }
+
+  private static List<ServeOption> table() {
+    List<ServeOption> options = new ArrayList<>(serverOptions());
+    for (Variable<?> variable : Variables.settable()) {
+      options.add(
+          new ServeOption(
+              Setting.normalize(variable.name()),
+              variable.type() == Boolean.class
+                  ? SWITCH
+                  : variable.type() == Long.class ? "N" : "TEXT",
+              "Default: " + Variable.show(variable.defaultValue()).replace(",", ", "),
+              (server, value) -> server.variable(variable.name(), value)));
+    }
+    return options;
+  }
+
+  private static List<ServeOption> serverOptions() {
+    return List.of(
+        path(
+            "data-dir",
+            "DIR",
+            "Where the data and the generated certificate are kept. Default: keepopen-data",
+            Keepopen.Builder::dataDirectory),
+        number(
+            "port",
+            "The classic protocol's port; 0 picks a free one. Default: 3306",
+            Keepopen.Builder::port),
+        number(
+            "mysqlx-port",
+            "The X Protocol's port; 0 picks a free one. Default: 33060",
+            Keepopen.Builder::xPort),
+        new ServeOption(
+            "bind-address",
+            "HOST",
+            "The address of both ports, or * for all. Default: 127.0.0.1",
+            Keepopen.Builder::bindAddress),
+        path("socket", "PATH", "A Unix socket for the classic protocol.", Keepopen.Builder::socket),
+        path(
+            "mysqlx-socket",
+            "PATH",
+            "A Unix socket for the X Protocol.",
+            Keepopen.Builder::xSocket),
+        new ServeOption(
+            "root-password",
+            "PW",
+            "The embedded engine's root password, set at the first start. Default: a generated one",
+            Keepopen.Builder::rootPassword),
+        new ServeOption(
+            "engine",
+            "URL",
+            "An external MariaDB or MySQL: mysql://user:password@host:port",
+            Keepopen.Builder::engine),
+        number(
+            "engine-connections",
+            "The most engine connections that run clients' statements.",
+            Keepopen.Builder::engineConnections),
+        path(
+            "engine-basedir",
+            "DIR",
+            "A MariaDB installation to run in place of the bundled one.",
+            Keepopen.Builder::engineBasedir),
+        new ServeOption(
+            "engine-option",
+            "NAME=VALUE",
+            "An option for the embedded engine. May be repeated.",
+            Keepopen.Builder::engineOption),
+        path(
+            "init-file",
+            "FILE",
+            "SQL to run at every start, before clients are let in. May be repeated.",
+            Keepopen.Builder::initFile),
+        path(
+            "ssl-cert",
+            "FILE",
+            "The certificate chain, in PEM. Default: a generated one",
+            Keepopen.Builder::certificate),
+        path(
+            "ssl-key",
+            "FILE",
+            "Its private key. Default: the key in the certificate's file",
+            Keepopen.Builder::privateKey),
+        number(
+            "server-id",
+            "1 to 127; keeps the ids of servers over one engine apart. Default: 1",
+            Keepopen.Builder::serverId));
+  }
+
+  private static ServeOption number(
+      String name, String help, BiConsumer<Keepopen.Builder, Integer> effect) {
+    return new ServeOption(
+        name,
+        "N",
+        help,
+        (server, value) -> {
+          Integer number = Ints.tryParse(value.strip());
+          if (number == null) {
+            throw new IllegalArgumentException(name + " is a whole number, not '" + value + "'");
+          }
+          effect.accept(server, number);
+        });
+  }
+
+  private static ServeOption path(
+      String name, String label, String help, BiConsumer<Keepopen.Builder, Path> effect) {
+    return new ServeOption(
+        name, label, help, (server, value) -> effect.accept(server, toPath(value)));
+  }
+
+  /** No shell expands {@code ~} in an option file, or after {@code =}. */
+  static Path toPath(String value) {
+    checkArgument(!value.isEmpty(), "the path is empty");
+    return value.startsWith("~/")
+        ? Path.of(System.getProperty("user.home"), value.substring(2))
+        : Path.of(value);
+  }
+}
