@@ -1,0 +1,181 @@
+package dev.keepopen.xserver;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Iterables;
+import com.google.protobuf.ByteString;
+import dev.keepopen.proto.Mysqlx.ServerMessages;
+import dev.keepopen.proto.MysqlxNotice.Warning;
+import dev.keepopen.proto.MysqlxResultset.ColumnMetaData;
+import dev.keepopen.proto.MysqlxResultset.ColumnMetaData.FieldType;
+import dev.keepopen.proto.MysqlxResultset.FetchDone;
+import dev.keepopen.proto.wire.FieldWriter;
+import dev.keepopen.session.Column;
+import dev.keepopen.session.Command;
+import dev.keepopen.session.Completion;
+import dev.keepopen.session.Row;
+import dev.keepopen.session.ServerStatus;
+import dev.keepopen.session.core.ServerSession;
+import dev.keepopen.session.engine.Collations;
+import dev.keepopen.session.engine.EngineInfo;
+import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.xserver.request.Request;
+import dev.keepopen.xserver.request.ResultEditor;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** The {@link Request} that handlers get: a session on one side and its client on the other. */
+final class Exchange implements Request {
+  private static final Command SHOW_WARNINGS = new Command.Query("SHOW WARNINGS");
+
+  private final XSession owner;
+  private final boolean compactMetadata;
+  private final @Nullable Cursor cursor;
+
+  /** The cursor, if there is one, is to hold the main statement's rows. */
+  Exchange(XSession owner, boolean compactMetadata, @Nullable Cursor cursor) {
+    this.owner = owner;
+    this.compactMetadata = compactMetadata;
+    this.cursor = cursor;
+  }
+
+  @Override
+  public ServerSession session() {
+    return owner.session();
+  }
+
+  @Override
+  public EngineInfo engine() {
+    return owner.engine();
+  }
+
+  @Override
+  public CompletableFuture<Completion> stream(Command command, ResultEditor editor) {
+    ResultStream stream =
+        new ResultStream(owner.outbox(), editor, engine().collations(), compactMetadata);
+    return cursor == null
+        ? run(command, stream, editor.warnsBeforeError())
+        : cursor
+            .open(command, stream, this)
+            .thenCompose(open -> run(open, stream, editor.warnsBeforeError()));
+  }
+
+  /** Runs the command into the stream, then sends its warnings. */
+  CompletableFuture<Completion> run(
+      Command command, ResultStream stream, boolean warnsBeforeError) {
+    session().execute(command, stream);
+    if (!owner.notices().wantsWarnings()) {
+      return stream.outcome();
+    }
+    return stream
+        .outcome()
+        .exceptionallyCompose(
+            failure -> warnsBeforeError ? warnAndFail(failure) : failedFuture(failure))
+        .thenCompose(done -> done.warnings() == 0 ? completedFuture(done) : warn(done));
+  }
+
+  @Override
+  public void sendResult(List<Column> columns, List<? extends Row> rows) {
+    ResultStream stream =
+        new ResultStream(owner.outbox(), ResultEditor.NONE, engine().collations(), compactMetadata);
+    stream.columns(columns, new ServerStatus(0));
+    RowEncoder encoder = new RowEncoder(columns);
+    for (Row row : rows) {
+      owner.outbox().sendRow(encoder, row);
+    }
+    owner.outbox().send(ServerMessages.Type.RESULTSET_FETCH_DONE, FetchDone.getDefaultInstance());
+  }
+
+  @Override
+  public void sendTable(
+      ImmutableMap<String, FieldType> columns,
+      List<? extends List<? extends @Nullable Object>> rows) {
+    Outbox outbox = owner.outbox();
+    columns.forEach(
+        (name, type) ->
+            outbox.send(
+                ServerMessages.Type.RESULTSET_COLUMN_META_DATA,
+                ColumnMetaData.newBuilder()
+                    .setType(type)
+                    .setName(ByteString.copyFromUtf8(name))
+                    .build()));
+    List<FieldType> types = columns.values().asList();
+    for (List<? extends @Nullable Object> row : rows) {
+      outbox.sendRow((values, out) -> writeValues(types, values, out), row);
+    }
+    outbox.send(ServerMessages.Type.RESULTSET_FETCH_DONE, FetchDone.getDefaultInstance());
+  }
+
+  private static void writeValues(
+      List<FieldType> types, List<? extends @Nullable Object> values, ByteBuf out) {
+    for (int i = 0; i < types.size(); i++) {
+      Object value = values.get(i);
+      if (value == null) {
+        FieldWriter.writeNull(out);
+      } else if (types.get(i) == FieldType.SINT) {
+        FieldWriter.writeSigned(out, (Long) value);
+      } else if (types.get(i) == FieldType.UINT) {
+        FieldWriter.writeUnsigned(out, (Long) value);
+      } else {
+        FieldWriter.writeBytes(out, Unpooled.wrappedBuffer(((String) value).getBytes(UTF_8)));
+      }
+    }
+  }
+
+  private CompletableFuture<Completion> warn(Completion completion) {
+    return warnings()
+        .thenApply(
+            warnings -> {
+              warnings.forEach(owner.outbox()::sendWarning);
+              return completion;
+            });
+  }
+
+  private CompletableFuture<Completion> warnAndFail(Throwable failure) {
+    return warnings()
+        .thenCompose(
+            warnings -> {
+              // A list without the error itself is left over from an earlier statement.
+              int own =
+                  Iterables.indexOf(
+                      warnings,
+                      warning ->
+                          warning.getLevel() == Warning.Level.ERROR
+                              && ErrorCode.hasCode(failure, warning.getCode()));
+              for (int i = 0; own >= 0 && i < warnings.size(); i++) {
+                if (i != own) {
+                  owner.outbox().sendWarning(warnings.get(i));
+                }
+              }
+              return failedFuture(failure);
+            });
+  }
+
+  /** The statement's outcome stands even if its warnings cannot be read. */
+  private CompletableFuture<List<Warning>> warnings() {
+    return collect(SHOW_WARNINGS)
+        .thenApply(results -> results.get(0).rows().stream().map(this::toWarning).toList())
+        .exceptionally(failure -> List.of());
+  }
+
+  private Warning toWarning(Row row) {
+    Collations collations = engine().collations();
+    Warning.Level level =
+        switch (collations.text(row, 0)) {
+          case "Note" -> Warning.Level.NOTE;
+          case "Error" -> Warning.Level.ERROR;
+          default -> Warning.Level.WARNING;
+        };
+    return Warning.newBuilder()
+        .setLevel(level)
+        .setCode((int) row.longValue(1))
+        .setMsg(collations.text(row, 2))
+        .build();
+  }
+}

@@ -1,0 +1,61 @@
+package dev.keepopen.xserver;
+
+import dev.keepopen.proto.MysqlxResultset.ColumnMetaData.FieldType;
+import dev.keepopen.proto.wire.FieldWriter;
+import dev.keepopen.session.Column;
+import dev.keepopen.session.Row;
+import dev.keepopen.session.SqlTime;
+import io.netty.buffer.ByteBuf;
+import java.util.List;
+import java.util.function.BiConsumer;
+
+/** Writes the rows of one result set as the bodies of Row frames. */
+final class RowEncoder implements BiConsumer<Row, ByteBuf> {
+  private final FieldType[] types;
+
+  RowEncoder(List<Column> columns) {
+    types = columns.stream().map(ColumnMetadata::typeOf).toArray(FieldType[]::new);
+  }
+
+  @Override
+  public void accept(Row row, ByteBuf out) {
+    for (int column = 0; column < types.length; column++) {
+      if (row.isNull(column)) {
+        FieldWriter.writeNull(out);
+      } else {
+        writeValue(row, column, out);
+      }
+    }
+  }
+
+  private void writeValue(Row row, int column, ByteBuf out) {
+    switch (types[column]) {
+      case SINT -> FieldWriter.writeSigned(out, row.longValue(column));
+      case UINT -> FieldWriter.writeUnsigned(out, row.longValue(column));
+      case DOUBLE -> FieldWriter.writeDouble(out, row.doubleValue(column));
+      case FLOAT -> FieldWriter.writeFloat(out, row.floatValue(column));
+      case DECIMAL -> FieldWriter.writeDecimal(out, row.text(column));
+      case BYTES, ENUM -> FieldWriter.writeBytes(out, row.text(column));
+      case SET -> FieldWriter.writeSet(out, row.text(column));
+      case BIT -> FieldWriter.writeUnsigned(out, bigEndian(row.text(column)));
+      case TIME -> {
+        SqlTime time = row.timeValue(column);
+        FieldWriter.writeTime(
+            out, time.negative(), time.hour(), time.minute(), time.second(), time.micros());
+      }
+      case DATETIME -> {
+        SqlTime at = row.timeValue(column);
+        FieldWriter.writeDateTime(
+            out, at.year(), at.month(), at.day(), at.hour(), at.minute(), at.second(), at.micros());
+      }
+    }
+  }
+
+  private static long bigEndian(ByteBuf bits) {
+    long value = 0;
+    for (int i = bits.readerIndex(); i < bits.writerIndex(); i++) {
+      value = value << Byte.SIZE | bits.getUnsignedByte(i);
+    }
+    return value;
+  }
+}

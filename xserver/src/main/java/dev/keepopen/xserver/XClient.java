@@ -1,0 +1,98 @@
+package dev.keepopen.xserver;
+
+import dev.keepopen.session.Capability;
+import dev.keepopen.session.Client;
+import dev.keepopen.session.SqlError;
+import dev.keepopen.session.accounts.ClientHost;
+import io.netty.channel.Channel;
+import io.netty.channel.EventLoop;
+import io.netty.handler.ssl.CipherSuiteConverter;
+import io.netty.handler.ssl.SslHandler;
+import java.net.InetSocketAddress;
+import java.util.EnumSet;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import javax.net.ssl.SSLSession;
+import org.jspecify.annotations.Nullable;
+
+/** A connection as its session sees it. */
+final class XClient implements Client {
+  private final Channel channel;
+  private final @Nullable InetSocketAddress address;
+  private final Consumer<SqlError> onSessionEnded;
+  private Capabilities settings = Capabilities.INITIAL;
+
+  XClient(Channel channel, Consumer<SqlError> onSessionEnded) {
+    this.channel = channel;
+    this.onSessionEnded = onSessionEnded;
+    address = channel.remoteAddress() instanceof InetSocketAddress remote ? remote : null;
+  }
+
+  Capabilities settings() {
+    return settings;
+  }
+
+  void setSettings(Capabilities newSettings) {
+    settings = newSettings;
+  }
+
+  String hostName() {
+    return ClientHost.of(this).name();
+  }
+
+  /** The status variables that describe the connection rather than count. */
+  Map<String, String> status() {
+    SSLSession tls = tls();
+    CompressionOptions compression = settings.compression();
+    return Map.of(
+        "Mysqlx_ssl_active", tls == null ? "OFF" : "ON",
+        "Mysqlx_ssl_version", tls == null ? "" : tls.getProtocol(),
+        "Mysqlx_ssl_cipher", tls == null ? "" : openSslName(tls.getCipherSuite()),
+        "Mysqlx_compression_algorithm", compression == null ? "" : compression.algorithm().name(),
+        "Mysqlx_compression_level",
+            compression == null ? "" : Integer.toString(compression.level()));
+  }
+
+  @Override
+  public EventLoop eventLoop() {
+    return channel.eventLoop();
+  }
+
+  @Override
+  public @Nullable InetSocketAddress address() {
+    return address;
+  }
+
+  @Override
+  public Set<Capability> capabilities() {
+    Set<Capability> capabilities =
+        EnumSet.of(Capability.FOUND_ROWS, Capability.MULTI_RESULTS, Capability.OWN_IDLE_TIMEOUT);
+    if (settings.expiredPasswordOk()) {
+      capabilities.add(Capability.EXPIRED_PASSWORDS);
+    }
+    return capabilities;
+  }
+
+  @Override
+  public @Nullable SSLSession tls() {
+    SslHandler handler = channel.pipeline().get(SslHandler.class);
+    return handler == null ? null : handler.engine().getSession();
+  }
+
+  @Override
+  public boolean isAlive() {
+    return channel.isActive();
+  }
+
+  @Override
+  public void sessionEnded(SqlError reason) {
+    onSessionEnded.accept(reason);
+  }
+
+  /** MySQL shows OpenSSL's names, which for TLS 1.3 are the standard ones. */
+  private static String openSslName(String suite) {
+    String name = suite.contains("_WITH_") ? CipherSuiteConverter.toOpenSsl(suite, false) : null;
+    return name == null ? suite : name;
+  }
+}

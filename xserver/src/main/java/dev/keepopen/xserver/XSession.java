@@ -1,0 +1,54 @@
+package dev.keepopen.xserver;
+
+import dev.keepopen.session.core.ServerSession;
+import dev.keepopen.session.engine.EngineInfo;
+
+/** What lasts from one login to the next Session.Close, and survives a reset with keep_open. */
+final class XSession {
+  private final ServerSession session;
+  private final EngineInfo engine;
+  private final Outbox outbox;
+  private final Counters.Share counters;
+  private final ExpectBlocks expectations = new ExpectBlocks();
+  private final NoticeSettings notices = new NoticeSettings();
+  private final PreparedStatements statements = new PreparedStatements(this);
+
+  XSession(ServerSession session, EngineInfo engine, Outbox outbox, Counters.Share counters) {
+    this.session = session;
+    this.engine = engine;
+    this.outbox = outbox;
+    this.counters = counters;
+  }
+
+  Exchange request(boolean compactMetadata) {
+    return new Exchange(this, compactMetadata, null);
+  }
+
+  ServerSession session() {
+    return session;
+  }
+
+  EngineInfo engine() {
+    return engine;
+  }
+
+  Outbox outbox() {
+    return outbox;
+  }
+
+  Counters.Share counters() {
+    return counters;
+  }
+
+  ExpectBlocks expectations() {
+    return expectations;
+  }
+
+  NoticeSettings notices() {
+    return notices;
+  }
+
+  PreparedStatements statements() {
+    return statements;
+  }
+}
