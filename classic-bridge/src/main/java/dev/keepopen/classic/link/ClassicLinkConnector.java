@@ -58,7 +58,7 @@ public final class ClassicLinkConnector implements LinkConnector {
   @Override
   public CompletableFuture<EngineLink> connect(
       EventLoop loop, LinkOptions options, Credential credential, String schema) {
-    return open(loop, options, new LoginPlan(credential, schema, false, true))
+    return open(loop, options, new LoginPlan(credential, schema, false))
         .thenApply(connection -> connection);
   }
 

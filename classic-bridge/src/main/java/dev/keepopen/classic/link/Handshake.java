@@ -63,7 +63,6 @@ final class Handshake extends Authentication {
     long always =
         Capabilities.MYSQL | Capabilities.BULK_OPERATIONS | Capabilities.EXTENDED_METADATA;
     return new Capabilities(Capabilities.BASIC | always)
-        .with(Capabilities.SESSION_TRACK | Capabilities.DEPRECATE_EOF, plan.modern())
         .with(Capabilities.FOUND_ROWS, options.foundRows())
         .with(Capabilities.MULTI_RESULTS | Capabilities.PS_MULTI_RESULTS, options.multiResults())
         .with(Capabilities.LOCAL_FILES, options.localFiles())

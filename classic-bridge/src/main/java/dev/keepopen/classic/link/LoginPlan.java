@@ -7,7 +7,5 @@ import dev.keepopen.session.engine.Credential;
  *
  * @param schema empty for none
  * @param tlsOptional go on in the clear if the server offers no TLS
- * @param modern ask for session tracking and deprecated EOF
  */
-public record LoginPlan(
-    Credential credential, String schema, boolean tlsOptional, boolean modern) {}
+public record LoginPlan(Credential credential, String schema, boolean tlsOptional) {}

@@ -1,0 +1,104 @@
+package dev.keepopen.session;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.util.List;
+
+/**
+ * A sink for protocols that would rather be handed each column and value than read a {@link Row}.
+ *
+ * <p>Metadata comes as start, one call per column, and end. A row comes as start, one call per
+ * value, and end; or abort, after which nothing of that row may reach the client.
+ */
+public abstract class ValueSink implements ResultSink {
+  /** How a protocol wants numbers and times. */
+  public enum Form {
+    /** Everything that is not NULL goes to {@link #text}. */
+    TEXT,
+    /** Integers, floating-point numbers and times go to their own methods. */
+    BINARY
+  }
+
+  private final Form form;
+
+  protected ValueSink(Form form) {
+    this.form = form;
+  }
+
+  protected abstract void startMetadata(int columnCount);
+
+  protected abstract void column(Column column);
+
+  protected abstract void endMetadata(ServerStatus status);
+
+  protected abstract void startRow();
+
+  protected abstract void nullValue(Column column);
+
+  /** The buffer is borrowed until this call returns. */
+  protected abstract void text(Column column, ByteBuf value);
+
+  /** An unsigned value above 2^63 comes as its bit pattern. By default it goes on as text. */
+  protected void integer(Column column, long value) {
+    spell(
+        column, column.has(Column.UNSIGNED) ? Long.toUnsignedString(value) : Long.toString(value));
+  }
+
+  /** A FLOAT or a DOUBLE. By default it goes on as text. */
+  protected void real(Column column, double value) {
+    spell(column, Double.toString(value));
+  }
+
+  /** By default it goes on as text. */
+  protected void time(Column column, SqlTime value) {
+    spell(column, value.format(column.type(), column.decimals()));
+  }
+
+  protected abstract void endRow();
+
+  /** A value could not be read or written. The session ends, with an error for this command. */
+  protected abstract void abortRow();
+
+  @Override
+  public final void columns(List<Column> columns, ServerStatus status) {
+    startMetadata(columns.size());
+    columns.forEach(this::column);
+    endMetadata(status);
+  }
+
+  @Override
+  public final void row(Row row) {
+    startRow();
+    try {
+      for (int i = 0; i < row.columns().size(); i++) {
+        value(row, i);
+      }
+    } catch (RuntimeException failure) {
+      abortRow();
+      throw failure;
+    }
+    endRow();
+  }
+
+  private void value(Row row, int index) {
+    Column column = row.columns().get(index);
+    ColumnType type = form == Form.BINARY ? column.type() : ColumnType.VAR_STRING;
+    if (row.isNull(index)) {
+      nullValue(column);
+    } else if (type.isInteger()) {
+      integer(column, row.longValue(index));
+    } else if (type.isTemporal()) {
+      time(column, row.timeValue(index));
+    } else if (type == ColumnType.FLOAT || type == ColumnType.DOUBLE) {
+      real(column, type == ColumnType.FLOAT ? row.floatValue(index) : row.doubleValue(index));
+    } else {
+      text(column, row.text(index));
+    }
+  }
+
+  private void spell(Column column, String value) {
+    text(column, Unpooled.wrappedBuffer(value.getBytes(US_ASCII)));
+  }
+}
