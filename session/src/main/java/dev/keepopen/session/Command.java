@@ -140,6 +140,14 @@ public sealed interface Command {
     }
   }
 
+  /** Has the engine write debugging information to its log, given the SUPER privilege. */
+  record DumpDebugInfo() implements Command {
+    @Override
+    public void dispatch(CommandHandler handler, ResultSink sink) {
+      handler.dumpDebugInfo(this, sink);
+    }
+  }
+
   /** Prepares one statement, with {@code ?} for its parameters. */
   record Prepare(Bytes sql) implements Command {
     @Override

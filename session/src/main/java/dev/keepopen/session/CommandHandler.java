@@ -29,6 +29,8 @@ public interface CommandHandler {
 
   void statistics(Command.Statistics command, ResultSink sink);
 
+  void dumpDebugInfo(Command.DumpDebugInfo command, ResultSink sink);
+
   void prepare(Command.Prepare command, ResultSink sink);
 
   void execute(Command.Execute command, ResultSink sink);

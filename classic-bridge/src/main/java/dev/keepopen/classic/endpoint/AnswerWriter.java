@@ -81,13 +81,18 @@ final class AnswerWriter implements ResultSink {
     if (connection.agreed().deprecatesEof()) {
       writeOk(StatusPackets.EOF, completion);
     } else {
+      // An engine puts these after the columns too. A link only gets them after the rows.
+      connection.out.amend(completion.warnings(), completion.status().bits());
       writeEof(completion);
     }
   }
 
   @Override
   public void ok(Completion completion) {
-    boolean wantsEof = commandCode == CommandCode.SET_OPTION || commandCode == CommandCode.SHUTDOWN;
+    boolean wantsEof =
+        commandCode == CommandCode.SET_OPTION
+            || commandCode == CommandCode.SHUTDOWN
+            || commandCode == CommandCode.DEBUG;
     if (wantsEof && !connection.agreed().deprecatesEof()) {
       writeEof(completion);
     } else {
@@ -177,6 +182,7 @@ final class AnswerWriter implements ResultSink {
     }
     if (withEof && !connection.agreed().deprecatesEof()) {
       StatusPackets.writeEof(out.begin(), status, 0);
+      out.markAmendable();
       out.end();
     }
   }

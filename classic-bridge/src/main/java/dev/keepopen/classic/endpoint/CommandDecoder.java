@@ -41,6 +41,7 @@ final class CommandDecoder {
       case CommandCode.INIT_DB -> new Command.UseSchema(Wire.readRest(in));
       case CommandCode.PING -> new Command.Ping();
       case CommandCode.STATISTICS -> new Command.Statistics();
+      case CommandCode.DEBUG -> new Command.DumpDebugInfo();
       case CommandCode.SHUTDOWN -> new Command.Shutdown();
       case CommandCode.PROCESS_INFO -> new Command.Query("SHOW PROCESSLIST");
       case CommandCode.PROCESS_KILL -> new Command.Kill(in.readUnsignedIntLE());

@@ -127,6 +127,12 @@ final class CommandEncoder implements CommandHandler {
   }
 
   @Override
+  public void dumpDebugInfo(Command.DumpDebugInfo command, ResultSink sink) {
+    begin(CommandCode.DEBUG);
+    expectResults(sink);
+  }
+
+  @Override
   public void prepare(Command.Prepare command, ResultSink sink) {
     command.sql().writeTo(begin(CommandCode.STMT_PREPARE));
     expect(new PrepareExchange(connection, sink));

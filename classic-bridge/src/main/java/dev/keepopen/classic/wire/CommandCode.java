@@ -11,6 +11,7 @@ public final class CommandCode {
   public static final int STATISTICS = 0x09;
   public static final int PROCESS_INFO = 0x0A;
   public static final int PROCESS_KILL = 0x0C;
+  public static final int DEBUG = 0x0D;
   public static final int PING = 0x0E;
   public static final int CHANGE_USER = 0x11;
   public static final int STMT_PREPARE = 0x16;

@@ -17,6 +17,7 @@ public final class PacketWriter {
   private int packetStart = -1;
   private int sequence;
   private int frameSequence;
+  private int amendable = -1;
 
   public PacketWriter(Channel channel) {
     this.channel = channel;
@@ -74,6 +75,19 @@ public final class PacketWriter {
     end();
   }
 
+  /** Marks the last four bytes written, for {@link #amend}. Call it before {@link #end}. */
+  public void markAmendable() {
+    amendable = requireNonNull(pending, "no packet has begun").writerIndex() - 4;
+  }
+
+  /** Overwrites the marked bytes, unless they have already left. */
+  public void amend(int firstShort, int secondShort) {
+    if (pending != null && amendable >= 0) {
+      pending.setShortLE(amendable, firstShort).setShortLE(amendable + 2, secondShort);
+    }
+    amendable = -1;
+  }
+
   public void flush() {
     handOver();
     channel.flush();
@@ -123,6 +137,7 @@ public final class PacketWriter {
 
   /** Takes the buffer. */
   private void send(ByteBuf out) {
+    amendable = -1;
     if (!channel.isActive()) {
       out.release();
     } else if (compression == null) {

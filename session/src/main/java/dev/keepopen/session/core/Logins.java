@@ -3,6 +3,7 @@ package dev.keepopen.session.core;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.ImmutableSet;
 import com.google.common.collect.Sets;
 import dev.keepopen.session.Capability;
 import dev.keepopen.session.Client;
@@ -11,6 +12,7 @@ import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.accounts.Authenticator;
 import dev.keepopen.session.accounts.Identity;
+import dev.keepopen.session.engine.Collation;
 import dev.keepopen.session.engine.EngineInfo;
 import dev.keepopen.session.engine.EngineLink;
 import dev.keepopen.session.engine.LinkOptions;
@@ -27,6 +29,10 @@ import java.util.function.Consumer;
 /** The steps from a client's login to a lease on a link of its account. */
 final class Logins {
   private static final int ACCESS_DENIED_NO_PASSWORD = 1698;
+
+  /** No engine reads SQL in these. */
+  private static final ImmutableSet<String> WIDE_CHARACTER_SETS =
+      ImmutableSet.of("ucs2", "utf16", "utf16le", "utf32");
 
   private final SessionSettings settings;
   private final EngineInfo engine;
@@ -45,13 +51,18 @@ final class Logins {
     if (!client.isSecure() && settings.globals().get(CoreVariables.REQUIRE_SECURE_TRANSPORT)) {
       return failedFuture(ErrorCode.SECURE_TRANSPORT_REQUIRED.exception());
     }
+    Collation collation = engine.collations().forClient(login.collationId());
+    if (WIDE_CHARACTER_SETS.contains(collation.characterSetName())) {
+      return failedFuture(
+          ErrorCode.WRONG_VALUE.exception("character_set_client", collation.characterSetName()));
+    }
     return authenticator
         .authenticate(client, login)
         .thenApply(
             identity ->
                 new SessionProfile(
                     identity,
-                    engine.collations().forClient(login.collationId()),
+                    collation,
                     Sets.immutableEnumSet(client.capabilities()),
                     ImmutableMap.copyOf(login.attributes())));
   }

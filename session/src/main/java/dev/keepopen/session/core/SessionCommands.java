@@ -184,6 +184,11 @@ final class SessionCommands implements CommandHandler {
   }
 
   @Override
+  public void dumpDebugInfo(Command.DumpDebugInfo command, ResultSink sink) {
+    lease().send(command, sink);
+  }
+
+  @Override
   public void prepare(Command.Prepare command, ResultSink sink) {
     session.setActivity("Prepare", command.sql());
     statements().prepare(command, sink);

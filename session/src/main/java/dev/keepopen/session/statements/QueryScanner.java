@@ -13,7 +13,10 @@ import java.util.List;
 
 /** Tells in one pass, without allocating tokens, whether a query can go to the engine as it is. */
 public final class QueryScanner {
-  private static final WordSet INTERCEPTED = WordSet.of("KILL", "SHUTDOWN", "SHOW", "FLUSH");
+  private static final WordSet INTERCEPTED =
+      WordSet.of("KILL", "SHUTDOWN", "SHOW", "FLUSH", "CALL");
+  private static final WordSet WITHOUT_ROWS =
+      WordSet.of("INSERT", "UPDATE", "DELETE", "REPLACE", "SET", "COMMIT", "START", "DROP", "USE");
 
   private final WordSet ownVariables;
   private final WordSet ownNames;
@@ -27,20 +30,26 @@ public final class QueryScanner {
     this.dialect = dialect;
   }
 
-  /** False means that nothing in the text concerns us. True may be a false alarm. */
+  /**
+   * False means that nothing in the text concerns us. True may be a false alarm. Rows that another
+   * result follows do concern us: clients look for that in the columns' status, and a link only
+   * learns of it after the rows.
+   */
   boolean needsAttention(Bytes sql, SqlSyntax syntax) {
     Lexer token = new Lexer(sql, syntax);
     boolean atStart = true;
     boolean variablesMayFollow = false;
+    boolean mayHaveRows = false;
     for (TokenType type = token.next(); type != TokenType.END; type = token.next()) {
       variablesMayFollow |= type == TokenType.SYSTEM_VARIABLE || (atStart && token.is("SET"));
       if (type == TokenType.USER_VARIABLE
-          || (atStart && token.isAnyOf(INTERCEPTED))
+          || (atStart && (token.isAnyOf(INTERCEPTED) || (mayHaveRows && !token.isSymbol(";"))))
           || (variablesMayFollow && token.isAnyOf(ownVariables))
           || token.isAnyOf(ownNames)
           || dialect.mayNeedTranslation(token)) {
         return true;
       }
+      mayHaveRows |= atStart ? !token.isAnyOf(WITHOUT_ROWS) : token.is("RETURNING");
       atStart = token.isSymbol(";");
     }
     return false;

@@ -13,16 +13,27 @@ final class RewrittenSink extends ForwardingSink {
   private final StatementContext context;
   private final Rewrite rewrite;
   private boolean completedBefore;
+  private boolean inProgram;
 
   RewrittenSink(StatementContext context, Rewrite rewrite, ResultSink sink) {
     super(sink);
     this.context = context;
     this.rewrite = rewrite;
+    this.inProgram = Statements.runsProgram(rewrite.tokens());
   }
 
   @Override
   public void columns(List<Column> columns, ServerStatus status) {
-    super.columns(rewrite.restoreNames(columns), status);
+    boolean followed = inProgram && !status.has(ServerStatus.CURSOR_EXISTS);
+    super.columns(
+        rewrite.restoreNames(columns),
+        followed ? status.with(ServerStatus.MORE_RESULTS, true) : status);
+  }
+
+  @Override
+  public void ok(Completion completion) {
+    inProgram = false;
+    super.ok(completion);
   }
 
   @Override

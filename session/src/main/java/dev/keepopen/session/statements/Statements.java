@@ -53,6 +53,11 @@ final class Statements {
     return false;
   }
 
+  /** Whether an OK of its own follows whatever rows it returns. */
+  static boolean runsProgram(Tokens tokens) {
+    return tokens.is(0, "CALL") || (!isDefinition(tokens) && mayHaveBody(tokens));
+  }
+
   static boolean flushesPrivileges(Tokens tokens) {
     return tokens.is(0, "FLUSH")
         && IntStream.range(1, tokens.size()).anyMatch(i -> tokens.is(i, "PRIVILEGES"));
