@@ -14,6 +14,8 @@ import dev.keepopen.session.core.SessionManager;
 import dev.keepopen.session.core.SessionSettings;
 import dev.keepopen.session.net.Transport;
 import dev.keepopen.session.variables.GlobalVariables;
+import dev.keepopen.xserver.XEndpoint;
+import dev.keepopen.xserver.XVariables;
 import io.netty.channel.EventLoopGroup;
 import io.netty.handler.ssl.SslContext;
 import java.io.IOException;
@@ -73,12 +75,14 @@ final class Assembly {
             : Backend.of(url);
     sessions = startSessions(loops, onShutdownRequest);
     tls = tls == null ? await(generatedTls, "") : tls;
+    globals.set(XVariables.SSL_CERT, identity.certificate().toString());
+    globals.set(XVariables.SSL_KEY, identity.key().toString());
     ClassicEndpoint classicEndpoint = new ClassicEndpoint(sessions, tls);
     runInitScripts();
 
     // Added again, so that no client gets in while the sessions and the engine stop.
     resources.add(classic).accept(classicEndpoint::attach);
-    resources.add(x).accept(io.netty.channel.Channel::close);
+    resources.add(x).accept(new XEndpoint(sessions, tls)::attach);
   }
 
   private EventLoopGroup startLoops() {

@@ -5,6 +5,7 @@ import dev.keepopen.server.text.Suggestions;
 import dev.keepopen.session.Internal;
 import dev.keepopen.session.variables.GlobalVariables;
 import dev.keepopen.session.variables.Variable;
+import dev.keepopen.xserver.XVariables;
 import java.util.List;
 
 /** The system variables that Keepopen itself keeps, as opposed to the engine's. */
@@ -13,7 +14,7 @@ public final class Variables {
   private Variables() {}
 
   static GlobalVariables defaults() {
-    return new GlobalVariables(List.of());
+    return new GlobalVariables(XVariables.ALL);
   }
 
   /** Sorted by name. The read-only ones only report other settings, such as the ports. */

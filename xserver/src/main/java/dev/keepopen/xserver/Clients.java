@@ -67,7 +67,12 @@ final class Clients {
     if (!contains(id)) {
       throw XError.UNKNOWN_CLIENT.exception(Long.toUnsignedString(id));
     }
-    return request.collect(new Command.Kill(id)).thenApply(results -> Reply.DONE);
+    CompletableFuture<Reply> killed =
+        request.collect(new Command.Kill(id)).thenApply(results -> Reply.DONE);
+    // To SQL, killing oneself is an interruption; for this command it is success.
+    return id != key(request.session().id())
+        ? killed
+        : killed.exceptionally(interrupted -> Reply.DONE);
   }
 
   private synchronized boolean contains(long id) {

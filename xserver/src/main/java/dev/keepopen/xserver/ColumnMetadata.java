@@ -1,5 +1,7 @@
 package dev.keepopen.xserver;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.keepopen.proto.MysqlxResultset.ColumnMetaData;
@@ -95,12 +97,31 @@ final class ColumnMetadata {
     if (column.type() == ColumnType.GEOMETRY) {
       out.setContentType(ContentType_BYTES.GEOMETRY_VALUE);
     } else if (column.type() != ColumnType.NULL) {
-      out.setLength((int) column.length())
+      out.setLength((int) byteLength(column))
           .setCollation(KnownCollations.nearest(column.collationId(), collations));
       if (column.isJson()) {
         out.setContentType(ContentType_BYTES.JSON_VALUE);
+        // MariaDB stores JSON as text. MySQL calls it binary, which clients take to mean UTF-8.
+        if (!column.originalTable().isEmpty()
+            && collations.characterSetOf(column).charset().equals(UTF_8)) {
+          out.setCollation(Column.BINARY_COLLATION);
+        }
       }
     }
+  }
+
+  /**
+   * The classic protocol multiplies a TEXT's size by the width of a character; this one does not.
+   */
+  private static long byteLength(Column column) {
+    if (column.type() == ColumnType.BLOB) {
+      for (long size = 0xFF; size <= 0xFF_FFFF; size = size << Byte.SIZE | 0xFF) {
+        if (column.length() == size * 3 || column.length() == size * 4) {
+          return size;
+        }
+      }
+    }
+    return column.length();
   }
 
   private static boolean hasTypeFlag(Column column, FieldType type) {

@@ -1,7 +1,6 @@
 package dev.keepopen.xserver;
 
 import dev.keepopen.session.Login;
-import dev.keepopen.session.engine.Collation;
 import dev.keepopen.session.engine.Collations;
 
 /** Connectors fail on a collation id that MySQL lacks, and MariaDB has hundreds of those. */
@@ -10,9 +9,6 @@ final class KnownCollations {
 
   /** MariaDB numbers the NO PAD twin of a collation this much higher. */
   private static final int NO_PAD = 1024;
-
-  private static final int UTF8MB4_0900_AS_CS = 278;
-  private static final int UTF8MB4_0900_AS_CI = 305;
 
   private KnownCollations() {}
 
@@ -24,16 +20,12 @@ final class KnownCollations {
     if (id > NO_PAD && id < NO_PAD + Login.UTF8MB4) {
       return id - NO_PAD;
     }
-    Collation collation = collations.forClient(id);
-    return switch (collation.characterSetName()) {
+    return switch (collations.forClient(id).characterSetName()) {
       case "utf8", "utf8mb3" -> 33;
       case "ucs2" -> 35;
       case "utf16" -> 54;
       case "utf32" -> 60;
-      default ->
-          collation.name().endsWith("_cs")
-              ? UTF8MB4_0900_AS_CS
-              : collation.name().endsWith("_as_ci") ? UTF8MB4_0900_AS_CI : Login.UTF8MB4;
+      default -> Login.UTF8MB4;
     };
   }
 }
