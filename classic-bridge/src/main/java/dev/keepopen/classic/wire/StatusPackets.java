@@ -81,9 +81,8 @@ public final class StatusPackets {
     Wire.writeLength(out, ok.lastInsertId());
     out.writeShortLE(ok.status().bits() | (hasState ? STATE_CHANGED : 0));
     out.writeShortLE(Math.min(ok.warnings(), 0xFFFF));
-    if (!capabilities.tracksSession()) {
-      ok.info().writeTo(out);
-    } else if (hasState || !ok.info().isEmpty()) {
+    // Also without tracking, real servers put the length first, and drivers rely on it.
+    if (hasState || !ok.info().isEmpty()) {
       Wire.writeString(out, ok.info());
     }
     if (hasState) {
