@@ -101,13 +101,16 @@ public final class ScriptSplitter {
 
   private void scanCode() {
     char c = line.charAt(position);
-    if (c == '#' || (line.startsWith("--", position) && line.charAt(position + 2) <= ' ')) {
+    if (c == '#' || (line.startsWith("--", position) && isBlank(line.charAt(position + 2)))) {
       pass(line.length() - position);
     } else if (line.startsWith("/*", position) && !isExecutableComment()) {
       enter(COMMENT);
       pass(2);
-    } else if (Character.isWhitespace(c) || Character.isSpaceChar(c) || c == '\uFEFF') {
-      pass(1); // The mark is where files were joined.
+    } else if (isBlank(c)) {
+      if (!statement.isEmpty()) {
+        statement.append(c <= ' ' ? c : ' ');
+      }
+      position++;
     } else {
       if (statement.isEmpty()) {
         statementLine = lineNumber;
@@ -118,6 +121,11 @@ public final class ScriptSplitter {
       statement.append(c);
       position++;
     }
+  }
+
+  /** No-break spaces come from web pages, and byte-order marks from files that were joined. */
+  private static boolean isBlank(char c) {
+    return c <= ' ' || Character.isSpaceChar(c) || c == '\uFEFF';
   }
 
   private boolean isExecutableComment() {

@@ -51,6 +51,11 @@ final class ScriptSplitterTest {
   }
 
   @Test
+  void noBreakSpacesAreSpacesOutsideQuotes() throws IOException {
+    assertThat(split("--\u00A0it's\n\uFEFFDO\u00A0'a\u00A0b';")).containsExactly("2:DO 'a\u00A0b'");
+  }
+
+  @Test
   void backslashesFollowTheSqlModeWithinOneLine() throws IOException {
     splitter.addLine("SET sql_mode = 'NO_BACKSLASH_ESCAPES'; DO '\\'; DO 2;");
     assertThat(splitter.next().sql()).startsWith("SET");
