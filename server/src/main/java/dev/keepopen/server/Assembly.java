@@ -78,11 +78,12 @@ final class Assembly {
     globals.set(XVariables.SSL_CERT, identity.certificate().toString());
     globals.set(XVariables.SSL_KEY, identity.key().toString());
     ClassicEndpoint classicEndpoint = new ClassicEndpoint(sessions, tls);
+    XEndpoint xEndpoint = new XEndpoint(sessions, tls);
     runInitScripts();
 
     // Added again, so that no client gets in while the sessions and the engine stop.
     resources.add(classic).accept(classicEndpoint::attach);
-    resources.add(x).accept(new XEndpoint(sessions, tls)::attach);
+    resources.add(x).accept(xEndpoint::attach);
   }
 
   private EventLoopGroup startLoops() {

@@ -1,7 +1,8 @@
 package dev.keepopen.server;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.keepopen.session.variables.GlobalVariables;
-import dev.keepopen.session.variables.Variable;
 import io.netty.channel.Channel;
 import io.netty.channel.EventLoopGroup;
 import io.netty.util.NetUtil;
@@ -44,10 +45,7 @@ final class Listeners implements Closeable {
   }
 
   private void report(String name, String value) {
-    Variable<?> variable = globals.find(prefix + name);
-    if (variable != null) {
-      globals.parseAndSet(variable, value);
-    }
+    globals.parseAndSet(requireNonNull(globals.find(prefix + name)), value);
   }
 
   int port() {

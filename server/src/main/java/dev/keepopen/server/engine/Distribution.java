@@ -3,7 +3,6 @@ package dev.keepopen.server.engine;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.Splitter;
-import com.google.common.hash.Hashing;
 import dev.keepopen.server.files.Cache;
 import java.io.File;
 import java.io.IOException;
@@ -133,12 +132,6 @@ record Distribution(Path basedir, Path server, Path share, int version) {
     }
     Files.setPosixFilePermissions(
         target.resolve("bin/mariadbd"), PosixFilePermissions.fromString("rwx------"));
-  }
-
-  /** Tells this installation from others, for what is cached about it. */
-  String fingerprint() throws IOException {
-    String facts = server + " " + Files.size(server);
-    return version + "-" + Hashing.sha256().hashString(facts, UTF_8).toString().substring(0, 8);
   }
 
   /** The start of every command line that runs the server. */

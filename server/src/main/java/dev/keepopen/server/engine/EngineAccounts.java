@@ -66,8 +66,13 @@ public final class EngineAccounts {
         "CREATE OR REPLACE USER %s %s;\nGRANT ALL ON *.* TO %s WITH GRANT OPTION;\n"
             .formatted(service, identifiedBy(servicePassword), service);
     if (!initialized && rootPassword != null) {
-      sql += "ALTER USER root@localhost " + identifiedBy(rootPassword) + ";\n";
-      sql += "GRANT PROXY ON ''@'%' TO root@localhost WITH GRANT OPTION;\n";
+      sql +=
+          """
+          CREATE USER IF NOT EXISTS root@localhost ACCOUNT LOCK;
+          GRANT ALL ON *.* TO root@localhost WITH GRANT OPTION;
+          ALTER USER root@localhost %s ACCOUNT UNLOCK;
+          """
+              .formatted(identifiedBy(rootPassword));
     }
     // Forces the account tables to disk.
     return sql + "FLUSH TABLES;\n";

@@ -5,6 +5,7 @@ import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.keepopen.server.files.FileTrees;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.ProcessBuilder.Redirect;
@@ -33,8 +34,11 @@ final class EngineProcess {
     if (Files.exists(log) && Files.size(log) > LOG_LIMIT) {
       Files.move(log, log.resolveSibling(log.getFileName() + ".old"), REPLACE_EXISTING);
     }
+    if (!Files.exists(log)) {
+      FileTrees.writePrivate(log, ""); // After a crash it quotes the statement.
+    }
     this.log = log;
-    logStart = Files.exists(log) ? Files.size(log) : 0;
+    logStart = Files.size(log);
     process = spawn(command, Redirect.appendTo(log.toFile()));
     try {
       String pid = Long.toString(process.pid());

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 
+import com.google.common.hash.Hashing;
 import dev.keepopen.server.files.Cache;
 import dev.keepopen.server.files.DataDirectory;
 import dev.keepopen.server.files.FileTrees;
@@ -34,10 +35,12 @@ final class PreparedData {
       SET @auth_root_socket = NULL;
       """;
 
+  /** Root stays locked until a server gives it a password. */
   private static final String AFTER =
       """
 
       DELETE FROM mysql.global_priv WHERE Host <> 'localhost' OR User = '';
+      UPDATE mysql.global_priv SET Priv = JSON_SET(Priv, '$.account_locked', TRUE);
       DELETE FROM mysql.proxies_priv WHERE Host <> 'localhost';
       """;
 
@@ -46,7 +49,7 @@ final class PreparedData {
   /** The target appears whole or not at all. */
   static void install(Distribution mariadb, Cache cache, DataDirectory directory, Path target)
       throws IOException {
-    Path prepared = cache.get("data-" + mariadb.fingerprint(), home -> bootstrap(mariadb, home));
+    Path prepared = cache.get(cacheName(mariadb), home -> bootstrap(mariadb, home));
     Path draft = FileTrees.draftOf(target);
     FileTrees.delete(draft);
     FileTrees.copy(prepared.resolve("data"), draft);
@@ -55,6 +58,13 @@ final class PreparedData {
     } else {
       FileTrees.publish(draft, target);
     }
+  }
+
+  /** Changes with anything that would change the files. */
+  private static String cacheName(Distribution mariadb) throws IOException {
+    String recipe = mariadb.server().toRealPath() + BEFORE + SCRIPTS + AFTER;
+    String hash = Hashing.sha256().hashString(recipe, UTF_8).toString();
+    return "data-" + mariadb.version() + "-" + hash.substring(0, 8);
   }
 
   private static void bootstrap(Distribution mariadb, Path home) throws IOException {

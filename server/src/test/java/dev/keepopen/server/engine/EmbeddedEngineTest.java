@@ -39,6 +39,7 @@ final class EmbeddedEngineTest {
                   "SELECT @@skip_networking, @@innodb_flush_log_at_trx_commit, @@collation_server,"
                       + " @@max_allowed_packet, @@local_infile, @@have_ssl, @@datadir"))
           .containsExactly("1|1|utf8mb4_0900_ai_ci|67108864|1|YES|" + deep + "/engine/");
+      assertThat(Files.readString(deep.resolve("engine.log"))).doesNotContain("ERROR");
       Path socketDirectory = Path.of(Jdbc.rows(url, "SELECT @@tmpdir").get(0));
       assertThat(Files.exists(socketDirectory.resolve("engine.sock"))).isTrue();
       assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(socketDirectory)))
@@ -65,7 +66,7 @@ final class EmbeddedEngineTest {
   }
 
   @Test
-  void restartRestoresTheServiceAccountButLeavesRootAlone() {
+  void restartRestoresTheServiceAccountButRootOnlyOnRequest() throws IOException {
     Keepopen.Builder builder = Keepopen.builder().dataDirectory(directory);
     try (Keepopen server = builder.rootPassword("fïrst '\\ &+@").start()) {
       Jdbc.execute(
@@ -76,6 +77,10 @@ final class EmbeddedEngineTest {
     try (Keepopen server = builder.rootPassword("other").start()) {
       assertThat(canConnect(server.jdbcUrl(""))).isFalse();
       assertThat(canConnect(server.jdbcUrl("").replace("=other", "=changed"))).isTrue();
+    }
+    Files.delete(directory.resolve("initialized"));
+    try (Keepopen server = builder.start()) {
+      assertThat(canConnect(server.jdbcUrl(""))).isTrue();
     }
   }
 
