@@ -172,7 +172,7 @@ final class Conversation {
 
   private Capabilities.Offer offer() {
     return new Capabilities.Offer(
-        endpoint.tls() != null,
+        endpoint.offersTls(),
         Mechanism.offered(client.isSecure()),
         XVariables.algorithms(global(XVariables.COMPRESSION_ALGORITHMS)));
   }

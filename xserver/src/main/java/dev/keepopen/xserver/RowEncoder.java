@@ -1,5 +1,7 @@
 package dev.keepopen.xserver;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import dev.keepopen.proto.MysqlxResultset.ColumnMetaData.FieldType;
 import dev.keepopen.proto.wire.FieldWriter;
 import dev.keepopen.session.Column;
@@ -37,7 +39,7 @@ final class RowEncoder implements BiConsumer<Row, ByteBuf> {
       case DECIMAL -> FieldWriter.writeDecimal(out, row.text(column));
       case BYTES, ENUM -> FieldWriter.writeBytes(out, row.text(column));
       case SET -> FieldWriter.writeSet(out, row.text(column));
-      case BIT -> FieldWriter.writeUnsigned(out, bigEndian(row.text(column)));
+      case BIT -> FieldWriter.writeUnsigned(out, bits(row.columns().get(column), row.text(column)));
       case TIME -> {
         SqlTime time = row.timeValue(column);
         FieldWriter.writeTime(
@@ -51,7 +53,13 @@ final class RowEncoder implements BiConsumer<Row, ByteBuf> {
     }
   }
 
-  private static long bigEndian(ByteBuf bits) {
+  /**
+   * A stored BIT comes as big-endian bytes. A computed one comes as digits, and is marked binary.
+   */
+  private static long bits(Column column, ByteBuf bits) {
+    if (column.has(Column.BINARY) && bits.forEachByte(digit -> digit >= '0' && digit <= '9') < 0) {
+      return Long.parseUnsignedLong(bits.toString(US_ASCII));
+    }
     long value = 0;
     for (int i = bits.readerIndex(); i < bits.writerIndex(); i++) {
       value = value << Byte.SIZE | bits.getUnsignedByte(i);

@@ -1,6 +1,5 @@
 package dev.keepopen.xserver;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
@@ -122,8 +121,7 @@ final class XConnection extends ChannelInboundHandlerAdapter implements Conversa
   @Override
   public void startTls() {
     outbox.flush();
-    SslHandler tls = requireNonNull(endpoint.tls()).newHandler(channel.alloc());
-    tls.setHandshakeTimeoutMillis(0); // mysqlx_connect_timeout covers the handshake.
+    SslHandler tls = endpoint.newTlsHandler(channel);
     // What came after the request is the handshake, and must never pass for encrypted requests.
     ByteBuf early = inbox.takeBuffered();
     channel.pipeline().addFirst(tls).fireChannelRead(early);
@@ -189,7 +187,7 @@ final class XConnection extends ChannelInboundHandlerAdapter implements Conversa
       if (frame == null) {
         return false;
       }
-      serving = true;
+      serving = true; // Already, because the session may end before the call returns.
       reply = conversation.serve(frame);
     } catch (WireException e) {
       LOG.debug("X connection {} sent a bad frame: {}", session.id(), e.getMessage());
@@ -197,7 +195,6 @@ final class XConnection extends ChannelInboundHandlerAdapter implements Conversa
     } catch (RuntimeException e) {
       reply = failedFuture(e);
     }
-    serving = true;
     CompletableFuture<?> unused = reply.whenComplete((result, failure) -> finish(failure));
     return true;
   }
@@ -293,7 +290,7 @@ final class XConnection extends ChannelInboundHandlerAdapter implements Conversa
   }
 
   private Map<String, String> status() {
-    Map<String, String> values = counters.values();
+    Map<String, String> values = endpoint.status(counters.values());
     values.putAll(client.status());
     return values;
   }

@@ -1,8 +1,16 @@
 package dev.keepopen.xserver;
 
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Iterables;
 import dev.keepopen.session.core.SessionManager;
+import dev.keepopen.session.variables.GlobalVariables;
 import io.netty.channel.Channel;
 import io.netty.handler.ssl.SslContext;
+import io.netty.handler.ssl.SslHandler;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Serves the X Protocol on the channels that it is given. Safe to use from any thread. */
@@ -21,7 +29,7 @@ public final class XEndpoint {
     this.sessions = sessions;
     this.tls = tls;
     handlers = new Handlers(sessions, clients);
-    sessions.addGlobalStatus(counters::values);
+    sessions.addGlobalStatus(() -> status(counters.values()));
   }
 
   /** Takes over an accepted channel, which must be registered on one of the sessions' loops. */
@@ -29,12 +37,35 @@ public final class XEndpoint {
     channel.pipeline().addLast(new XConnection(this, channel));
   }
 
+  /** Adds the status variables that describe the endpoint to those that count. */
+  Map<String, String> status(Map<String, String> counts) {
+    GlobalVariables globals = sessions.globals();
+    counts.put("Mysqlx_address", globals.get(XVariables.BIND_ADDRESS));
+    counts.put("Mysqlx_port", globals.get(XVariables.PORT).toString());
+    counts.put("Mysqlx_socket", globals.get(XVariables.SOCKET));
+    counts.put("Mysqlx_worker_threads", Integer.toString(Iterables.size(sessions.eventLoops())));
+    return counts;
+  }
+
   SessionManager sessions() {
     return sessions;
   }
 
-  @Nullable SslContext tls() {
-    return tls;
+  boolean offersTls() {
+    return tls != null;
+  }
+
+  SslHandler newTlsHandler(Channel channel) {
+    SslHandler handler = requireNonNull(tls).newHandler(channel.alloc());
+    handler.setHandshakeTimeoutMillis(0); // mysqlx_connect_timeout covers the handshake.
+    // Under TLS 1.2, MySQL's first choice is ECDHE with AES-128-GCM.
+    String[] suites = handler.engine().getEnabledCipherSuites();
+    Arrays.sort(
+        suites,
+        Comparator.comparing(
+            suite -> !(suite.startsWith("TLS_ECDHE_") && suite.contains("AES_128_GCM"))));
+    handler.engine().setEnabledCipherSuites(suites);
+    return handler;
   }
 
   Clients clients() {

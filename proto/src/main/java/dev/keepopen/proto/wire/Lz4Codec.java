@@ -57,8 +57,8 @@ final class Lz4Codec {
   }
 
   /**
-   * Written out because the library refuses blocks that refer to earlier ones, which is what the
-   * reference implementation, and so the C++ and Python connectors, send by default.
+   * Written out because the library refuses blocks that refer to earlier ones, which the reference
+   * implementation writes by default.
    */
   static final class Reader extends Decompressor {
     private static final int VERSION_AND_DICTIONARY = 0xC1;

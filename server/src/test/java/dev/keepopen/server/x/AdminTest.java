@@ -109,6 +109,7 @@ class AdminTest {
       assertThat(client.status("SESSION", "stmt_ping")).isEqualTo("2");
       assertThat(client.status("SESSION", "errors_sent")).isEqualTo("1");
       assertThat(client.status("SESSION", "ssl_active")).isEqualTo("OFF");
+      assertThat(client.status("SESSION", "port")).isEqualTo(Integer.toString(server.xPort()));
       assertThat(other.status("SESSION", "stmt_ping")).isEqualTo("0");
       assertThat(other.status("GLOBAL", "stmt_ping")).isEqualTo(Long.toString(pings + 2));
       assertThat(Long.parseLong(other.status("GLOBAL", "sessions"))).isAtLeast(2);

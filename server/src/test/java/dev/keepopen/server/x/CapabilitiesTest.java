@@ -124,7 +124,7 @@ class CapabilitiesTest {
         assertThat(client.authenticate("PLAIN", "", "app", "app")).endsWith("AuthenticateOk");
         assertThat(client.status("SESSION", "ssl_version")).isEqualTo(version);
         assertThat(client.status("SESSION", "ssl_cipher"))
-            .startsWith(version.equals("TLSv1.2") ? "ECDHE-" : "TLS_");
+            .matches(version.equals("TLSv1.2") ? "ECDHE-\\w+-AES128-GCM-SHA256" : "TLS_\\w+");
         client.send(CONNECTION_CLOSE);
         client.expectHangUp(BYE);
       }

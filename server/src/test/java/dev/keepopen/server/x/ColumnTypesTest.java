@@ -7,6 +7,7 @@ import static dev.keepopen.server.x.Frames.quoted;
 import static dev.keepopen.server.x.Frames.sql;
 import static dev.keepopen.server.x.Frames.statement;
 import static dev.keepopen.testing.Hex.dump;
+import static dev.keepopen.testing.Hex.hex;
 import static java.util.stream.Collectors.joining;
 
 import com.google.protobuf.ByteString;
@@ -96,6 +97,19 @@ class ColumnTypesTest {
   void timeKeepsItsHoursPastADay(TestServer server) throws IOException {
     try (RawClient client = RawClient.loggedIn(server)) {
       assertThat(client.value("SELECT TIME '-838:59:59'")).isEqualTo("01 c6 06 3b 3b");
+    }
+  }
+
+  @OnBothEngines
+  void bitsKeepTheirValueInExpressions(TestServer server) throws IOException {
+    try (RawClient client = RawClient.inNewSchema(server)) {
+      client.run("CREATE TABLE t (b BIT(16), wide BIT(64))", "INSERT INTO t VALUES ('12', ~0)");
+      String select = "SELECT b, MAX(b), COALESCE(b), MAX(wide) FROM t WHERE b = 12594 GROUP BY b";
+      String stored = hex("b2 62"); // 0x3132
+      List<String> expected = List.of(stored, stored, stored, hex("ff".repeat(9) + "01"));
+      assertThat(client.values(sql(select))).isEqualTo(expected);
+      assertThat(client.ask(PreparedTest.prepare(1, select))).isEqualTo("Ok");
+      assertThat(client.values("03000000 29 0801")).isEqualTo(expected);
     }
   }
 

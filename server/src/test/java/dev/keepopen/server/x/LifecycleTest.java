@@ -29,6 +29,7 @@ import static dev.keepopen.server.x.Frames.text;
 import static dev.keepopen.server.x.Frames.varint;
 import static dev.keepopen.testing.Hex.hex;
 
+import dev.keepopen.server.support.Jdbc;
 import dev.keepopen.server.support.TestServer;
 import dev.keepopen.testing.Await;
 import java.io.IOException;
@@ -36,6 +37,7 @@ import java.net.UnixDomainSocketAddress;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
+import org.junit.jupiter.api.Test;
 
 /** Each message in each state of a connection. */
 class LifecycleTest {
@@ -254,6 +256,19 @@ class LifecycleTest {
       Await.until("the insert to wait", () -> killer.value(running).equals("1"));
       killer.run("KILL " + victim.clientId());
       victim.expectHangUp(fatal(1317, "Query execution was interrupted"));
+    }
+  }
+
+  @Test
+  void lostEngineConnectionEndsTheSessionWithItsCause() throws IOException {
+    String lock = TestServer.freshName("lock");
+    String engine = TestServer.mysql().jdbcUrl("");
+    try (RawClient client = clientIn(TestServer.MYSQL, State.READY)) {
+      client.run("DO GET_LOCK('" + lock + "', 0)");
+      Jdbc.execute(
+          engine, "KILL " + Jdbc.rows(engine, "SELECT IS_USED_LOCK('" + lock + "')").get(0));
+      assertThat(client.describe(List.of(client.read()))).isEqualTo("GLOBAL_ERROR=1152");
+      client.expectHangUp();
     }
   }
 

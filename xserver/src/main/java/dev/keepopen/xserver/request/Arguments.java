@@ -24,7 +24,9 @@ public final class Arguments {
 
   private Arguments(String command, List<Any> arguments) {
     this.command = command;
-    isObject = arguments.isEmpty() || (arguments.size() == 1 && arguments.get(0).hasObj());
+    isObject =
+        arguments.isEmpty()
+            || (arguments.size() == 1 && arguments.get(0).getType() == Any.Type.OBJECT);
     if (isObject && !arguments.isEmpty()) {
       for (ObjectField field : arguments.get(0).getObj().getFldList()) {
         values.putIfAbsent(field.getKey(), field.getValue());
@@ -113,7 +115,7 @@ public final class Arguments {
 
   private <T> List<T> list(String key, BiFunction<String, Any, T> convert) {
     Any value = any(key);
-    if (!value.hasArray()) {
+    if (value.getType() != Any.Type.ARRAY) {
       return List.of(convert.apply(key, value));
     }
     List<T> items = new ArrayList<>();
@@ -127,7 +129,7 @@ public final class Arguments {
   }
 
   private Arguments asObject(String key, Any value) {
-    if (!value.hasObj()) {
+    if (value.getType() != Any.Type.OBJECT) {
       throw XError.ARGUMENT_NOT_AN_OBJECT.exception(key);
     }
     return of(command, List.of(value));
