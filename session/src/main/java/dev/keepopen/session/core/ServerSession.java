@@ -200,7 +200,6 @@ public final class ServerSession implements Session {
     }
     ended = true;
     manager.forget(this);
-    CompletableFuture<Void> released = detach();
     boolean killed = reason == null || reason.code() == ErrorCode.SESSION_KILLED.code();
     SqlError failure = killed ? ErrorCode.INTERRUPTED.error() : requireNonNull(reason);
     if (current != null) {
@@ -210,6 +209,7 @@ public final class ServerSession implements Session {
     while (!queue.isEmpty()) {
       queue.removeFirst().abort(failure);
     }
+    CompletableFuture<Void> released = detach();
     if (reason != null) {
       client.sessionEnded(reason);
     }

@@ -66,7 +66,7 @@ public final class SessionManager implements SessionEngine, ServerControl {
         settings.engineConnections() > 0
             ? settings.engineConnections()
             : Math.max(1, engine.maxConnections() - HOUSEKEEPING_LINKS);
-    pool = new LinkPool(settings.connector(), capacity, settings.linkWait());
+    pool = new LinkPool(settings.connector(), engine.dialect(), capacity, settings.linkWait());
     authenticator =
         new Authenticator(reader, engine, settings.embedded() ? settings.service().user() : null);
     logins = new Logins(settings, engine, authenticator, pool);

@@ -1,5 +1,7 @@
 package dev.keepopen.session.engine;
 
+import dev.keepopen.session.Command;
+
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.sql.Lexer;
 import dev.keepopen.session.sql.Rewrite;
@@ -29,6 +31,9 @@ public interface Dialect {
   List<String> killPrivileges();
 
   List<String> setGlobalPrivileges();
+
+  /** What leaves a link fit for another account's login. */
+  List<Command> cleanUp();
 
   /** Whether a login failed because the account is locked. */
   boolean isAccountLocked(SqlError error);

@@ -1,5 +1,7 @@
 package dev.keepopen.session.engine;
 
+import java.util.List;
+
 import dev.keepopen.session.Command;
 import dev.keepopen.session.errors.ErrorCode;
 import io.netty.channel.EventLoop;
@@ -25,6 +27,7 @@ public final class LinkPool {
       CompletableFuture<EngineLink> result) {}
 
   private final LinkConnector connector;
+  private final List<Command> cleanUp;
   private final int capacity;
   private final Duration patience;
   private final Deque<Idle> idle = new ArrayDeque<>();
@@ -32,7 +35,8 @@ public final class LinkPool {
   private int open;
   private boolean closed;
 
-  public LinkPool(LinkConnector connector, int capacity, Duration patience) {
+  public LinkPool(LinkConnector connector, Dialect dialect, int capacity, Duration patience) {
+    this.cleanUp = dialect.cleanUp();
     this.connector = connector;
     this.capacity = capacity;
     this.patience = patience;
@@ -61,7 +65,9 @@ public final class LinkPool {
   /** Drops the link's state and keeps it for others. Call it on the loop, where it completes. */
   public CompletableFuture<Void> giveBack(EngineLink link, EventLoop loop) {
     link.onLoss(null);
-    return link.ask(new Command.Reset())
+    CompletableFuture<?>[] cleaning =
+        cleanUp.stream().map(link::ask).toArray(CompletableFuture<?>[]::new);
+    return CompletableFuture.allOf(cleaning)
         .handle(
             (results, failure) -> {
               if (failure != null || !keep(new Idle(link, loop, System.nanoTime()))) {

@@ -1,5 +1,7 @@
 package dev.keepopen.session.engine;
 
+import dev.keepopen.session.Command;
+
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.sql.Lexer;
 import dev.keepopen.session.sql.Rewrite;
@@ -48,6 +50,12 @@ final class MariaDbDialect implements Dialect {
   @Override
   public List<String> setGlobalPrivileges() {
     return List.of("SUPER");
+  }
+
+  /** A role outlives both a reset and a change of user, and would lend the next one its rights. */
+  @Override
+  public List<Command> cleanUp() {
+    return List.of(new Command.Reset(), new Command.Query("SET ROLE NONE"));
   }
 
   @Override

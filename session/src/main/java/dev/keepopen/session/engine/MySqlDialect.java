@@ -1,5 +1,7 @@
 package dev.keepopen.session.engine;
 
+import dev.keepopen.session.Command;
+
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.sql.Lexer;
@@ -39,6 +41,11 @@ final class MySqlDialect implements Dialect {
   @Override
   public List<String> setGlobalPrivileges() {
     return List.of("SUPER", "SYSTEM_VARIABLES_ADMIN");
+  }
+
+  @Override
+  public List<Command> cleanUp() {
+    return List.of(new Command.Reset());
   }
 
   @Override
