@@ -69,10 +69,13 @@ final class Assembly {
     x.bind(loops, settings.bindAddress(), settings.x());
 
     EngineUrl url = settings.externalEngine();
-    backend =
-        url == null
-            ? Backend.of(resources.add(EmbeddedEngine.start(directory, settings.embeddedEngine())))
-            : Backend.of(url);
+    EmbeddedEngine embedded = null;
+    if (url == null) {
+      embedded = resources.add(EmbeddedEngine.start(directory, settings.embeddedEngine()));
+      backend = Backend.of(embedded);
+    } else {
+      backend = Backend.of(url);
+    }
     sessions = startSessions(loops, onShutdownRequest);
     tls = tls == null ? await(generatedTls, "") : tls;
     globals.set(XVariables.SSL_CERT, identity.certificate().toString());
@@ -80,6 +83,9 @@ final class Assembly {
     ClassicEndpoint classicEndpoint = new ClassicEndpoint(sessions, tls);
     XEndpoint xEndpoint = new XEndpoint(sessions, tls);
     runInitScripts();
+    if (embedded != null) {
+      embedded.accounts().markInitialized();
+    }
 
     // Added again, so that no client gets in while the sessions and the engine stop.
     resources.add(classic).accept(classicEndpoint::attach);

@@ -60,7 +60,6 @@ public final class EmbeddedEngine implements Closeable {
         PreparedData.install(engine.mariadb, settings.cache(), directory, engine.datadir());
       }
       engine.supervisor.start();
-      engine.accounts.markInitialized();
       return engine;
     } catch (IOException | InterruptedException | RuntimeException e) {
       engine.close();
@@ -124,7 +123,10 @@ public final class EmbeddedEngine implements Closeable {
             "--proxy-protocol-networks=localhost",
             "--ssl-cert=" + identity.certificate(),
             "--ssl-key=" + identity.key()));
-    return new EngineProcess(command, directory.path().resolve("engine.log"));
+    return new EngineProcess(
+        command,
+        directory.path().resolve("engine.log"),
+        directory.isTemporary() ? List.of(directory.path(), socketDirectory) : List.of());
   }
 
   @Override

@@ -78,8 +78,11 @@ public final class EngineAccounts {
     return sql + "FLUSH TABLES;\n";
   }
 
-  /** From now on the root password is the user's to change. */
-  synchronized void markInitialized() throws IOException {
+  /**
+   * From now on the root password is the user's to change. Call it when nothing else can fail, so
+   * that a generated password is sure to be shown.
+   */
+  public synchronized void markInitialized() throws IOException {
     if (!initialized) {
       FileTrees.writePrivate(initializedFile, "");
       initialized = true;

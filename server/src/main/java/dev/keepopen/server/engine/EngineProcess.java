@@ -12,6 +12,7 @@ import java.lang.ProcessBuilder.Redirect;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 
 /** One run of {@code mariadbd}. */
@@ -23,14 +24,21 @@ final class EngineProcess {
   private static final long LOG_LIMIT = 10 << 20;
 
   /** Stops the engine when standard input ends, which happens even if the JVM gets SIGKILL. */
-  private static final String WATCHDOG = "trap '' INT HUP QUIT; read -r _; kill \"$1\"";
+  private static final String WATCHDOG =
+      """
+      trap '' INT HUP QUIT
+      engine=$1; shift
+      read -r _
+      if [ $# = 0 ]; then kill "$engine"; else kill -9 "$engine"; sleep 1; rm -rf -- "$@"; fi
+      """;
 
   private final Process process;
   private final Process watchdog;
   private final Path log;
   private final long logStart;
 
-  EngineProcess(List<String> command, Path log) throws IOException {
+  /** Should the JVM vanish, the temporary directories are deleted. */
+  EngineProcess(List<String> command, Path log, List<Path> temporary) throws IOException {
     if (Files.exists(log) && Files.size(log) > LOG_LIMIT) {
       Files.move(log, log.resolveSibling(log.getFileName() + ".old"), REPLACE_EXISTING);
     }
@@ -41,9 +49,10 @@ final class EngineProcess {
     logStart = Files.size(log);
     process = spawn(command, Redirect.appendTo(log.toFile()));
     try {
-      String pid = Long.toString(process.pid());
-      watchdog =
-          spawn(List.of("/bin/sh", "-c", WATCHDOG, "keepopen-watchdog", pid), Redirect.DISCARD);
+      List<String> watch = new ArrayList<>(List.of("/bin/sh", "-c", WATCHDOG, "keepopen-watchdog"));
+      watch.add(Long.toString(process.pid()));
+      temporary.forEach(directory -> watch.add(directory.toString()));
+      watchdog = spawn(watch, Redirect.DISCARD);
     } catch (IOException e) {
       process.destroyForcibly();
       throw e;

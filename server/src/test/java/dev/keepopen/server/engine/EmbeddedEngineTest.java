@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import dev.keepopen.server.Keepopen;
 import dev.keepopen.server.StartupException;
 import dev.keepopen.server.files.Cache;
+import dev.keepopen.server.support.ChildJvm;
 import dev.keepopen.server.support.Jdbc;
 import dev.keepopen.server.support.TestServer;
 import dev.keepopen.testing.Await;
@@ -85,15 +86,34 @@ final class EmbeddedEngineTest {
   }
 
   @Test
-  void copyThatWasCutShortIsMadeAgain() throws IOException {
+  void firstStartsThatDidNotFinishDoNotCount() throws IOException {
     Files.writeString(directory.resolve("keepopen.format"), "1\n");
-    Files.writeString(directory.resolve("root-password"), "never set\n");
     Files.createDirectory(directory.resolve("engine.new"));
     Files.writeString(directory.resolve("engine.new/ibdata1"), "half");
+    assertThat(refusal(Keepopen.builder().dataDirectory(directory).initSql("nonsense")))
+        .startsWith("init SQL, line 1: ERROR 1064");
     try (Keepopen server = Keepopen.builder().dataDirectory(directory).rootPassword("a").start()) {
       assertThat(canConnect(server.jdbcUrl(""))).isTrue();
       assertThat(Files.exists(directory.resolve("root-password"))).isFalse();
     }
+  }
+
+  /** Starts a server, tells where its files are, and vanishes without running any hook. */
+  public static void main(String[] arguments) throws IOException {
+    Keepopen server = Keepopen.builder().start();
+    String sockets = Jdbc.rows(server.jdbcUrl(""), "SELECT @@tmpdir").get(0);
+    Files.write(Path.of(arguments[0]), List.of(server.certificate().getParent() + "", sockets));
+    Runtime.getRuntime().halt(0);
+  }
+
+  @Test
+  void temporaryFilesGoWhenTheJvmIsKilled() throws Exception {
+    Path report = directory.resolve("report");
+    List<String> command = ChildJvm.command(EmbeddedEngineTest.class);
+    command.add(report.toString());
+    assertThat(new ProcessBuilder(command).start().waitFor()).isEqualTo(0);
+    List<Path> files = Files.readAllLines(report).stream().map(Path::of).toList();
+    Await.until("the files to go", () -> files.stream().noneMatch(Files::exists));
   }
 
   @Test

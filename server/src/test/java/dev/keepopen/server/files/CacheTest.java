@@ -4,12 +4,12 @@ import static com.google.common.truth.Truth.assertThat;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import com.google.common.util.concurrent.Uninterruptibles;
+import dev.keepopen.server.support.ChildJvm;
 import dev.keepopen.testing.Await;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -44,17 +44,10 @@ final class CacheTest {
 
   @Test
   void ofSeveralProcessesAndThreadsOneFillsAndAllSeeTheWholeEntry() throws Exception {
-    List<Process> processes = new ArrayList<>();
-    for (int i = 0; i < 2; i++) {
-      processes.add(
-          new ProcessBuilder(
-                  Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                  "-cp",
-                  System.getProperty("java.class.path"),
-                  CacheTest.class.getName(),
-                  root.toString())
-              .start());
-    }
+    List<String> command = ChildJvm.command(CacheTest.class);
+    command.add(root.toString());
+    ProcessBuilder child = new ProcessBuilder(command);
+    List<Process> processes = List.of(child.start(), child.start());
     Await.until("both to end", () -> processes.stream().noneMatch(Process::isAlive));
     assertThat(root.toFile().list((parent, name) -> name.startsWith("filled"))).hasLength(1);
     assertThat(root.toFile().list((parent, name) -> Files.exists(root.resolve(name + "/file"))))

@@ -26,12 +26,7 @@ public final class ServeProcess implements AutoCloseable {
 
   /** The program as this build has compiled it. */
   public static List<String> program(String... jvmFlags) {
-    List<String> command = new ArrayList<>();
-    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-    command.addAll(List.of("-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1"));
-    command.addAll(List.of(jvmFlags));
-    command.addAll(List.of("-cp", System.getProperty("java.class.path"), Main.class.getName()));
-    return command;
+    return ChildJvm.command(Main.class, jvmFlags);
   }
 
   /** Returns once the server is ready. */
