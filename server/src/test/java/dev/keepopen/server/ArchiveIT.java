@@ -1,0 +1,42 @@
+package dev.keepopen.server;
+
+import static com.google.common.truth.Truth.assertThat;
+
+import dev.keepopen.server.support.Jdbc;
+import dev.keepopen.server.support.ServeProcess;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Runs after {@code package}, on the archive that it built. */
+final class ArchiveIT {
+  @Test
+  void runsOutsideTheCheckoutWithAnEmptyCache(@TempDir Path directory) throws Exception {
+    Path home = Files.createDirectory(directory.resolve("my programs"));
+    String archive = System.getProperty("keepopen.archive");
+    Process tar =
+        new ProcessBuilder("tar", "-xzf", archive, "--strip-components=1", "-C", home.toString())
+            .start();
+    assertThat(tar.waitFor()).isEqualTo(0);
+    Path link = Files.createSymbolicLink(directory.resolve("link"), home.resolve("bin/keepopen"));
+    Path script = Files.writeString(directory.resolve("init.sql"), "CREATE DATABASE shop;");
+    List<String> program =
+        List.of(
+            "env",
+            "KEEPOPEN_CACHE_DIR=" + directory.resolve("my cache"),
+            "KEEPOPEN_JAVA_OPTS=-Xmx128m -XX:TieredStopAtLevel=1",
+            "KEEPOPEN_INIT_FILE=" + script,
+            link.toString());
+
+    try (ServeProcess server =
+        new ServeProcess(program, directory.resolve("data"), "--root-password=").awaitReady()) {
+      assertThat(Jdbc.rows(server.jdbcUrl("shop"), "SELECT @@basedir").get(0)).contains("my cache");
+      assertThat(server.process().info().arguments().orElseThrow()).asList().contains("-Xmx128m");
+      server.process().destroy();
+      assertThat(server.awaitExit()).isEqualTo(0);
+      assertThat(server.output()).doesNotContainMatch("SLF4J|WARN|ERROR");
+    }
+  }
+}
