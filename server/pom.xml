@@ -54,6 +54,11 @@
       <classifier>osx-aarch_64</classifier>
       <scope>runtime</scope>
     </dependency>
+    <!-- Named here so that, in a dependent project, it is no farther away than Connector/J's. -->
+    <dependency>
+      <groupId>com.google.protobuf</groupId>
+      <artifactId>protobuf-java</artifactId>
+    </dependency>
     <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
