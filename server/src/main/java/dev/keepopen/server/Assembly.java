@@ -1,5 +1,6 @@
 package dev.keepopen.server;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.keepopen.classic.endpoint.ClassicEndpoint;
@@ -51,16 +52,7 @@ final class Assembly {
     Path path = settings.dataDirectory();
     DataDirectory directory =
         resources.add(path == null ? DataDirectory.temporary() : DataDirectory.open(path));
-    identity = own == null ? SelfSigned.in(directory.path()) : own;
-
-    // Generating a key takes about as long as starting the engine, so they run side by side.
-    FutureTask<SslContext> generatedTls =
-        new FutureTask<>(() -> SelfSigned.ensureIn(directory.path()).serverContext());
-    if (tls == null) {
-      Thread generator = new Thread(generatedTls, "keepopen-certificate");
-      generator.start();
-      resources.onClose(generator::join);
-    }
+    Future<Identity> chosen = own == null ? generateIdentity(directory) : completedFuture(own);
 
     EventLoopGroup loops = startLoops();
     classic = resources.add(new Listeners("", globals));
@@ -77,7 +69,8 @@ final class Assembly {
       backend = Backend.of(url);
     }
     sessions = startSessions(loops, onShutdownRequest);
-    tls = tls == null ? await(generatedTls, "") : tls;
+    identity = await(chosen, "");
+    tls = tls == null ? identity.serverContext() : tls;
     globals.set(XVariables.SSL_CERT, identity.certificate().toString());
     globals.set(XVariables.SSL_KEY, identity.key().toString());
     ClassicEndpoint classicEndpoint = new ClassicEndpoint(sessions, tls);
@@ -90,6 +83,20 @@ final class Assembly {
     // Added again, so that no client gets in while the sessions and the engine stop.
     resources.add(classic).accept(classicEndpoint::attach);
     resources.add(x).accept(xEndpoint::attach);
+  }
+
+  /** Generating a key takes about as long as starting the engine, so they run side by side. */
+  private Future<Identity> generateIdentity(DataDirectory directory) {
+    FutureTask<Identity> task =
+        new FutureTask<>(
+            () ->
+                directory.isTemporary() && settings.externalEngine() == null
+                    ? SelfSigned.cached(settings.embeddedEngine().cache())
+                    : SelfSigned.ensureIn(directory.path()));
+    Thread thread = new Thread(task, "keepopen-certificate");
+    thread.start();
+    resources.onClose(thread::join);
+    return task;
   }
 
   private EventLoopGroup startLoops() {

@@ -74,7 +74,7 @@ public final class EmbeddedEngine implements Closeable {
     mariadb = Distribution.find(settings.basedir(), settings.cache());
     // It guards nothing on a private socket, but accounts with REQUIRE SSL need TLS on their links.
     // Left to itself, the engine would spend seconds on a new key at every start.
-    identity = SelfSigned.in(settings.cache().get("link-certificate", SelfSigned::ensureIn));
+    identity = SelfSigned.cached(settings.cache());
     accounts =
         new EngineAccounts(directory.path(), !Files.exists(datadir()), settings.rootPassword());
     socketDirectory = SocketDirectory.create(directory);

@@ -7,10 +7,13 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.StringReader;
 import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.security.KeyFactory;
 import java.security.PrivateKey;
 import java.security.cert.CertificateException;
 import java.security.cert.CertificateFactory;
 import java.security.cert.X509Certificate;
+import java.security.spec.PKCS8EncodedKeySpec;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
@@ -26,6 +29,8 @@ import org.bouncycastle.openssl.jcajce.JcaPEMKeyConverter;
 public final class Pem {
   private static final Pattern CERTIFICATE =
       Pattern.compile("-----BEGIN CERTIFICATE-----[^-]*-----END CERTIFICATE-----");
+  private static final Pattern PKCS8_KEY =
+      Pattern.compile("-----BEGIN PRIVATE KEY-----([^-]*)-----END PRIVATE KEY-----");
 
   private Pem() {}
 
@@ -55,21 +60,37 @@ public final class Pem {
     if (text.contains("BEGIN ENCRYPTED") || text.contains("Proc-Type: 4,ENCRYPTED")) {
       throw new IOException("the key in " + file + " is encrypted; 'openssl pkey' decrypts it");
     }
-    JcaPEMKeyConverter converter =
-        new JcaPEMKeyConverter().setAlgorithmMapping(X9ObjectIdentifiers.id_ecPublicKey, "EC");
-    try (PEMParser parser = new PEMParser(new StringReader(text))) {
-      for (Object block = parser.readObject(); block != null; block = parser.readObject()) {
-        if (block instanceof PEMKeyPair pair) {
-          return converter.getPrivateKey(pair.getPrivateKeyInfo());
-        }
-        if (block instanceof PrivateKeyInfo key) {
-          return converter.getPrivateKey(key);
-        }
+    Matcher pkcs8 = PKCS8_KEY.matcher(text);
+    try {
+      if (pkcs8.find()) {
+        byte[] der = Base64.getMimeDecoder().decode(pkcs8.group(1));
+        return KeyFactory.getInstance("RSA").generatePrivate(new PKCS8EncodedKeySpec(der));
       }
-    } catch (IOException | RuntimeException e) {
-      throw new IOException(file + " holds a damaged key: " + e.getMessage(), e);
+    } catch (GeneralSecurityException | IllegalArgumentException notRsa) {
+      // The general reader either knows it or explains what is wrong.
     }
-    throw new IOException(file + " holds no PEM private key");
+    return AnyKey.read(text, file);
+  }
+
+  /** Apart, because loading Bouncy Castle would add half a second to the usual start. */
+  private static final class AnyKey {
+    static PrivateKey read(String text, Path file) throws IOException {
+      JcaPEMKeyConverter converter =
+          new JcaPEMKeyConverter().setAlgorithmMapping(X9ObjectIdentifiers.id_ecPublicKey, "EC");
+      try (PEMParser parser = new PEMParser(new StringReader(text))) {
+        for (Object block = parser.readObject(); block != null; block = parser.readObject()) {
+          if (block instanceof PEMKeyPair pair) {
+            return converter.getPrivateKey(pair.getPrivateKeyInfo());
+          }
+          if (block instanceof PrivateKeyInfo key) {
+            return converter.getPrivateKey(key);
+          }
+        }
+      } catch (IOException | RuntimeException e) {
+        throw new IOException(file + " holds a damaged key: " + e.getMessage(), e);
+      }
+      throw new IOException(file + " holds no PEM private key");
+    }
   }
 
   static String write(String label, byte[] der) {

@@ -101,8 +101,9 @@ final class EmbeddedEngineTest {
   /** Starts a server, tells where its files are, and vanishes without running any hook. */
   public static void main(String[] arguments) throws IOException {
     Keepopen server = Keepopen.builder().start();
-    String sockets = Jdbc.rows(server.jdbcUrl(""), "SELECT @@tmpdir").get(0);
-    Files.write(Path.of(arguments[0]), List.of(server.certificate().getParent() + "", sockets));
+    Files.write(
+        Path.of(arguments[0]),
+        Jdbc.rows(server.jdbcUrl(""), "SELECT @@datadir UNION SELECT @@tmpdir"));
     Runtime.getRuntime().halt(0);
   }
 

@@ -4,7 +4,6 @@ import static com.google.common.truth.Truth.assertThat;
 
 import dev.keepopen.server.Keepopen;
 import dev.keepopen.server.support.Jdbc;
-import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.AfterAll;
@@ -20,8 +19,9 @@ final class KeepopenExtensionTest {
   @AfterAll
   static void everyServerWasClosed() {
     assertThat(SERVERS).isNotEmpty();
-    assertThat(SERVERS.stream().map(Keepopen::certificate).filter(Files::exists).toList())
-        .isEmpty();
+    for (Keepopen server : SERVERS) {
+      assertThat(server.sessions().eventLoops().isTerminated()).isTrue();
+    }
   }
 
   @Nested

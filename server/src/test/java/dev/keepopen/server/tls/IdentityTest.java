@@ -8,6 +8,8 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.security.KeyPairGenerator;
+import java.security.PrivateKey;
 import org.bouncycastle.asn1.pkcs.PrivateKeyInfo;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -43,6 +45,14 @@ final class IdentityTest {
     Path both = Files.writeString(directory.resolve("both"), text.replace("\n", "\r\n"), UTF_16);
     assertThat(new Identity(both, both).serverContext().cipherSuites())
         .containsAtLeast("TLS_AES_128_GCM_SHA256", "TLS_DHE_RSA_WITH_AES_256_GCM_SHA384");
+  }
+
+  @Test
+  void keysOtherThanRsaAreRead() throws Exception {
+    PrivateKey key = KeyPairGenerator.getInstance("EC").generateKeyPair().getPrivate();
+    Path file = directory.resolve("key");
+    Files.writeString(file, Pem.write("PRIVATE KEY", key.getEncoded()));
+    assertThat(Pem.readKey(file)).isEqualTo(key);
   }
 
   @Test
