@@ -1,0 +1,29 @@
+package dev.keepopen.session.operations;
+
+import com.google.common.base.Ascii;
+
+/** State that cannot be carried to another link. */
+public enum Pin {
+  TRANSACTION,
+  TABLE_LOCK,
+  NAMED_LOCK,
+  TEMPORARY_TABLE,
+  HANDLER,
+  CURSOR,
+  LONG_DATA,
+  /** MariaDB's {@code PREVIOUS VALUE FOR} a sequence, which cannot be set. */
+  SEQUENCE,
+  /** The account has changed, so the session could not log in on another link. */
+  ACCOUNT,
+  /** Variables that are too large, or whose values cannot be read or set exactly. */
+  VARIABLES,
+  /** A statement whose text is unknown, or that could not be prepared again. */
+  PREPARED_STATEMENT,
+  /** The engine would not tell what the session holds. */
+  UNKNOWN;
+
+  /** The name in reports and metrics. */
+  public String label() {
+    return Ascii.toLowerCase(name());
+  }
+}

@@ -1,0 +1,24 @@
+package dev.keepopen.session.operations;
+
+import java.time.Instant;
+
+/**
+ * Something that happened to a session.
+ *
+ * @param detail the user for a login, the pins' labels, a node's name, or why the session ended
+ */
+public record SessionEvent(Instant time, int sessionId, Kind kind, String detail) {
+  /** What happened. */
+  public enum Kind {
+    LOGGED_IN,
+    /** It gave up its link and kept its state. */
+    PARKED,
+    /** It got a link again. */
+    RESUMED,
+    /** Its link was wanted, but it could not give it up. */
+    PINNED,
+    /** It lost its link and goes on. */
+    FAILED_OVER,
+    ENDED
+  }
+}
