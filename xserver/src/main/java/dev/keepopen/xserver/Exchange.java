@@ -81,6 +81,11 @@ final class Exchange implements Request {
   }
 
   @Override
+  public boolean opensCursor() {
+    return cursor != null;
+  }
+
+  @Override
   public void sendResult(List<Column> columns, List<? extends Row> rows) {
     ResultStream stream =
         new ResultStream(owner.outbox(), ResultEditor.NONE, engine().collations(), compactMetadata);

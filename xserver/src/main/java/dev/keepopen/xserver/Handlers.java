@@ -3,12 +3,20 @@ package dev.keepopen.xserver;
 import com.google.common.base.Ascii;
 import com.google.protobuf.Message;
 import dev.keepopen.proto.Mysqlx.ClientMessages;
+import dev.keepopen.proto.MysqlxCrud.CreateView;
+import dev.keepopen.proto.MysqlxCrud.Delete;
+import dev.keepopen.proto.MysqlxCrud.DropView;
+import dev.keepopen.proto.MysqlxCrud.Find;
+import dev.keepopen.proto.MysqlxCrud.Insert;
+import dev.keepopen.proto.MysqlxCrud.ModifyView;
+import dev.keepopen.proto.MysqlxCrud.Update;
 import dev.keepopen.proto.MysqlxCursor;
 import dev.keepopen.proto.MysqlxPrepare;
 import dev.keepopen.proto.MysqlxPrepare.Prepare.OneOfMessage;
 import dev.keepopen.proto.MysqlxSql.StmtExecute;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.core.SessionManager;
+import dev.keepopen.xserver.document.DocumentStore;
 import dev.keepopen.xserver.request.AdminCommand;
 import dev.keepopen.xserver.request.Arguments;
 import dev.keepopen.xserver.request.PreparedStatement;
@@ -75,6 +83,8 @@ final class Handlers {
         Counter.CURSOR_CLOSE,
         (message, session) -> session.statements().closeCursor(message));
 
+    serveDocuments(new DocumentStore(() -> documentIdPrefix(sessions)));
+
     admin("ping", Handlers::ping);
     admin("list_clients", clients::list);
     admin("kill_client", clients::kill);
@@ -85,6 +95,54 @@ final class Handlers {
     sessionAdmin(
         "list_notices",
         (arguments, session) -> session.notices().list(arguments, session.request(false)));
+  }
+
+  private void serveDocuments(DocumentStore store) {
+    request(ClientMessages.Type.CRUD_FIND, Find.class, Counter.CRUD_FIND, store::execute);
+    request(ClientMessages.Type.CRUD_INSERT, Insert.class, Counter.CRUD_INSERT, store::execute);
+    request(ClientMessages.Type.CRUD_UPDATE, Update.class, Counter.CRUD_UPDATE, store::execute);
+    request(ClientMessages.Type.CRUD_DELETE, Delete.class, Counter.CRUD_DELETE, store::execute);
+    request(
+        ClientMessages.Type.CRUD_CREATE_VIEW,
+        CreateView.class,
+        Counter.CRUD_CREATE_VIEW,
+        store::createView);
+    request(
+        ClientMessages.Type.CRUD_MODIFY_VIEW,
+        ModifyView.class,
+        Counter.CRUD_MODIFY_VIEW,
+        store::modifyView);
+    request(
+        ClientMessages.Type.CRUD_DROP_VIEW,
+        DropView.class,
+        Counter.CRUD_DROP_VIEW,
+        store::dropView);
+    preparers.put(
+        OneOfMessage.Type.FIND, (message, request) -> store.prepare(message.getFind(), request));
+    preparers.put(
+        OneOfMessage.Type.INSERT,
+        (message, request) -> store.prepare(message.getInsert(), request));
+    preparers.put(
+        OneOfMessage.Type.UPDATE,
+        (message, request) -> store.prepare(message.getUpdate(), request));
+    preparers.put(
+        OneOfMessage.Type.DELETE,
+        (message, request) -> store.prepare(message.getDelete(), request));
+    store.adminCommands().forEach(this::admin);
+  }
+
+  /** While the variable is 0, the server id keeps the servers on one engine apart. */
+  private static int documentIdPrefix(SessionManager sessions) {
+    int chosen = sessions.globals().get(XVariables.DOCUMENT_ID_UNIQUE_PREFIX).intValue();
+    return chosen != 0 ? chosen : sessions.serverId() - 1;
+  }
+
+  private <M> void request(
+      ClientMessages.Type type,
+      Class<M> kind,
+      Counter counter,
+      BiFunction<M, Request, CompletableFuture<Reply>> handler) {
+    on(type, kind, counter, (message, session) -> handler.apply(message, session.request(false)));
   }
 
   /** Serves a message; one that has no handler, or whose type is null, gets error 1047. */

@@ -1,8 +1,8 @@
 package dev.keepopen.session.engine;
 
 import dev.keepopen.session.Command;
-
 import dev.keepopen.session.SqlError;
+import dev.keepopen.session.json.JsonSyntax;
 import dev.keepopen.session.sql.Lexer;
 import dev.keepopen.session.sql.Rewrite;
 import java.util.List;
@@ -65,9 +65,11 @@ final class MariaDbDialect implements Dialect {
 
   @Override
   public boolean mayNeedTranslation(Lexer token) {
-    return false;
+    return JsonSyntax.isTrigger(token);
   }
 
   @Override
-  public void translate(Rewrite statement) {}
+  public void translate(Rewrite statement) {
+    JsonSyntax.translate(statement);
+  }
 }

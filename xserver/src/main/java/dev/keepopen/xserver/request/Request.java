@@ -51,6 +51,9 @@ public interface Request {
     return stream(command, ResultEditor.NONE);
   }
 
+  /** Whether this is Cursor.Open, so that a streamed Execute's statement must outlive it. */
+  boolean opensCursor();
+
   /** Sends a result set that is already in memory, with full metadata and its FetchDone. */
   void sendResult(List<Column> columns, List<? extends Row> rows);
 

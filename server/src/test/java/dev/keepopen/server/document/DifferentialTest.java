@@ -1,0 +1,49 @@
+package dev.keepopen.server.document;
+
+import static com.google.common.truth.Truth.assertThat;
+import static com.google.common.truth.Truth.assertWithMessage;
+
+import com.google.common.collect.Iterables;
+import dev.keepopen.server.support.TestServer;
+import java.io.IOException;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+/** Random messages get the same answers from Keepopen as from MySQL's X Plugin. */
+final class DifferentialTest {
+  private static final int CASES = Integer.getInteger("keepopen.differential.cases", 1000);
+  private static final long FIRST_SEED = Long.getLong("keepopen.differential.seed", 1);
+  private static final int MOST_SHOWN = 12;
+
+  @Test
+  void onMariaDb() throws IOException {
+    compare(TestServer.EMBEDDED, CASES);
+  }
+
+  @Test
+  void onMySql() throws IOException {
+    compare(TestServer.MYSQL, CASES / 2);
+  }
+
+  private static void compare(TestServer server, int cases) throws IOException {
+    int rounds = cases / Differential.CASES_PER_ROUND;
+    try (Wire reference = new Wire(TestServer.mysql().xPort());
+        Wire subject = new Wire(server)) {
+      Differential differential = new Differential(reference, subject);
+      for (int round = 0; round < rounds; round++) {
+        if (round == rounds / 2 && server == TestServer.EMBEDDED) {
+          differential.addIndexes();
+        }
+        differential.round(FIRST_SEED + round);
+      }
+      List<String> differences = differential.differences();
+      System.out.printf(
+          "%s: %d cases, %d with an effect, %d differences%n",
+          server, cases, differential.withEffect(), differences.size());
+      assertWithMessage("%s", String.join("\n", Iterables.limit(differences, MOST_SHOWN)))
+          .that(differences.size())
+          .isEqualTo(0);
+      assertThat(differential.withEffect()).isGreaterThan(cases / 2);
+    }
+  }
+}

@@ -1,0 +1,162 @@
+package dev.keepopen.session.json;
+
+import static dev.keepopen.session.json.Sql.fill;
+
+import com.google.common.collect.Iterables;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** MySQL's changes to JSON values, as MariaDB expressions. */
+public final class JsonEditor {
+  private static final JsonPath.Cell FIRST = new JsonPath.Cell("0");
+  private static final JsonPath.Cell PAST_THE_END = new JsonPath.Cell("999999999");
+
+  /** Beyond this, a pattern that names the keys could outgrow what the engine compiles. */
+  private static final int MOST_KEY_CHARACTERS = 2000;
+
+  /** A member whose spelling no respelled text has. */
+  private static final String GUARD = "\"\\uFFFF\\/guard\": 0";
+
+  private JsonEditor() {}
+
+  /** The respelled JSON after the edits. */
+  public static String apply(String json, List<JsonEdit> edits) {
+    return edit(editable(json, edits), edits);
+  }
+
+  /**
+   * What to assign to a column. An unchanged value keeps its text, so that the engine counts the
+   * row as unchanged.
+   */
+  public static String assignment(String column, List<JsonEdit> edits) {
+    String before = editable(JsonText.respell(column), edits);
+    String after = edit(before, edits);
+    // Outside strict mode, a result that is too deep is a mere warning, and NULL.
+    boolean mayBeNull = edits.stream().anyMatch(JsonEditor::mayMergeNull);
+    String checked =
+        mayBeNull ? after : fill("COALESCE(#0,#1)", after, Sql.failure(JsonText.tooDeep()));
+    return fill("IF(#0 IS NULL OR #1,#0,#2)", column, isSame(before, after), checked);
+  }
+
+  /** Whether MySQL would store the same for two respelled values. */
+  public static String isSame(String first, String second) {
+    return fill("(#0=#1)", fingerprint(first), fingerprint(second));
+  }
+
+  private static boolean mayMergeNull(JsonEdit edit) {
+    Operand value = edit.value();
+    return edit.kind().isMerge() && (value.type() == Operand.Type.NULL || value.constant() == null);
+  }
+
+  /** Unlike a comparison, this tells 1 from 1.0. */
+  private static String fingerprint(String json) {
+    String integer = "-?\\d++(?:[.eE][-+.eE\\d]*+(*SKIP)(*F))?";
+    return "JSON_NORMALIZE(" + JsonText.numbersAsStrings(json, integer) + ")";
+  }
+
+  /** MariaDB edits the first of duplicate keys, so those that the edits reach have to go. */
+  private static String editable(String json, List<JsonEdit> edits) {
+    Set<String> keys = new TreeSet<>();
+    for (JsonEdit edit : edits) {
+      edit.path().keys().forEach(keys::add);
+      JsonValue constant = edit.value().constant();
+      if (mayBringDuplicates(edit)
+          || (constant != null && constant.isContainer() && !edit.kind().isMerge())) {
+        // Whether the new value is the old one then depends on all keys.
+        return JsonText.withoutDuplicates(json);
+      }
+      if (constant != null) {
+        addKeys(constant, keys);
+      }
+    }
+    return keys.stream().mapToInt(key -> key.length() + 4).sum() > MOST_KEY_CHARACTERS
+        ? JsonText.withoutDuplicates(json)
+        : JsonText.withoutDuplicates(json, keys);
+  }
+
+  private static void addKeys(JsonValue value, Set<String> keys) {
+    if (value instanceof JsonValue.Members object) {
+      keys.addAll(object.values().keySet());
+      object.children().forEach(child -> addKeys(child, keys));
+    }
+  }
+
+  private static String edit(String json, List<JsonEdit> edits) {
+    String result = json;
+    for (int i = 0; i < edits.size(); i++) {
+      JsonEdit edit = edits.get(i);
+      if (edit.kind() != JsonEdit.Kind.JSON_REMOVE) {
+        result = edit(result, edit);
+        continue;
+      }
+      // Reading the first document where that will do keeps the SQL from doubling.
+      boolean untouched =
+          edits.subList(0, i).stream().allMatch(earlier -> areApart(earlier.path(), edit.path()));
+      String path = pathToRemove(untouched ? json : result, edit.path());
+      result = fill("JSON_REMOVE(#0,#1)", result, path);
+    }
+    return result;
+  }
+
+  private static boolean mayBringDuplicates(JsonEdit edit) {
+    return edit.value().isJson() && edit.value().constant() == null;
+  }
+
+  private static boolean mayRemove(@Nullable JsonValue patch) {
+    return patch == null
+        || patch.equals(JsonValue.Null.VALUE)
+        || patch.children().stream().anyMatch(JsonEditor::mayRemove);
+  }
+
+  private static boolean areApart(JsonPath first, JsonPath second) {
+    return Iterables.getFirst(first.steps(), null) instanceof JsonPath.Member one
+        && Iterables.getFirst(second.steps(), null) instanceof JsonPath.Member other
+        && !one.equals(other);
+  }
+
+  /** To MySQL, a value that is no array is its own first element, and removed as such. */
+  private static String pathToRemove(String json, JsonPath path) {
+    List<JsonPath.Step> steps = path.steps();
+    String text = Sql.text(path.toString());
+    if (steps.size() < 2 || !FIRST.equals(Iterables.getLast(steps))) {
+      return text;
+    }
+    JsonPath parent = new JsonPath(steps.subList(0, steps.size() - 1));
+    return fill(
+        "IF(LEFT(JSON_EXTRACT(#0,#1),1)='[',#2,#3)",
+        json,
+        Sql.text(parent.toString()),
+        text,
+        pathToRemove(json, parent));
+  }
+
+  private static String edit(String json, JsonEdit edit) {
+    Operand value = edit.value();
+    if (mayBringDuplicates(edit)) {
+      value = Operand.json(JsonText.withoutDuplicates(value.sql()));
+    }
+    if (edit.kind() == JsonEdit.Kind.JSON_MERGE_PATCH && mayRemove(value.constant())) {
+      // MariaDB loses its place in the patch once it has removed an object's first member.
+      String guarded =
+          JsonText.replace(
+              json,
+              "\\{(?!\\s*})" + JsonText.OUTSIDE_STRINGS,
+              "{" + GUARD.replace("\\", "\\\\") + ",");
+      return JsonText.replace(
+          edit.call(guarded, value.sql()), Pattern.quote(GUARD) + "(?:, )?", "");
+    }
+    if (edit.kind().isMerge()) {
+      return edit.call(json, value.sql());
+    }
+    String argument = JsonConversions.toArgument(value);
+    if (edit.kind() != JsonEdit.Kind.JSON_ARRAY_APPEND) {
+      return edit.call(json, argument);
+    }
+    // MariaDB's JSON_ARRAY_APPEND answers NULL for a path that is missing.
+    return new JsonEdit(JsonEdit.Kind.JSON_SET, edit.path().with(PAST_THE_END), value)
+        .call(json, argument);
+  }
+}

@@ -1,0 +1,79 @@
+package dev.keepopen.session.json;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.base.Utf8;
+import com.google.common.collect.ImmutableSortedMap;
+import java.math.BigInteger;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** A JSON value as MySQL holds it: typed numbers, and objects with sorted, distinct keys. */
+public sealed interface JsonValue {
+
+  /** MySQL's order of keys: by length in UTF-8, then by bytes. */
+  Comparator<String> KEY_ORDER =
+      Comparator.<String>comparingInt(Utf8::encodedLength)
+          .thenComparing(key -> key.getBytes(UTF_8), Arrays::compareUnsigned);
+
+  /** The elements of an array or the values of an object. */
+  default Collection<JsonValue> children() {
+    return List.of();
+  }
+
+  default boolean isContainer() {
+    return this instanceof Elements || this instanceof Members;
+  }
+
+  /** How many arrays and objects enclose the innermost value. */
+  default int nesting() {
+    return isContainer() ? 1 + children().stream().mapToInt(JsonValue::nesting).max().orElse(0) : 0;
+  }
+
+  /** JSON's null, which is not SQL's. */
+  enum Null implements JsonValue {
+    VALUE
+  }
+
+  /** True or false. */
+  record Bool(boolean value) implements JsonValue {}
+
+  /** An integer that fits 64 bits, signed or unsigned. */
+  record Int(BigInteger value) implements JsonValue {}
+
+  /** Any other number. */
+  record Real(double value) implements JsonValue {}
+
+  /** A string. */
+  record Text(String value) implements JsonValue {}
+
+  /** An array. */
+  record Elements(List<JsonValue> values) implements JsonValue {
+    @Override
+    public Collection<JsonValue> children() {
+      return values;
+    }
+  }
+
+  /** An object. */
+  record Members(Map<String, JsonValue> values) implements JsonValue {
+    public Members {
+      values = ImmutableSortedMap.copyOf(values, KEY_ORDER);
+    }
+
+    public Members with(String key, JsonValue value) {
+      Map<String, JsonValue> changed = new HashMap<>(values);
+      changed.put(key, value);
+      return new Members(changed);
+    }
+
+    @Override
+    public Collection<JsonValue> children() {
+      return values.values();
+    }
+  }
+}

@@ -1,0 +1,155 @@
+package dev.keepopen.xserver.document;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import com.google.common.collect.Iterables;
+import dev.keepopen.proto.MysqlxCrud.Find;
+import dev.keepopen.proto.MysqlxCrud.Insert;
+import dev.keepopen.proto.MysqlxCrud.Update;
+import dev.keepopen.session.Bytes;
+import dev.keepopen.session.Command;
+import dev.keepopen.session.Completion;
+import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.xserver.request.Reply;
+import dev.keepopen.xserver.request.Request;
+import dev.keepopen.xserver.request.ResultEditor;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** One execution of a CRUD message, direct or prepared. */
+final class CrudRun {
+  private static final int COLUMN_DENIED = 1143;
+
+  /** Whatever its language, an UPDATE's summary counts rows matched and then rows changed. */
+  private static final Pattern TWO_COUNTS = Pattern.compile("(\\d+)\\D+(\\d+)");
+
+  private static final ResultEditor WRITE =
+      new ResultEditor() {
+        @Override
+        public boolean warnsBeforeError() {
+          return false;
+        }
+      };
+
+  private final CrudMessage crud;
+  private final Request request;
+  private final Layouts layouts;
+  private final Supplier<String> newId;
+  private final boolean mariaDb;
+
+  CrudRun(CrudMessage crud, Request request, Layouts layouts, Supplier<String> newId) {
+    this.crud = crud;
+    this.request = request;
+    this.layouts = layouts;
+    this.newId = newId;
+    mariaDb = request.syntax().mariaDb();
+  }
+
+  CompletableFuture<Reply> run() {
+    return explained(withLayout());
+  }
+
+  /** Lets the engine find the faults that need no values: syntax, names and privileges. */
+  CompletableFuture<Void> check() {
+    return explained(
+        completedFuture(TableLayout.UNKNOWN)
+            .thenCompose(layout -> Statements.prepare(sql(layout, () -> ""), request))
+            .thenAccept(statement -> Statements.close(statement, request)));
+  }
+
+  private <T> CompletableFuture<T> explained(CompletableFuture<T> outcome) {
+    return Statements.translating(outcome, error -> EngineErrors.translate(error, crud, mariaDb));
+  }
+
+  private CompletableFuture<Reply> withLayout() {
+    if (!crud.needsLayout(mariaDb)) {
+      return completedFuture(TableLayout.UNKNOWN).thenCompose(this::execute);
+    }
+    TableLayout remembered = layouts.remembered(crud.table(), request);
+    if (remembered == null) {
+      return layouts.load(crud.table(), request).thenCompose(this::execute);
+    }
+    return completedFuture(remembered)
+        .thenCompose(this::execute)
+        .exceptionallyCompose(
+            failure ->
+                mayBeStale(failure)
+                    ? layouts
+                        .load(crud.table(), request)
+                        .thenCompose(
+                            fresh ->
+                                fresh.equals(remembered) ? failedFuture(failure) : execute(fresh))
+                    : failedFuture(failure));
+  }
+
+  /** These errors come before any row is sent, and leave the table as it was. */
+  private static boolean mayBeStale(Throwable failure) {
+    return ErrorCode.hasCode(failure, EngineErrors.UNKNOWN_COLUMN)
+        || ErrorCode.hasCode(failure, COLUMN_DENIED)
+        || (ErrorCode.hasCode(failure, EngineErrors.MARIADB_CHECK)
+            && ErrorCode.describe(failure)
+                .message()
+                .toString()
+                .contains(IndexField.SPATIAL_PREFIX));
+  }
+
+  private Bytes sql(TableLayout layout, Supplier<String> ids) {
+    return Statements.encode(new CrudTranslator(crud, request.syntax(), layout).sql(ids), request);
+  }
+
+  private CompletableFuture<Reply> execute(TableLayout layout) {
+    List<String> ids = new ArrayList<>();
+    Bytes sql =
+        sql(
+            layout,
+            () -> {
+              ids.add(newId.get());
+              return Iterables.getLast(ids);
+            });
+    if (crud.message() instanceof Find) {
+      return find(sql, layout).thenApply(Reply::find);
+    }
+    return request.stream(new Command.Query(sql), WRITE)
+        .thenApply(completion -> written(completion, ids));
+  }
+
+  private CompletableFuture<Completion> find(Bytes sql, TableLayout layout) {
+    ResultEditor editor = mariaDb ? new JsonResults(crud.isDocument()) : ResultEditor.NONE;
+    // A cursor has a prepared statement of its own.
+    if (crud.isDocument() || !layout.hasFloat() || request.opensCursor()) {
+      return request.stream(new Command.Query(sql), editor);
+    }
+    return Statements.prepare(sql, request)
+        .thenCompose(
+            statement ->
+                request.stream(new Command.Execute(statement.id(), List.of(), false), editor)
+                    .whenComplete((completion, failure) -> Statements.close(statement, request)));
+  }
+
+  private Reply written(Completion completion, List<String> ids) {
+    Reply reply = Reply.DONE.message(completion).rowsAffected(rowsChanged(completion));
+    if (!(crud.message() instanceof Insert)) {
+      return reply;
+    }
+    return crud.isDocument() ? reply.documentIds(ids) : reply.insertId(completion);
+  }
+
+  /** Sessions count a row that was found as affected, and CRUD only one that changed. */
+  private long rowsChanged(Completion completion) {
+    Matcher counts = TWO_COUNTS.matcher(completion.info().toString(ISO_8859_1));
+    boolean isUpsert = crud.message() instanceof Insert insert && insert.getUpsert();
+    if (!(isUpsert || crud.message() instanceof Update) || !counts.find()) {
+      return completion.affectedRows();
+    }
+    long first = Long.parseLong(counts.group(1));
+    long second = Long.parseLong(counts.group(2));
+    // An upsert's summary has its rows and the duplicates among them; a changed row counts twice.
+    return isUpsert ? (first - second) + 2 * (completion.affectedRows() - first) : second;
+  }
+}

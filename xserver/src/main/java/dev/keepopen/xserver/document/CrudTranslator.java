@@ -1,0 +1,68 @@
+package dev.keepopen.xserver.document;
+
+import com.google.protobuf.Message;
+import dev.keepopen.proto.MysqlxCrud.Delete;
+import dev.keepopen.proto.MysqlxCrud.Find;
+import dev.keepopen.proto.MysqlxCrud.Insert;
+import dev.keepopen.proto.MysqlxCrud.Order;
+import dev.keepopen.proto.MysqlxCrud.Update;
+import dev.keepopen.session.sql.SqlSyntax;
+import java.util.List;
+import java.util.function.Supplier;
+
+/**
+ * Turns one CRUD message into one statement. It reads nothing but what it is given; a fault in the
+ * message throws a {@code SqlException}.
+ */
+final class CrudTranslator {
+  private final SqlSyntax syntax;
+  private final TableLayout layout;
+  private final CrudMessage crud;
+  private final Literals literals;
+
+  CrudTranslator(CrudMessage crud, SqlSyntax syntax, TableLayout layout) {
+    this.syntax = syntax;
+    this.layout = layout;
+    this.crud = crud;
+    literals = new Literals(syntax, crud::argument);
+  }
+
+  /**
+   * @param newId gives the ids of inserted documents that have none
+   */
+  String sql(Supplier<String> newId) {
+    Message message = crud.message();
+    if (message instanceof Find find) {
+      return select(find, false);
+    }
+    Expressions expressions = expressions(syntax.mariaDb());
+    if (message instanceof Insert insert) {
+      return new InsertSql(insert, expressions, newId).sql();
+    }
+    if (message instanceof Update update) {
+      return ("UPDATE " + crud.table().sql() + " SET ")
+          + new Assignments(expressions).sql(update.getOperationList())
+          + rowsToChange(expressions, update.getOrderList());
+    }
+    return "DELETE FROM "
+        + crud.table().sql()
+        + rowsToChange(expressions, ((Delete) message).getOrderList());
+  }
+
+  String select(Find find, boolean forView) {
+    return new FindSql(find, crud, expressions(syntax.mariaDb()), expressions(false)).sql(forView);
+  }
+
+  private String rowsToChange(Expressions expressions, List<Order> order) {
+    return Clauses.where(expressions, crud.criteria())
+        + Clauses.orderBy(expressions, order)
+        + Clauses.limit(literals, crud.limit(), crud.limitExpression(), false);
+  }
+
+  private Expressions expressions(boolean mariaDb) {
+    Target target = new Target(crud.table(), crud.isDocument(), mariaDb, layout, crud.size());
+    JsonDialect json =
+        mariaDb ? new MariaDbJson(literals, layout) : new MySqlJson(literals, syntax.version());
+    return new Expressions(target, literals, json);
+  }
+}

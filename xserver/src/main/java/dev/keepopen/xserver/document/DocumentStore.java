@@ -1,0 +1,87 @@
+package dev.keepopen.xserver.document;
+
+import com.google.common.collect.ImmutableMap;
+import com.google.protobuf.Message;
+import dev.keepopen.proto.MysqlxCrud;
+import dev.keepopen.proto.MysqlxCrud.CreateView;
+import dev.keepopen.proto.MysqlxCrud.DropView;
+import dev.keepopen.proto.MysqlxCrud.ModifyView;
+import dev.keepopen.session.Command;
+import dev.keepopen.xserver.request.AdminCommand;
+import dev.keepopen.xserver.request.PreparedStatement;
+import dev.keepopen.xserver.request.Reply;
+import dev.keepopen.xserver.request.Request;
+import java.time.Instant;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.IntSupplier;
+
+/** The handlers of the document store. One instance serves all connections of an endpoint. */
+public final class DocumentStore {
+  private final Layouts layouts = new Layouts();
+  private final DocumentIds ids = new DocumentIds(Instant.now());
+  private final IntSupplier idPrefix;
+
+  /**
+   * @param idPrefix the first 16 bits of generated ids, which keep servers on one engine apart
+   */
+  public DocumentStore(IntSupplier idPrefix) {
+    this.idPrefix = idPrefix;
+  }
+
+  /** Serves a Find, Insert, Update or Delete. */
+  public CompletableFuture<Reply> execute(Message message, Request request) {
+    return run(CrudMessage.of(message), request).run();
+  }
+
+  /**
+   * Prepares one of those. The SQL depends on the types of the values, so each execution is
+   * translated anew and nothing stays prepared in the engine.
+   */
+  public CompletableFuture<PreparedStatement> prepare(Message message, Request request) {
+    CrudMessage crud = CrudMessage.of(message);
+    PreparedStatement statement =
+        (arguments, execution) -> run(crud.bind(arguments), execution).run();
+    return run(crud.withStandIns(), request).check().thenApply(checked -> statement);
+  }
+
+  private CrudRun run(CrudMessage crud, Request request) {
+    return new CrudRun(crud, request, layouts, () -> ids.next(idPrefix.getAsInt()));
+  }
+
+  public CompletableFuture<Reply> createView(CreateView view, Request request) {
+    return changeView(ViewSql.create(view, request.syntax()), view.getCollection(), request);
+  }
+
+  public CompletableFuture<Reply> modifyView(ModifyView view, Request request) {
+    return changeView(ViewSql.modify(view, request.syntax()), view.getCollection(), request);
+  }
+
+  public CompletableFuture<Reply> dropView(DropView view, Request request) {
+    return changeView(ViewSql.drop(view), view.getCollection(), request);
+  }
+
+  private CompletableFuture<Reply> changeView(
+      String sql, MysqlxCrud.Collection view, Request request) {
+    return request.stream(new Command.Query(Statements.encode(sql, request)))
+        .thenApply(
+            completion -> {
+              layouts.forget(TableName.of(view));
+              return Reply.view(completion);
+            });
+  }
+
+  /** The admin commands, by name. */
+  public ImmutableMap<String, AdminCommand> adminCommands() {
+    CollectionCommands collections = new CollectionCommands(layouts);
+    IndexCommands indexes = new IndexCommands(layouts);
+    return ImmutableMap.of(
+        "list_objects", SchemaObjects::list,
+        "create_collection", collections::create,
+        "ensure_collection", collections::ensure,
+        "drop_collection", collections::drop,
+        "modify_collection_options", collections::modify,
+        "get_collection_options", collections::options,
+        "create_collection_index", indexes::create,
+        "drop_collection_index", indexes::drop);
+  }
+}

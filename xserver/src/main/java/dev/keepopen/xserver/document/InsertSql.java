@@ -1,0 +1,129 @@
+package dev.keepopen.xserver.document;
+
+import static dev.keepopen.session.json.Sql.fill;
+import static java.util.stream.Collectors.joining;
+
+import com.google.protobuf.ByteString;
+import dev.keepopen.proto.MysqlxCrud.Insert;
+import dev.keepopen.proto.MysqlxExpr.Expr;
+import dev.keepopen.session.json.JsonError;
+import dev.keepopen.session.json.JsonReader;
+import dev.keepopen.session.json.JsonText;
+import dev.keepopen.session.json.JsonValue;
+import dev.keepopen.session.json.JsonWriter;
+import dev.keepopen.session.json.Operand;
+import dev.keepopen.session.json.Sql;
+import java.util.Map;
+import java.util.function.Supplier;
+
+/** An Insert as one INSERT. */
+final class InsertSql {
+  private static final String ID = "_id";
+  private static final String OTHER_DOCUMENT = Sql.failure(EngineErrors.NOT_UNIQUE);
+
+  private final Insert insert;
+  private final Expressions expressions;
+  private final Target target;
+  private final Supplier<String> newId;
+
+  /**
+   * @param newId asked once for each document without an id, in the order of the rows
+   */
+  InsertSql(Insert insert, Expressions expressions, Supplier<String> newId) {
+    this.insert = insert;
+    this.expressions = expressions;
+    this.newId = newId;
+    target = expressions.target();
+  }
+
+  String sql() {
+    String columns = columns();
+    if (insert.getRowCount() == 0) {
+      throw DocumentError.MISSING_ARGUMENT.exception("Missing row data for Insert");
+    }
+    String rows = insert.getRowList().stream().map(this::row).collect(joining(","));
+    return "INSERT INTO " + target.table().sql() + columns + " VALUES " + rows + upsert();
+  }
+
+  private String columns() {
+    if (insert.getProjectionCount() == 0) {
+      return target.isDocument() ? " (doc)" : "";
+    }
+    if (target.isDocument()) {
+      throw DocumentError.BAD_PROJECTION.exception("Invalid projection for document operation");
+    }
+    return insert.getProjectionList().stream()
+        .map(column -> TableName.quote(column.getName()))
+        .collect(joining(",", " (", ")"));
+  }
+
+  private String row(Insert.TypedRow row) {
+    int expected = target.isDocument() ? 1 : insert.getProjectionCount();
+    if (row.getFieldCount() == 0 || (expected != 0 && row.getFieldCount() != expected)) {
+      throw DocumentError.BAD_INSERT_DATA.exception("Wrong number of fields in row being inserted");
+    }
+    return target.isDocument()
+        ? "(" + document(row.getField(0)) + ")"
+        : Functions.list(row.getFieldList().stream().map(expressions::value).toList());
+  }
+
+  private String document(Expr field) {
+    ByteString text = Literals.text(expressions.literals().scalar(field));
+    if (text != null) {
+      JsonValue document = parse(text);
+      if (document instanceof JsonValue.Members object && !object.values().containsKey(ID)) {
+        document = object.with(ID, new JsonValue.Text(newId.get()));
+      }
+      return stored(document);
+    }
+    if (field.getType() != Expr.Type.OBJECT) {
+      return expressions.value(field).sql();
+    }
+    Map<String, Operand> members = expressions.members(field.getObject());
+    members.computeIfAbsent(ID, key -> expressions.literals().string(newId.get()));
+    Operand document = expressions.json().object(members);
+    return document.constant() == null ? document.sql() : stored(document.constant());
+  }
+
+  /** In MySQL's spelling, a document needs no work when it is read. */
+  private String stored(JsonValue document) {
+    if (target.mariaDb()) {
+      JsonText.checkNesting(document.nesting());
+    }
+    return expressions.literals().quote(JsonWriter.MYSQL.write(document));
+  }
+
+  private JsonValue parse(ByteString text) {
+    if (!text.isValidUtf8()) {
+      throw JsonError.INVALID_DOCUMENT.exception("not UTF-8", target.table().name());
+    }
+    try {
+      return JsonReader.read(text.toStringUtf8());
+    } catch (JsonReader.InvalidJsonException e) {
+      throw JsonError.INVALID_DOCUMENT.exception(e.getMessage(), target.table().name());
+    }
+  }
+
+  /** A clash on another unique key must not replace the document that it found. */
+  private String upsert() {
+    if (!insert.getUpsert()) {
+      return "";
+    }
+    if (!target.isDocument()) {
+      throw DocumentError.BAD_INSERT_DATA.exception(
+          "Unable update on duplicate key for TABLE data model");
+    }
+    String sameId = id("doc") + "=" + id("VALUES(doc)");
+    return fill(
+            " ON DUPLICATE KEY UPDATE doc=IF(IF(#0,1,#1),VALUES(doc),NULL)", sameId, OTHER_DOCUMENT)
+        + target.layout().refreshAssignments();
+  }
+
+  private String id(String document) {
+    String id =
+        target.mariaDb()
+            ? MariaDbCollections.id(document)
+            : fill("JSON_UNQUOTE(JSON_EXTRACT(#0,'$._id'))", document);
+    return "CAST(" + id + " AS BINARY)";
+  }
+}

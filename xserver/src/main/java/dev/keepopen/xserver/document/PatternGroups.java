@@ -1,0 +1,52 @@
+package dev.keepopen.xserver.document;
+
+import java.util.HashMap;
+import java.util.Map;
+
+/** The named groups of a regular expression, which it calls like functions. */
+final class PatternGroups {
+  private final StringBuilder definitions = new StringBuilder();
+  private final Map<String, String> calls = new HashMap<>();
+  private int count;
+
+  static String call(String name) {
+    return "(?&" + name + ")";
+  }
+
+  /** A name that no other group has. */
+  String reserve() {
+    return "g" + count++;
+  }
+
+  void define(String name, String pattern) {
+    definitions.append("(?<").append(name).append('>').append(pattern).append(')');
+  }
+
+  /** A call that matches what the pattern matches. */
+  String add(String pattern) {
+    return calls.computeIfAbsent(
+        pattern,
+        key -> {
+          String name = reserve();
+          define(name, pattern);
+          return call(name);
+        });
+  }
+
+  /** Exactly that many calls of a group. PCRE compiles a count by copying; this doubles instead. */
+  String times(String name, long times) {
+    StringBuilder pattern = new StringBuilder();
+    String power = call(name);
+    for (long rest = times; rest > 0; rest >>= 1) {
+      pattern.append((rest & 1) == 1 ? power : "");
+      power = rest > 1 ? add(power + power) : power;
+    }
+    return pattern.toString();
+  }
+
+  /** The definitions. */
+  @Override
+  public String toString() {
+    return definitions.toString();
+  }
+}

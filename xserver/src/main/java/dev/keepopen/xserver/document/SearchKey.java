@@ -1,0 +1,92 @@
+package dev.keepopen.xserver.document;
+
+import static dev.keepopen.session.json.Sql.fill;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.keepopen.session.json.JsonPath;
+import dev.keepopen.session.json.JsonText;
+import dev.keepopen.session.json.JsonValue;
+import dev.keepopen.session.json.JsonWriter;
+import dev.keepopen.session.json.Sql;
+
+/**
+ * The two kinds of column by which MariaDB finds documents. A key never decreases as the JSON value
+ * grows, whatever its type, so a range of values lies inside a range of keys. Different values may
+ * share a key. Names and definitions are part of the storage format.
+ */
+enum SearchKey {
+  /** Tells numbers apart. JSON's null is the lowest key, and all other types share the highest. */
+  NUMBER("$kn_"),
+  /** The digit of the type's rank, then the first bytes of a string. */
+  TEXT("$kt_");
+
+  /** Sixteen such parts fit into an InnoDB key. */
+  private static final int TEXT_BYTES = 191;
+
+  private static final String HIGHEST = "1.7976931348623157e308";
+  private static final String LOWEST = "-" + HIGHEST;
+
+  private final String prefix;
+
+  SearchKey(String prefix) {
+    this.prefix = prefix;
+  }
+
+  String column(JsonPath path) {
+    return prefix + TableName.digest(path.toString());
+  }
+
+  /** The column that holds the JSON value at the path, from which the others are computed. */
+  static String valueColumn(JsonPath path) {
+    return "$v_" + TableName.digest(path.toString());
+  }
+
+  /** The column's type and expression. */
+  String definition(String value) {
+    String rank = JsonText.rank(value);
+    return switch (this) {
+      case NUMBER ->
+          fill(
+              "DOUBLE AS (CASE SIGN(#1-1) WHEN -1 THEN #2 WHEN 0 THEN CAST(#0 AS DOUBLE) WHEN 1 THEN #3 END)",
+              value,
+              rank,
+              LOWEST,
+              HIGHEST);
+      case TEXT ->
+          fill(
+              "VARBINARY(#2) AS (LEFT(CAST(IF(#1=2,CONCAT('2',JSON_VALUE(#0,'$')),#1) AS BINARY),#2))",
+              value,
+              rank,
+              Integer.toString(TEXT_BYTES));
+    };
+  }
+
+  /** A value's key, as SQL. */
+  String of(JsonValue value) {
+    int rank = JsonText.rank(value);
+    if (this == TEXT) {
+      return value instanceof JsonValue.Text text
+          ? ofString(text.value().getBytes(UTF_8))
+          : "'" + rank + "'";
+    }
+    if (rank == JsonText.NUMBER) {
+      return Double.toString(Double.parseDouble(JsonWriter.MYSQL.write(value)));
+    }
+    return rank < JsonText.NUMBER ? LOWEST : HIGHEST;
+  }
+
+  /** The {@link #TEXT} key of a string with these bytes. */
+  static String ofString(byte[] content) {
+    byte[] key = new byte[Math.min(1 + content.length, TEXT_BYTES)];
+    key[0] = '0' + JsonText.STRING;
+    System.arraycopy(content, 0, key, 1, key.length - 1);
+    return Sql.hex(key);
+  }
+
+  /** A condition for the values that are not of the type which this key tells apart. */
+  String otherTypes(String column) {
+    return this == NUMBER
+        ? fill("#0 IN (#1,#2)", column, LOWEST, HIGHEST)
+        : fill("#0<'2' OR #0>='3'", column);
+  }
+}

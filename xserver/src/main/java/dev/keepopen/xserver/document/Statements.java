@@ -1,0 +1,84 @@
+package dev.keepopen.xserver.document;
+
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.keepopen.proto.MysqlxDatatypes.Scalar;
+import dev.keepopen.session.Bytes;
+import dev.keepopen.session.Command;
+import dev.keepopen.session.Prepared;
+import dev.keepopen.session.ResultCollector;
+import dev.keepopen.session.Row;
+import dev.keepopen.session.SqlError;
+import dev.keepopen.session.SqlException;
+import dev.keepopen.session.TextRow;
+import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.sql.CharacterSet;
+import dev.keepopen.xserver.request.Request;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.UnaryOperator;
+
+/** Runs SQL in the client's session, as the client's account. */
+final class Statements {
+  private static final int INVALID_CHARACTER = 1300;
+
+  private Statements() {}
+
+  /** Values are safe in any character set, but a name might turn into another. */
+  static Bytes encode(String sql, Request request) {
+    CharacterSet characterSet = request.syntax().characterSet();
+    Bytes bytes = characterSet.encode(sql);
+    if (!characterSet.equals(CharacterSet.UTF8MB4) && !characterSet.decode(bytes).equals(sql)) {
+      throw new SqlException(
+          new SqlError(
+              INVALID_CHARACTER, "HY000", "A name does not fit the session's character set"));
+    }
+    return bytes;
+  }
+
+  /** The rows of a small answer, which the client does not see. */
+  static CompletableFuture<List<TextRow>> query(String sql, Request request) {
+    return request
+        .collect(new Command.Query(encode(sql, request)))
+        .thenApply(results -> results.get(0).rows());
+  }
+
+  static CompletableFuture<Prepared> prepare(Bytes sql, Request request) {
+    ResultCollector collector = new ResultCollector();
+    request.session().execute(new Command.Prepare(sql), collector);
+    return collector.statement();
+  }
+
+  static void close(Prepared statement, Request request) {
+    request.session().execute(new Command.CloseStatement(statement.id()), new ResultCollector());
+  }
+
+  /** A value of a row as text; NULL is empty. */
+  static String text(Row row, int column, Request request) {
+    return row.isNull(column) ? "" : request.engine().collations().text(row, column);
+  }
+
+  /** A condition that picks a table's rows in information_schema. */
+  static String isTable(TableName table, Request request) {
+    return isSchema(table.schema(), request) + " AND table_name=" + string(table.name(), request);
+  }
+
+  static String isSchema(String schema, Request request) {
+    return "table_schema=" + (schema.isEmpty() ? "DATABASE()" : string(schema, request));
+  }
+
+  static String string(String value, Request request) {
+    return new Literals(request.syntax(), position -> Scalar.getDefaultInstance()).quote(value);
+  }
+
+  /** Passes an engine's error through the translation; other failures stay. */
+  static <T> CompletableFuture<T> translating(
+      CompletableFuture<T> future, UnaryOperator<SqlError> translation) {
+    return future.exceptionallyCompose(
+        failure ->
+            failedFuture(
+                ErrorCode.unwrap(failure) instanceof SqlException sql
+                    ? new SqlException(translation.apply(sql.error()))
+                    : failure));
+  }
+}
