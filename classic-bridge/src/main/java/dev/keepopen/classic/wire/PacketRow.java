@@ -20,6 +20,9 @@ import org.jspecify.annotations.Nullable;
 public final class PacketRow implements Row {
   private static final int UNSPECIFIED_DECIMALS = 31;
 
+  /** No engine declares a wider number, and the padding is memory that the peer chooses. */
+  private static final int WIDEST_NUMBER = 255;
+
   private final List<Column> columns;
   private final boolean binary;
   private ByteBuf packet = Unpooled.EMPTY_BUFFER;
@@ -83,8 +86,8 @@ public final class PacketRow implements Row {
     } else {
       text = spell(Double.toString(doubleValue(column)), definition.decimals());
     }
-    int width =
-        definition.has(Column.ZEROFILL) && !type.isTemporal() ? (int) definition.length() : 0;
+    boolean padded = definition.has(Column.ZEROFILL) && !type.isTemporal();
+    int width = padded ? (int) Math.min(definition.length(), WIDEST_NUMBER) : 0;
     return Unpooled.wrappedBuffer(Strings.padStart(text, width, '0').getBytes(US_ASCII));
   }
 
