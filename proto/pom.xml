@@ -47,19 +47,6 @@
       <plugin>
         <groupId>io.github.ascopes</groupId>
         <artifactId>protobuf-maven-plugin</artifactId>
-        <version>3.10.3</version>
-        <configuration>
-          <!-- Generated code refuses an older runtime, and in a project that also uses Connector/J
-               Maven may pick that driver's. This is the version that Connector/J 9.0 brings. -->
-          <protocVersion>4.26.1</protocVersion>
-        </configuration>
-        <executions>
-          <execution>
-            <goals>
-              <goal>generate</goal>
-            </goals>
-          </execution>
-        </executions>
       </plugin>
     </plugins>
   </build>

@@ -3,7 +3,6 @@ package dev.keepopen.server;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
-import com.google.common.base.Ascii;
 import dev.keepopen.server.files.Failures;
 import dev.keepopen.session.net.Transport;
 import io.netty.bootstrap.ServerBootstrap;
@@ -12,7 +11,6 @@ import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
-import io.netty.util.NetUtil;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.ConnectException;
@@ -43,20 +41,8 @@ final class Listener implements Closeable {
     try {
       channel = bind(loops);
     } catch (IOException e) {
-      String reason = Failures.describe(e).replaceFirst("^bind\\(\\.\\.\\) failed[^:]*: ", "");
-      throw new IOException(
-          "cannot listen on %s (%s): %s".formatted(describe(address), option, lower(reason)), e);
+      throw Failures.cannotListen(address, option, e);
     }
-  }
-
-  private static String lower(String sentence) {
-    return Ascii.toLowerCase(sentence.substring(0, 1)) + sentence.substring(1);
-  }
-
-  static String describe(SocketAddress address) {
-    return address instanceof InetSocketAddress inet
-        ? NetUtil.toSocketAddressString(inet)
-        : address.toString();
   }
 
   private Channel bind(EventLoopGroup loops) throws IOException {

@@ -6,6 +6,8 @@ import dev.keepopen.server.text.Suggestions;
 import java.io.IOException;
 import java.util.Map;
 import java.util.Objects;
+import java.util.logging.Level;
+import java.util.logging.Logger;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -40,11 +42,15 @@ public final class Main {
       description = "Shows the version.")
   boolean version;
 
+  /** gRPC warns, with a stack trace, when a caller hangs up. The field keeps the level alive. */
+  private static final Logger GRPC_LOG = Logger.getLogger("io.grpc");
+
   private Main() {}
 
   public static void main(String[] arguments) {
     LOG_FORMAT.forEach(
         (key, value) -> System.getProperties().putIfAbsent("org.slf4j.simpleLogger." + key, value));
+    GRPC_LOG.setLevel(Level.SEVERE);
     System.exit(run(newCommandLine(), arguments));
   }
 
@@ -60,6 +66,8 @@ public final class Main {
   static CommandLine newCommandLine() {
     CommandLine program = new CommandLine(new Main());
     program.addSubcommand(new CommandLine(ServeCommand.newSpec()));
+    program.addSubcommand(new StatusCommand()).addSubcommand(new SessionsCommand());
+    program.addSubcommand(new KillCommand()).addSubcommand(new DrainCommand());
     String version = Main.class.getPackage().getImplementationVersion();
     program
         .getCommandSpec()

@@ -19,6 +19,7 @@ import java.util.regex.Pattern;
 /** Merges the option file, the environment and the command line, each overriding those before. */
 final class ServeSettings {
   static final String DEFAULTS_FILE = "defaults-file";
+  static final String DEFAULT_DATA_DIRECTORY = "keepopen-data";
 
   private static final String PREFIX = "KEEPOPEN_";
   private static final Pattern SWITCH_PREFIX = Pattern.compile("(skip|disable|enable)-(.+)");
@@ -120,7 +121,7 @@ final class ServeSettings {
 
   Keepopen.Builder toBuilder() {
     Keepopen.Builder server =
-        Keepopen.builder().dataDirectory(Path.of("keepopen-data")).port(3306).xPort(33060);
+        Keepopen.builder().dataDirectory(Path.of(DEFAULT_DATA_DIRECTORY)).port(3306).xPort(33060);
     for (ServeOption option : ServeOption.ALL.values()) {
       for (Setting setting : byName.getOrDefault(option.name(), List.of())) {
         try {

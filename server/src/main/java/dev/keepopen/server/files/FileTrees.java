@@ -35,8 +35,19 @@ public final class FileTrees {
   public static void writePrivate(Path file, String text) throws IOException {
     Path draft = draftOf(file);
     Files.deleteIfExists(draft);
-    Files.write(Files.createFile(draft, permissions("rw-------")), text.getBytes(UTF_8));
+    createPrivate(draft, text);
     publish(draft, file);
+  }
+
+  /** Writes a new file that only its owner can read. It is not forced to disk. */
+  public static void createPrivate(Path file, String text) throws IOException {
+    Files.createFile(file, permissions("rw-------"));
+    try {
+      Files.write(file, text.getBytes(UTF_8));
+    } catch (IOException e) {
+      Files.delete(file);
+      throw new IOException("cannot write " + file + ": " + Failures.describe(e), e);
+    }
   }
 
   /** Where a file or directory is put together before {@link #publish} gives it its name. */

@@ -55,7 +55,7 @@ public final class Pem {
   }
 
   /** Takes PKCS #8 and OpenSSL's older RSA and EC forms. */
-  static PrivateKey readKey(Path file) throws IOException {
+  public static PrivateKey readKey(Path file) throws IOException {
     String text = TextFiles.read(file);
     if (text.contains("BEGIN ENCRYPTED") || text.contains("Proc-Type: 4,ENCRYPTED")) {
       throw new IOException("the key in " + file + " is encrypted; 'openssl pkey' decrypts it");
@@ -90,6 +90,14 @@ public final class Pem {
         throw new IOException(file + " holds a damaged key: " + e.getMessage(), e);
       }
       throw new IOException(file + " holds no PEM private key");
+    }
+  }
+
+  public static String write(X509Certificate certificate) throws IOException {
+    try {
+      return write("CERTIFICATE", certificate.getEncoded());
+    } catch (CertificateException e) {
+      throw new IOException("cannot encode the certificate: " + e.getMessage(), e);
     }
   }
 
