@@ -21,6 +21,7 @@ import java.util.List;
 final class XFramesFuzzTest extends FuzzTarget {
   private static final int LIMIT = 1 << 30;
   private static final int INFLATED_LIMIT = 64 * 1024;
+  private static final List<Algorithm> ALGORITHMS = List.of(Algorithm.values());
   private static final int ROW = ServerMessages.Type.RESULTSET_ROW_VALUE;
   private static final int COMPRESSION = ClientMessages.Type.COMPRESSION_VALUE;
   private static final String FRAMES =
@@ -49,7 +50,7 @@ final class XFramesFuzzTest extends FuzzTarget {
     examples.add(Hex.bytes("00 03" + FRAMES));
     examples.add(Hex.bytes("00 03 ffffff3f 0c 0a"));
     for (Algorithm algorithm : Algorithm.values()) {
-      ByteBuf out = Unpooled.buffer().writeByte(algorithm.ordinal()).writeByte(7);
+      ByteBuf out = Unpooled.buffer().writeByte(ALGORITHMS.indexOf(algorithm)).writeByte(7);
       try (Compressor compressor = algorithm.newCompressor(algorithm.defaultLevel())) {
         compressor.writeClientFrame(out, Hex.buffer(FRAMES));
         compressor.writeClientFrame(out, Hex.buffer("01000000 01"));
@@ -75,7 +76,7 @@ final class XFramesFuzzTest extends FuzzTarget {
   private static List<Object> read(byte[] input, int step) {
     List<Object> seen = new ArrayList<>();
     UnpooledByteBufAllocator allocator = new UnpooledByteBufAllocator(false, true);
-    Algorithm algorithm = Algorithm.values()[(input[0] & 0xFF) % Algorithm.values().length];
+    Algorithm algorithm = ALGORITHMS.get((input[0] & 0xFF) % ALGORITHMS.size());
     try (FrameReader reader = new FrameReader(allocator);
         Decompressor decompressor = algorithm.newDecompressor()) {
       for (int at = 2; at < input.length; at += step) {
