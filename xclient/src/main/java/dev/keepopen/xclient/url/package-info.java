@@ -1,0 +1,8 @@
+/**
+ * The URLs of servers. Internal: it is public only so that Keepopen's shell reads {@code mysql://}
+ * URLs by the same rules, and may change at any time.
+ */
+@NullMarked
+package dev.keepopen.xclient.url;
+
+import org.jspecify.annotations.NullMarked;
