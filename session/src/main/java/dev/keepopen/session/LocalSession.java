@@ -3,6 +3,7 @@ package dev.keepopen.session;
 import static com.google.common.base.Preconditions.checkState;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.keepopen.session.errors.ErrorCode;
 import io.netty.channel.EventLoop;
 import java.net.InetSocketAddress;
 import java.util.EnumSet;
@@ -10,6 +11,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.RejectedExecutionException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -62,9 +64,17 @@ public final class LocalSession implements AutoCloseable {
     return await(collector.results());
   }
 
-  /** Streams a command's answer into a sink, on the session's event loop. This does not block. */
+  /**
+   * Streams a command's answer into a sink, on the session's event loop. This does not block. Once
+   * the server has stopped, the sink gets error 1053 on the caller's thread.
+   */
   public void execute(Command command, ResultSink sink) {
-    loop.execute(() -> session.execute(command, sink));
+    try {
+      loop.execute(() -> session.execute(command, sink));
+    } catch (RejectedExecutionException stopped) {
+      sink.error(ErrorCode.SERVER_SHUTDOWN.error());
+      sink.done();
+    }
   }
 
   /** Rolls back and ends the session. */

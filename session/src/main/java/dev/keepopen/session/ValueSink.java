@@ -1,10 +1,10 @@
 package dev.keepopen.session;
 
-import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.util.Objects.requireNonNull;
 
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.Unpooled;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A sink for protocols that would rather be handed each column and value than read a {@link Row}.
@@ -22,6 +22,8 @@ public abstract class ValueSink implements ResultSink {
   }
 
   private final Form form;
+  private @Nullable Row current;
+  private int index;
 
   protected ValueSink(Form form) {
     this.form = form;
@@ -42,18 +44,17 @@ public abstract class ValueSink implements ResultSink {
 
   /** An unsigned value above 2^63 comes as its bit pattern. By default it goes on as text. */
   protected void integer(Column column, long value) {
-    spell(
-        column, column.has(Column.UNSIGNED) ? Long.toUnsignedString(value) : Long.toString(value));
+    passAsText(column);
   }
 
   /** A FLOAT or a DOUBLE. By default it goes on as text. */
   protected void real(Column column, double value) {
-    spell(column, Double.toString(value));
+    passAsText(column);
   }
 
   /** By default it goes on as text. */
   protected void time(Column column, SqlTime value) {
-    spell(column, value.format(column.type(), column.decimals()));
+    passAsText(column);
   }
 
   protected abstract void endRow();
@@ -71,18 +72,21 @@ public abstract class ValueSink implements ResultSink {
   @Override
   public final void row(Row row) {
     startRow();
+    current = row;
     try {
-      for (int i = 0; i < row.columns().size(); i++) {
-        value(row, i);
+      for (index = 0; index < row.columns().size(); index++) {
+        value(row);
       }
     } catch (RuntimeException failure) {
       abortRow();
       throw failure;
+    } finally {
+      current = null;
     }
     endRow();
   }
 
-  private void value(Row row, int index) {
+  private void value(Row row) {
     Column column = row.columns().get(index);
     ColumnType type = form == Form.BINARY ? column.type() : ColumnType.VAR_STRING;
     if (row.isNull(index)) {
@@ -98,7 +102,8 @@ public abstract class ValueSink implements ResultSink {
     }
   }
 
-  private void spell(Column column, String value) {
-    text(column, Unpooled.wrappedBuffer(value.getBytes(US_ASCII)));
+  /** The row's own spelling keeps a FLOAT's digits and ZEROFILL, which Java's would not. */
+  private void passAsText(Column column) {
+    text(column, requireNonNull(current, "no row is being delivered").text(index));
   }
 }
