@@ -118,6 +118,18 @@ class ScriptedServerTest {
   }
 
   @Test
+  void serverThatAsksForAnotherPluginGetsNoPassword() throws IOException {
+    CompletableFuture<ClassicClient> client =
+        ClassicClient.to(listener.getLocalSocketAddress()).account("app", "secret").connect();
+    peer = listener.accept();
+    play(OLD_GREETING);
+    answer("fe 'mysql_clear_password' 00");
+
+    assertThat(errorOf(client).message().toString()).contains("plug-in mysql_clear_password");
+    assertThat(peer.getInputStream().read()).isEqualTo(-1);
+  }
+
+  @Test
   void demandedTlsIsNeverDroppedForAServerWithoutIt() throws IOException {
     CompletableFuture<ClassicClient> client =
         ClassicClient.to(listener.getLocalSocketAddress())

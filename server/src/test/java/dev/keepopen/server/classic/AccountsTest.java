@@ -9,12 +9,15 @@ import dev.keepopen.server.Keepopen;
 import dev.keepopen.server.support.Jdbc;
 import dev.keepopen.server.support.TestServer;
 import dev.keepopen.session.Command;
+import dev.keepopen.testing.Hex;
 import java.io.IOException;
 import java.net.UnixDomainSocketAddress;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -23,6 +26,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** What logins and privileges have that is the classic protocol's own. */
 @ParameterizedClass
 @EnumSource(TestServer.class)
 class AccountsTest {
@@ -62,48 +66,6 @@ class AccountsTest {
   }
 
   @Test
-  void wrongPasswordAndUnknownUserLookAlike() throws SQLException {
-    String message = "Access denied for user '" + user + "'@'localhost' (using password: YES)";
-    assertThat(refusal("secret", "").getMessage()).isEqualTo(message);
-    asRoot("CREATE USER $u IDENTIFIED BY 'secret'");
-    assertThat(whoAmI("secret", "")).isEqualTo(user + "@%");
-    assertThat(refusal("wrong", "").getMessage()).isEqualTo(message);
-    assertThat(refusal("", "").getMessage()).endsWith("(using password: NO)");
-  }
-
-  @Test
-  void changesToAnAccountCountAtTheNextLoginDespitePooledLinks() throws SQLException {
-    asRoot("CREATE USER $u IDENTIFIED BY 'one'");
-    whoAmI("one", "");
-    asRoot("ALTER USER $u IDENTIFIED BY 'two'");
-    assertThat(refusal("one", "").getErrorCode()).isEqualTo(1045);
-    whoAmI("two", "");
-    asRoot("ALTER USER $u ACCOUNT LOCK");
-    assertThat(refusal("two", "").getErrorCode()).isEqualTo(3118);
-    assertThat(refusal("wrong", "").getErrorCode()).isEqualTo(1045);
-    asRoot("ALTER USER $u ACCOUNT UNLOCK");
-    whoAmI("two", "");
-    asRoot("DROP USER $u");
-    assertThat(refusal("two", "").getErrorCode()).isEqualTo(1045);
-  }
-
-  @Test
-  void statementsRunWithTheAccountsPrivilegesAsTheyStandNow() throws SQLException {
-    asRoot("CREATE USER $u IDENTIFIED BY 'pw'", "GRANT SELECT ON *.* TO $u");
-    try (Connection connection = connect("pw", "")) {
-      assertThat(Jdbc.rows(connection, "SELECT COUNT(*) > 0 FROM mysql.user")).containsExactly("1");
-    }
-    asRoot("REVOKE SELECT ON *.* FROM $u");
-    try (Connection connection = connect("pw", "")) {
-      assertThat(
-              assertThrows(
-                      SQLException.class, () -> Jdbc.rows(connection, "SELECT * FROM mysql.user"))
-                  .getErrorCode())
-          .isEqualTo(1142);
-    }
-  }
-
-  @Test
   void roleDoesNotPassToTheNextUserOfALink() throws IOException {
     asRoot(
         "CREATE ROLE $u_role",
@@ -116,14 +78,8 @@ class AccountsTest {
       client.run("SET ROLE " + user + "_role", "SELECT COUNT(*) FROM mysql.db");
       client.changeUser(user + "_other", "pw", "", 45, "mysql_native_password");
       assertThat(client.query("SELECT COUNT(*) FROM mysql.db")).startsWith("ERR 1142");
+      assertThat(client.row("SELECT CURRENT_ROLE()")).isAnyOf("NULL", "NONE");
     }
-  }
-
-  @Test
-  void requireSslIsAboutTheClientsConnection() throws SQLException {
-    asRoot("CREATE USER $u" + nativePassword("pw") + " REQUIRE SSL");
-    assertThat(whoAmI("pw", "sslMode=REQUIRED")).isEqualTo(user + "@%");
-    assertThat(refusal("pw", "sslMode=DISABLED").getErrorCode()).isEqualTo(1045);
   }
 
   @Test
@@ -169,43 +125,119 @@ class AccountsTest {
   }
 
   @Test
-  void accountIsMatchedAgainstTheClientsOwnAddress() throws SQLException {
-    asRoot(
-        "CREATE USER $u@'%'" + nativePassword("pw"),
-        "CREATE USER $u@'127.0.0.2'" + nativePassword("pw"));
-    String fromSecondAddress = "localSocketAddress=127.0.0.2";
-    assertThat(whoAmI("pw", "")).isEqualTo(user + "@%");
-    if (server == TestServer.EMBEDDED) {
-      assertThat(whoAmI("pw", fromSecondAddress)).isEqualTo(user + "@127.0.0.2");
-    } else {
-      // The external engine sees this server's address, and would pick the other account.
-      assertThat(refusal("pw", fromSecondAddress).getErrorCode()).isEqualTo(1045);
+  void sha256AccountLogsInOverRsaOrTls() throws SQLException {
+    assumeTrue(server == TestServer.MYSQL, "MariaDB has no such accounts");
+    asRoot("CREATE USER $u IDENTIFIED WITH sha256_password BY 'pw'");
+    for (String options :
+        List.of(
+            "sslMode=DISABLED&allowPublicKeyRetrieval=true",
+            "defaultAuthenticationPlugin=sha256_password")) {
+      assertThat(refusal("wrong", options).getErrorCode()).isEqualTo(1045);
+      assertThat(whoAmI("pw", options)).isEqualTo(user + "@%");
+    }
+  }
+
+  @Test
+  void unknownNamesAreAskedForTheSameProofsAsKnownOnes() throws IOException {
+    asRoot("CREATE USER $u" + nativePassword("pw"));
+    Set<String> known = new HashSet<>(Set.of(firstAnswerTo(user)));
+    if (server == TestServer.MYSQL) {
+      asRoot("CREATE USER $u_sha2 IDENTIFIED WITH caching_sha2_password BY 'pw'");
+      known.add(firstAnswerTo(user + "_sha2"));
+    }
+
+    Set<String> unknown = new HashSet<>();
+    for (int i = 0; i < 30; i++) {
+      String answer = firstAnswerTo("nobody" + i);
+      assertThat(firstAnswerTo("nobody" + i)).isEqualTo(answer);
+      unknown.add(answer);
+    }
+    assertThat(unknown).isEqualTo(known);
+  }
+
+  /** The start of an error or of an auth switch, for a wrong native proof. */
+  private String firstAnswerTo(String name) throws IOException {
+    try (RawClient client = new RawClient(server.port(), RawClient.MODERN)) {
+      client.write(
+          client.head(45)
+              + "'"
+              + name
+              + "' 00 14"
+              + "01".repeat(20)
+              + "00 'mysql_native_password' 00");
+      return Hex.dump(client.read().slice(0, 9));
+    }
+  }
+
+  @Test
+  void clientThatCannotSwitchPluginsIsToldSo() throws IOException {
+    assumeTrue(server == TestServer.MYSQL, "MariaDB has no such accounts");
+    asRoot("CREATE USER $u IDENTIFIED WITH caching_sha2_password BY 'pw'");
+    try (RawClient old = new RawClient(server.port(), 0)) {
+      // MYSQL, PROTOCOL_41 and SECURE_CONNECTION, but no PLUGIN_AUTH.
+      old.write(
+          "01820000 00000001 2d" + "00".repeat(23) + "'" + user + "' 00 14" + "01".repeat(20));
+      assertThat(old.answer()).startsWith("ERR 1251");
+      assertThat(old.isClosedByServer()).isTrue();
+    }
+  }
+
+  @Test
+  void passwordSentInTheClearOverPlainTcpIsNotTaken() throws IOException {
+    assumeTrue(server == TestServer.MYSQL, "MariaDB has no such accounts");
+    asRoot("CREATE USER $u IDENTIFIED WITH caching_sha2_password BY 'pw'");
+    try (RawClient client = new RawClient(server.port(), RawClient.MODERN)) {
+      client.write(
+          client.head(45)
+              + "'"
+              + user
+              + "' 00 20"
+              + "01".repeat(32)
+              + "00 'caching_sha2_password' 00");
+      assertThat(Hex.dump(client.read())).isEqualTo("01 04");
+      client.write("'pw' 00");
+      assertThat(client.answer()).startsWith("ERR 1045");
     }
   }
 
   @Test
   void pluginThatWouldVouchForThisServerAdmitsNobody() {
     assumeTrue(server == TestServer.EMBEDDED, "the socket plug-in is built into MariaDB alone");
-    asRoot("CREATE USER $u IDENTIFIED VIA unix_socket");
+    // Over its socket, the engine would take this server for the owner of such an account.
+    asRoot(
+        "CREATE USER $u IDENTIFIED VIA unix_socket USING '"
+            + System.getProperty("user.name")
+            + "'");
+
     assertThat(refusal("", "").getErrorCode()).isEqualTo(1045);
+    assertThat(refusal("any", "").getErrorCode()).isEqualTo(1045);
   }
 
   @Test
   void plainUserMayNotDoWhatWeAnswerOurselves() throws IOException {
     asRoot("CREATE USER $u" + nativePassword("pw"));
-    try (RawClient plain = new RawClient(server.port(), RawClient.MODERN)) {
+    try (RawClient plain = new RawClient(server.port(), RawClient.MODERN);
+        RawClient other = RawClient.connect(server, RawClient.MODERN, "")) {
       plain.logIn(user, "pw", "", 45);
-      assertThat(plain.query("SET GLOBAL session_track_schema = OFF")).startsWith("ERR 1227");
-      assertThat(plain.query("SET @@global.require_secure_transport = ON")).startsWith("ERR 1227");
-      assertThat(plain.query("SHUTDOWN")).startsWith("ERR 1227");
-      assertThat(plain.ask("08")).startsWith("ERR 1227");
-      assertThat(plain.query("SELECT * FROM performance_schema.session_connect_attrs"))
-          .startsWith("ERR 1142");
+      for (String shutdownRefreshOrDebug : List.of("08", "07 01", "0d")) {
+        assertThat(plain.ask(shutdownRefreshOrDebug)).startsWith("ERR 1227");
+      }
+      assertThat(plain.ask("0c %08x".formatted(Integer.reverseBytes(other.id))))
+          .startsWith("ERR 1095");
+      assertThat(plain.ask("0a")).doesNotContain("ROW " + other.id);
+
+      String execute = "00 01000000";
+      assertThat(plain.ask("17" + plain.prepare("SET GLOBAL session_track_schema = OFF") + execute))
+          .startsWith("ERR 1227");
+      assertThat(plain.ask("17" + plain.prepare("KILL " + other.id) + execute))
+          .startsWith("ERR 1095");
+      plain.ask("1b 0000");
+      assertThat(plain.query("DO 1; SHUTDOWN")).startsWith("OK more, ERR 1227");
     }
   }
 
   @Test
-  void requireSecureTransportRefusesPlainTcpAndShutdownStopsTheServer() throws Exception {
+  void unixSocketCountsAsSecureAndShutdownStopsTheServer() throws Exception {
     try (Keepopen own = server.builder().variable("require_secure_transport", "ON").start()) {
       String url = own.jdbcUrl("");
       assertThat(

@@ -54,6 +54,19 @@ class CommandsTest {
   }
 
   @Test
+  void infoHasItsLengthFirstEvenWithoutTrackingAsFromMySqlItself() throws IOException {
+    for (int port : List.of(server.port(), TestServer.mysql().port())) {
+      try (RawClient old = new RawClient(port, 0)) {
+        old.logIn("app", "app", "test", 45);
+        old.run("CREATE TEMPORARY TABLE t (a INT)");
+        old.sendQuery("INSERT INTO t VALUES (1), (2)");
+        assertThat(dump(old.read()))
+            .isEqualTo(hex("00 02 00 0200 0000 26 'Records: 2  Duplicates: 0  Warnings: 0'"));
+      }
+    }
+  }
+
+  @Test
   void resetDropsAllStateButTheSchemaAndTheId() throws IOException {
     client.run(
         "CREATE TABLE t (a INT)",

@@ -226,14 +226,19 @@ class DriversTest {
           .getOutputStream()
           .write(Hex.bytes(String.format("%02x 00 00 00 1c 00 00", packed.length) + dump(packed)));
 
+      // The answer may be cut into frames anywhere, and short ones are not compressed.
       InputStream in = client.socket.getInputStream();
-      ByteBuf header = Unpooled.wrappedBuffer(in.readNBytes(7));
-      assertThat(header.getUnsignedMediumLE(0)).isLessThan(200);
-      assertThat(header.getByte(3)).isEqualTo(1);
-      byte[] plain =
-          Zstd.decompress(
-              in.readNBytes(header.getUnsignedMediumLE(0)), header.getUnsignedMediumLE(4));
-      assertThat(new String(plain, ISO_8859_1)).contains(" ".repeat(9000));
+      StringBuilder answer = new StringBuilder();
+      int sent = 0;
+      for (int sequence = 1; answer.indexOf(" ".repeat(9000)) < 0; sequence++) {
+        ByteBuf header = Unpooled.wrappedBuffer(in.readNBytes(7));
+        byte[] frame = in.readNBytes(header.readUnsignedMediumLE());
+        assertThat(header.readByte()).isEqualTo(sequence);
+        int size = header.readUnsignedMediumLE();
+        answer.append(new String(size == 0 ? frame : Zstd.decompress(frame, size), ISO_8859_1));
+        sent += frame.length;
+      }
+      assertThat(sent).isLessThan(500);
     }
   }
 }

@@ -38,6 +38,7 @@ public final class Authenticator {
   private final EngineInfo engine;
   private final @Nullable String privateUser;
   private final Map<String, Accepted> fastCache = new ConcurrentHashMap<>();
+  private final Bytes decoyKey = Scrambles.newNonce();
 
   /**
    * @param privateUser a user that no client may log in as
@@ -96,7 +97,7 @@ public final class Authenticator {
                 .toList());
     // An unknown user is asked for the same proofs as a known one.
     Account account = match.filter(Authenticator::isSupported).orElse(null);
-    Account checked = account == null ? decoy() : account;
+    Account checked = account == null ? decoy(login.user()) : account;
     Credential credential = verify(checked, login, client.isSecure(), denial);
     if (credential == null || account == null || (account.requiresTls() && client.tls() == null)) {
       throw new SqlException(denial);
@@ -162,9 +163,15 @@ public final class Authenticator {
     return true;
   }
 
-  private Account decoy() {
-    String plugin = engine.defaultsToSha2() ? "caching_sha2_password" : "";
-    return new Account("", "", plugin, Bytes.utf8("no password matches"), "");
+  /**
+   * The exchange shows an account's plug-in. So where an engine has two, unknown names get both,
+   * each name always the same one.
+   */
+  private Account decoy(String user) {
+    boolean sha2 =
+        !engine.dialect().isMariaDb() && Scrambles.sha1(decoyKey, Bytes.utf8(user)).at(0) % 2 == 0;
+    return new Account(
+        "", "", sha2 ? "caching_sha2_password" : "", Bytes.utf8("no password matches"), "");
   }
 
   private static boolean usesPassword(Proof proof) {
