@@ -1,6 +1,6 @@
 package dev.keepopen.xclient;
 
-import dev.keepopen.proto.Mysqlx.ClientMessages.Type;
+import dev.keepopen.proto.Mysqlx.ClientMessages;
 import dev.keepopen.proto.MysqlxCursor;
 import java.util.List;
 import java.util.Set;
@@ -38,7 +38,7 @@ public final class Cursor {
         MysqlxCursor.Fetch.newBuilder().setCursorId(id).setFetchRows(count).build();
     CompletableFuture<List<Row>> rows =
         session
-            .send(Type.CURSOR_FETCH, fetch, Exchange.forFetch(columns))
+            .send(ClientMessages.Type.CURSOR_FETCH, fetch, Exchange.forFetch(columns))
             .thenApply(
                 reply -> {
                   more = reply.isSuspended();
@@ -50,6 +50,8 @@ public final class Cursor {
 
   public CompletableFuture<Void> close() {
     return Session.done(
-        session.send(Type.CURSOR_CLOSE, MysqlxCursor.Close.newBuilder().setCursorId(id).build()));
+        session.send(
+            ClientMessages.Type.CURSOR_CLOSE,
+            MysqlxCursor.Close.newBuilder().setCursorId(id).build()));
   }
 }

@@ -5,7 +5,7 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
-import dev.keepopen.proto.Mysqlx.ClientMessages.Type;
+import dev.keepopen.proto.Mysqlx.ClientMessages;
 import dev.keepopen.proto.Mysqlx.ServerMessages;
 import dev.keepopen.proto.MysqlxConnection.Capabilities;
 import dev.keepopen.proto.MysqlxConnection.CapabilitiesGet;
@@ -79,7 +79,7 @@ final class Login {
 
   CompletableFuture<Map<String, Object>> capabilities() {
     return connection.send(
-        Type.CON_CAPABILITIES_GET,
+        ClientMessages.Type.CON_CAPABILITIES_GET,
         CapabilitiesGet.getDefaultInstance(),
         new Exchange<>(
             null,
@@ -109,7 +109,10 @@ final class Login {
     AuthenticateStart.Builder start = AuthenticateStart.newBuilder().setMechName(chosen.name());
     if (chosen == Mechanism.PLAIN) {
       return secure
-          ? finish(chosen, Type.SESS_AUTHENTICATE_START, start.setAuthData(data(password)).build())
+          ? finish(
+              chosen,
+              ClientMessages.Type.SESS_AUTHENTICATE_START,
+              start.setAuthData(data(password)).build())
           : refuse(
               XException.TLS_FAILED, "PLAIN sends the password, so it needs TLS or a Unix socket");
     }
@@ -119,7 +122,7 @@ final class Login {
             (exchange, last) ->
                 last.parse(AuthenticateContinue.parser()).getAuthData().toByteArray());
     return connection
-        .send(Type.SESS_AUTHENTICATE_START, start.build(), challenge)
+        .send(ClientMessages.Type.SESS_AUTHENTICATE_START, start.build(), challenge)
         .thenCompose(salt -> prove(chosen, salt));
   }
 
@@ -133,11 +136,12 @@ final class Login {
             : Proofs.sha256Memory(password, salt);
     return finish(
         chosen,
-        Type.SESS_AUTHENTICATE_CONTINUE,
+        ClientMessages.Type.SESS_AUTHENTICATE_CONTINUE,
         AuthenticateContinue.newBuilder().setAuthData(data(proof)).build());
   }
 
-  private CompletableFuture<Void> finish(Mechanism chosen, Type type, MessageLite message) {
+  private CompletableFuture<Void> finish(
+      Mechanism chosen, ClientMessages.Type type, MessageLite message) {
     Exchange<Integer> verdict = new Exchange<>(null, (exchange, last) -> last.type());
     return connection
         .send(type, message, verdict)
@@ -179,7 +183,7 @@ final class Login {
     Capability.Builder capability =
         Capability.newBuilder().setName(name).setValue(Values.any(value));
     return connection.send(
-        Type.CON_CAPABILITIES_SET,
+        ClientMessages.Type.CON_CAPABILITIES_SET,
         CapabilitiesSet.newBuilder()
             .setCapabilities(Capabilities.newBuilder().addCapabilities(capability))
             .build());

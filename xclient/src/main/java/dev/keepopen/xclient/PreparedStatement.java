@@ -1,6 +1,6 @@
 package dev.keepopen.xclient;
 
-import dev.keepopen.proto.Mysqlx.ClientMessages.Type;
+import dev.keepopen.proto.Mysqlx.ClientMessages;
 import dev.keepopen.proto.MysqlxCursor;
 import dev.keepopen.proto.MysqlxPrepare.Deallocate;
 import dev.keepopen.proto.MysqlxPrepare.Execute;
@@ -22,11 +22,12 @@ public final class PreparedStatement {
 
   /** Takes the values that {@link Requests} describes. */
   public CompletableFuture<Reply> execute(@Nullable Object... arguments) {
-    return session.send(Type.PREPARE_EXECUTE, execution(arguments));
+    return session.send(ClientMessages.Type.PREPARE_EXECUTE, execution(arguments));
   }
 
   public CompletableFuture<Reply> stream(RowSink sink, @Nullable Object... arguments) {
-    return session.send(Type.PREPARE_EXECUTE, execution(arguments), Exchange.forReply(sink));
+    return session.send(
+        ClientMessages.Type.PREPARE_EXECUTE, execution(arguments), Exchange.forReply(sink));
   }
 
   /**
@@ -39,13 +40,14 @@ public final class PreparedStatement {
         .setType(MysqlxCursor.Open.OneOfMessage.Type.PREPARE_EXECUTE)
         .setPrepareExecute(execution(arguments));
     return session
-        .send(Type.CURSOR_OPEN, open.build())
+        .send(ClientMessages.Type.CURSOR_OPEN, open.build())
         .thenApply(reply -> new Cursor(session, cursorId, reply));
   }
 
   public CompletableFuture<Void> deallocate() {
     return Session.done(
-        session.send(Type.PREPARE_DEALLOCATE, Deallocate.newBuilder().setStmtId(id).build()));
+        session.send(
+            ClientMessages.Type.PREPARE_DEALLOCATE, Deallocate.newBuilder().setStmtId(id).build()));
   }
 
   private Execute execution(@Nullable Object... arguments) {

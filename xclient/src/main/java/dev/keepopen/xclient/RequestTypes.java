@@ -3,7 +3,7 @@ package dev.keepopen.xclient;
 import static java.util.Map.entry;
 
 import com.google.protobuf.MessageLite;
-import dev.keepopen.proto.Mysqlx.ClientMessages.Type;
+import dev.keepopen.proto.Mysqlx.ClientMessages;
 import dev.keepopen.proto.MysqlxCrud;
 import dev.keepopen.proto.MysqlxPrepare.Prepare.OneOfMessage;
 import dev.keepopen.proto.MysqlxSql.StmtExecute;
@@ -11,21 +11,21 @@ import java.util.Map;
 
 /** The messages that callers may send themselves. All others change the connection's state. */
 final class RequestTypes {
-  private static final Map<Class<?>, Type> TYPES =
+  private static final Map<Class<?>, ClientMessages.Type> TYPES =
       Map.ofEntries(
-          entry(StmtExecute.class, Type.SQL_STMT_EXECUTE),
-          entry(MysqlxCrud.Find.class, Type.CRUD_FIND),
-          entry(MysqlxCrud.Insert.class, Type.CRUD_INSERT),
-          entry(MysqlxCrud.Update.class, Type.CRUD_UPDATE),
-          entry(MysqlxCrud.Delete.class, Type.CRUD_DELETE),
-          entry(MysqlxCrud.CreateView.class, Type.CRUD_CREATE_VIEW),
-          entry(MysqlxCrud.ModifyView.class, Type.CRUD_MODIFY_VIEW),
-          entry(MysqlxCrud.DropView.class, Type.CRUD_DROP_VIEW));
+          entry(StmtExecute.class, ClientMessages.Type.SQL_STMT_EXECUTE),
+          entry(MysqlxCrud.Find.class, ClientMessages.Type.CRUD_FIND),
+          entry(MysqlxCrud.Insert.class, ClientMessages.Type.CRUD_INSERT),
+          entry(MysqlxCrud.Update.class, ClientMessages.Type.CRUD_UPDATE),
+          entry(MysqlxCrud.Delete.class, ClientMessages.Type.CRUD_DELETE),
+          entry(MysqlxCrud.CreateView.class, ClientMessages.Type.CRUD_CREATE_VIEW),
+          entry(MysqlxCrud.ModifyView.class, ClientMessages.Type.CRUD_MODIFY_VIEW),
+          entry(MysqlxCrud.DropView.class, ClientMessages.Type.CRUD_DROP_VIEW));
 
   private RequestTypes() {}
 
-  static Type of(MessageLite request) {
-    Type type = TYPES.get(request.getClass());
+  static ClientMessages.Type of(MessageLite request) {
+    ClientMessages.Type type = TYPES.get(request.getClass());
     if (type == null) {
       throw new IllegalArgumentException(
           request.getClass().getName() + " is neither StmtExecute nor a CRUD message");

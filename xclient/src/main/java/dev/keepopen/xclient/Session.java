@@ -3,7 +3,7 @@ package dev.keepopen.xclient;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import com.google.protobuf.MessageLite;
-import dev.keepopen.proto.Mysqlx.ClientMessages.Type;
+import dev.keepopen.proto.Mysqlx.ClientMessages;
 import dev.keepopen.proto.MysqlxConnection;
 import dev.keepopen.proto.MysqlxExpect;
 import dev.keepopen.proto.MysqlxSession;
@@ -47,12 +47,13 @@ final class Session {
     knowsKeepOpen = probe(Expectation.fieldExists(KEEP_OPEN_FIELD));
   }
 
-  <T> CompletableFuture<T> send(Type type, MessageLite request, Exchange<T> exchange) {
+  <T> CompletableFuture<T> send(
+      ClientMessages.Type type, MessageLite request, Exchange<T> exchange) {
     inOrder(exchange.outcome, () -> connection.send(type, request, exchange));
     return exchange.outcome;
   }
 
-  CompletableFuture<Reply> send(Type type, MessageLite request) {
+  CompletableFuture<Reply> send(ClientMessages.Type type, MessageLite request) {
     return send(type, request, Exchange.forReply(null));
   }
 
@@ -63,7 +64,8 @@ final class Session {
     Supplier<CompletableFuture<Void>> opening =
         () -> {
           blocks.push(block);
-          CompletableFuture<Void> opened = done(connection.send(Type.EXPECT_OPEN, open));
+          CompletableFuture<Void> opened =
+              done(connection.send(ClientMessages.Type.EXPECT_OPEN, open));
           return alwaysKnown ? opened : guardUnknown(opened);
         };
     inOrder(block.opened, () -> relay(opening.get(), block.opened));
@@ -154,12 +156,12 @@ final class Session {
   }
 
   private CompletableFuture<Void> keepOpen() {
-    return orAbandon(done(connection.send(Type.SESS_RESET, KEEP_OPEN)));
+    return orAbandon(done(connection.send(ClientMessages.Type.SESS_RESET, KEEP_OPEN)));
   }
 
   private CompletableFuture<Void> resetAndLogIn() {
     CompletableFuture<Reply> reset =
-        connection.send(Type.SESS_RESET, MysqlxSession.Reset.getDefaultInstance());
+        connection.send(ClientMessages.Type.SESS_RESET, MysqlxSession.Reset.getDefaultInstance());
     CompletableFuture<Void> authenticated = login.authenticate();
     return orAbandon(reset.thenCompose(ok -> authenticated));
   }
@@ -178,7 +180,7 @@ final class Session {
           loggedIn = false;
           blocks.clear();
           return connection
-              .send(Type.SESS_CLOSE, MysqlxSession.Close.getDefaultInstance())
+              .send(ClientMessages.Type.SESS_CLOSE, MysqlxSession.Close.getDefaultInstance())
               .handle((ok, hungUp) -> null);
         });
   }
@@ -189,7 +191,8 @@ final class Session {
           // MySQL takes Connection.Close only from a session.
           CompletableFuture<?> answered =
               loggedIn
-                  ? connection.send(Type.CON_CLOSE, MysqlxConnection.Close.getDefaultInstance())
+                  ? connection.send(
+                      ClientMessages.Type.CON_CLOSE, MysqlxConnection.Close.getDefaultInstance())
                   : completedFuture(null);
           return hold(answered.whenComplete((ok, hungUp) -> connection.fail(closedByClient())));
         });
@@ -206,11 +209,12 @@ final class Session {
   }
 
   private CompletableFuture<Reply> open(Expectation... conditions) {
-    return connection.send(Type.EXPECT_OPEN, Expectation.open(conditions));
+    return connection.send(ClientMessages.Type.EXPECT_OPEN, Expectation.open(conditions));
   }
 
   private CompletableFuture<Void> closeBlock() {
-    return done(connection.send(Type.EXPECT_CLOSE, MysqlxExpect.Close.getDefaultInstance()));
+    return done(
+        connection.send(ClientMessages.Type.EXPECT_CLOSE, MysqlxExpect.Close.getDefaultInstance()));
   }
 
   /** After a failed reset or login, nobody knows what state the next request would meet. */

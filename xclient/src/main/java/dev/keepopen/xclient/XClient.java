@@ -1,7 +1,7 @@
 package dev.keepopen.xclient;
 
 import com.google.protobuf.MessageLite;
-import dev.keepopen.proto.Mysqlx.ClientMessages.Type;
+import dev.keepopen.proto.Mysqlx.ClientMessages;
 import dev.keepopen.proto.MysqlxPrepare.Prepare;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -56,7 +56,7 @@ public final class XClient implements AutoCloseable {
     Prepare prepare =
         Prepare.newBuilder().setStmtId(id).setStmt(RequestTypes.toPrepare(request)).build();
     return session
-        .send(Type.PREPARE_PREPARE, prepare)
+        .send(ClientMessages.Type.PREPARE_PREPARE, prepare)
         .thenApply(ok -> new PreparedStatement(session, id, ids::incrementAndGet));
   }
 
