@@ -2,6 +2,7 @@ package dev.keepopen.server.cli;
 
 import dev.keepopen.server.StartupException;
 import dev.keepopen.server.files.Failures;
+import dev.keepopen.server.shell.ClientCommands;
 import dev.keepopen.server.text.Suggestions;
 import java.io.IOException;
 import java.util.Map;
@@ -68,6 +69,7 @@ public final class Main {
     program.addSubcommand(new CommandLine(ServeCommand.newSpec()));
     program.addSubcommand(new StatusCommand()).addSubcommand(new SessionsCommand());
     program.addSubcommand(new KillCommand()).addSubcommand(new DrainCommand());
+    ClientCommands.addTo(program);
     String version = Main.class.getPackage().getImplementationVersion();
     program
         .getCommandSpec()

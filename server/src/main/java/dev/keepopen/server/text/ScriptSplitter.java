@@ -39,6 +39,14 @@ public final class ScriptSplitter {
     this.name = name;
   }
 
+  /** A splitter at the start of a script, with this one's name, delimiter and escapes. */
+  public ScriptSplitter withSameSettings() {
+    ScriptSplitter fresh = new ScriptSplitter(name);
+    fresh.delimiter = delimiter;
+    fresh.backslashEscapes = backslashEscapes;
+    return fresh;
+  }
+
   /** Follows the session's NO_BACKSLASH_ESCAPES, from the next statement on. */
   public void setBackslashEscapes(boolean backslashEscapes) {
     this.backslashEscapes = backslashEscapes;

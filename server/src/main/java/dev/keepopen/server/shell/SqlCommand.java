@@ -1,0 +1,138 @@
+package dev.keepopen.server.shell;
+
+import dev.keepopen.server.text.TextReader;
+import dev.keepopen.xclient.url.ServerUrl;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.Reader;
+import java.io.StringReader;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.function.Supplier;
+import org.jline.terminal.spi.SystemStream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** {@code keepopen sql}. */
+@Command(
+    name = "sql",
+    sortOptions = false,
+    description = "Runs SQL on a mysqlx:// or mysql:// server, from a terminal or standard input.")
+final class SqlCommand implements Callable<Integer> {
+  enum Format {
+    TABLE,
+    TSV,
+    JSON
+  }
+
+  @Mixin Target target = new Target();
+
+  @Option(
+      names = {"-e", "--execute"},
+      paramLabel = "SQL",
+      description = "Runs these statements instead of reading any. May be repeated.")
+  List<String> scripts = new ArrayList<>();
+
+  @Option(
+      names = "--format",
+      paramLabel = "FORMAT",
+      description =
+          "table, tsv or json (an object per line). Default: table at a terminal, else tsv.")
+  @Nullable Format format;
+
+  @Option(
+      names = {"-N", "--skip-column-names"},
+      description = "Prints no header in tsv.")
+  boolean skipNames;
+
+  @Option(
+      names = {"-f", "--force"},
+      description = "Goes on after a statement fails. The exit status is still 1.")
+  boolean force;
+
+  @Option(
+      names = "--track",
+      description = "Prints session trackers after each result (mysql:// only).")
+  boolean track;
+
+  private final Supplier<Streams> process;
+  private boolean failed;
+
+  SqlCommand(Supplier<Streams> process) {
+    this.process = process;
+  }
+
+  @Override
+  public Integer call() throws IOException {
+    ServerUrl url = target.url();
+    if (track && url.xProtocol()) {
+      throw target.misuse("--track: " + Interpreter.NO_TRACKERS);
+    }
+    Streams streams = process.get();
+    Printer printer = newPrinter(streams);
+    try (Sessions sessions = new Sessions(target, url)) {
+      sessions.logIn(streams);
+      if (scripts.isEmpty() && streams.isInteractive()) {
+        new InteractiveShell(sessions, streams, printer, track).run();
+      } else if (scripts.isEmpty()) {
+        runScript(
+            new TextReader(streams.in(), "standard input"),
+            "standard input",
+            sessions,
+            printer,
+            streams);
+      } else {
+        for (int i = 0; i < scripts.size() && (force || !failed); i++) {
+          runScript(new StringReader(scripts.get(i)), "-e", sessions, printer, streams);
+        }
+      }
+    } catch (UncheckedIOException e) {
+      throw ServerFailure.ofOutput(e);
+    }
+    return failed ? 1 : 0;
+  }
+
+  private void runScript(
+      Reader script, String name, Sessions sessions, Printer printer, Streams streams)
+      throws IOException {
+    Interpreter.Supervisor supervisor =
+        (line, action) -> {
+          try {
+            action.run();
+            return true;
+          } catch (ServerFailure e) {
+            failed = true;
+            streams.err().println(Terminals.printable(e.atLine(line)));
+            return force && sessions.current().isOpen();
+          }
+        };
+    Interpreter interpreter = new Interpreter(sessions, printer, supervisor, name, track);
+    BufferedReader lines = new BufferedReader(script);
+    for (String line; !interpreter.hasQuit() && (line = lines.readLine()) != null; ) {
+      if (!interpreter.accept(line)) {
+        return;
+      }
+    }
+    interpreter.finish();
+  }
+
+  private Printer newPrinter(Streams streams) {
+    Format chosen = format;
+    if (chosen == null) {
+      boolean forPeople =
+          scripts.isEmpty()
+              ? streams.isInteractive()
+              : streams.isTerminal().test(SystemStream.Output);
+      chosen = forPeople ? Format.TABLE : Format.TSV;
+    }
+    return switch (chosen) {
+      case TABLE -> new TablePrinter(streams.out());
+      case TSV -> new TabPrinter(streams.out(), !skipNames);
+      case JSON -> new JsonPrinter(streams.out());
+    };
+  }
+}
