@@ -43,7 +43,8 @@ public final class EmbeddedEngine implements Closeable {
   private final Identity identity;
   private final EngineAccounts accounts;
   private final Path socketDirectory;
-  private final Supervisor supervisor = new Supervisor(this::launch);
+  private final Supervisor supervisor =
+      new Supervisor(this::launch, () -> SocketProbe.greets(address()));
 
   /** Returns once the engine accepts logins. After a failure nothing is left running. */
   public static EmbeddedEngine start(DataDirectory directory, Settings settings)

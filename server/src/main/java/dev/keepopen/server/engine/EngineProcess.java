@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 
 /** One run of {@code mariadbd}. */
 final class EngineProcess {
@@ -22,6 +23,9 @@ final class EngineProcess {
 
   private static final Duration START_LIMIT = Duration.ofMinutes(15);
   private static final long LOG_LIMIT = 10 << 20;
+
+  /** Less than this, and the engine cannot make its temporary tablespace, nor perhaps say so. */
+  private static final long LEAST_FREE_SPACE = 16 << 20;
 
   /** Stops the engine when standard input ends, which happens even if the JVM gets SIGKILL. */
   private static final String WATCHDOG =
@@ -66,17 +70,13 @@ final class EngineProcess {
     return builder.redirectErrorStream(true).redirectOutput(output).start();
   }
 
-  /** Returns once recovery and the init file are done and the socket is served. */
-  void awaitReady() throws IOException, InterruptedException {
+  void awaitReady(BooleanSupplier ready) throws IOException, InterruptedException {
     long start = System.nanoTime();
     while (System.nanoTime() - start < START_LIMIT.toNanos()) {
-      boolean ended = process.waitFor(10, MILLISECONDS);
-      String output = output();
-      if (ended) {
-        throw new IOException(
-            "the engine did not start: " + firstError(output) + " (see " + log + ")");
+      if (process.waitFor(10, MILLISECONDS)) {
+        throw new IOException("the engine did not start: " + whyItEnded() + " (see " + log + ")");
       }
-      if (output.contains(": ready for connections")) {
+      if (ready.getAsBoolean()) {
         return;
       }
     }
@@ -107,9 +107,17 @@ final class EngineProcess {
     process.destroyForcibly().onExit().join();
   }
 
+  private String whyItEnded() throws IOException {
+    String error = firstError(output());
+    long free = Files.getFileStore(log).getUsableSpace();
+    return free < LEAST_FREE_SPACE || error.matches(".*\\b(error|errno:?|Errcode:) 28\\b.*")
+        ? "the disk is full, with " + (free >> 20) + " MB free: " + error
+        : error;
+  }
+
   private String output() throws IOException {
     try (InputStream in = Files.newInputStream(log)) {
-      in.skipNBytes(logStart);
+      in.skipNBytes(Math.min(logStart, Files.size(log))); // It may have been emptied to make room.
       return new String(in.readAllBytes(), UTF_8);
     }
   }

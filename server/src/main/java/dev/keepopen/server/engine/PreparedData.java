@@ -7,12 +7,15 @@ import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import com.google.common.hash.Hashing;
 import dev.keepopen.server.files.Cache;
 import dev.keepopen.server.files.DataDirectory;
+import dev.keepopen.server.files.Failures;
 import dev.keepopen.server.files.FileTrees;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Objects;
 
 /**
  * The files of an empty database. They are made once and copied for each new server. MariaDB's own
@@ -52,7 +55,13 @@ final class PreparedData {
     Path prepared = cache.get(cacheName(mariadb), home -> bootstrap(mariadb, home));
     Path draft = FileTrees.draftOf(target);
     FileTrees.delete(draft);
-    FileTrees.copy(prepared.resolve("data"), draft);
+    try {
+      FileTrees.copy(prepared.resolve("data"), draft);
+    } catch (FileSystemException e) {
+      FileTrees.delete(draft);
+      String reason = Objects.requireNonNullElse(e.getReason(), Failures.describe(e));
+      throw new IOException("cannot create the database in " + directory.path() + ": " + reason, e);
+    }
     if (directory.isTemporary()) {
       Files.move(draft, target, ATOMIC_MOVE);
     } else {

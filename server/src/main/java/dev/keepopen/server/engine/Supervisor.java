@@ -6,6 +6,7 @@ import com.google.common.util.concurrent.Uninterruptibles;
 import dev.keepopen.server.files.Failures;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -22,10 +23,12 @@ final class Supervisor {
   private static final Duration HEALTHY_RUN = Duration.ofMinutes(1);
 
   private final Launcher launcher;
+  private final BooleanSupplier ready;
   private final Thread thread = new Thread(this::supervise, "keepopen-supervisor");
   private volatile @Nullable EngineProcess process;
 
-  Supervisor(Launcher launcher) {
+  Supervisor(Launcher launcher, BooleanSupplier ready) {
+    this.ready = ready;
     this.launcher = launcher;
     thread.setDaemon(true);
   }
@@ -40,7 +43,7 @@ final class Supervisor {
     EngineProcess launched = launcher.launch();
     process = launched;
     try {
-      launched.awaitReady();
+      launched.awaitReady(ready);
     } catch (IOException e) {
       launched.kill();
       throw e;

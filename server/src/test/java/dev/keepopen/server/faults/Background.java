@@ -1,0 +1,32 @@
+package dev.keepopen.server.faults;
+
+import static com.google.common.truth.Truth.assertThat;
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+
+import java.sql.SQLException;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+
+/** Runs a call that blocks, on a thread of its own. */
+final class Background {
+  private Background() {}
+
+  static <T> Future<T> start(Callable<T> call) {
+    FutureTask<T> task = new FutureTask<>(call);
+    Thread thread = new Thread(task, "client");
+    thread.setDaemon(true);
+    thread.start();
+    return task;
+  }
+
+  /** The call must fail within a minute. */
+  static SQLException failureOf(Future<?> call) {
+    Throwable cause =
+        assertThrows(ExecutionException.class, () -> call.get(60, SECONDS)).getCause();
+    assertThat(cause).isInstanceOf(SQLException.class);
+    return (SQLException) cause;
+  }
+}

@@ -1,0 +1,125 @@
+package dev.keepopen.server.support;
+
+import com.google.common.base.Throwables;
+import com.mysql.cj.exceptions.CJException;
+import com.mysql.cj.protocol.x.XProtocolError;
+import com.mysql.cj.xdevapi.Session;
+import com.mysql.cj.xdevapi.SessionFactory;
+import com.mysql.cj.xdevapi.SqlResult;
+import dev.keepopen.server.Keepopen;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Supplier;
+
+/** Connector/J on either protocol, without TLS, for tests that say the same to both. */
+public enum Protocol {
+  CLASSIC,
+  X;
+
+  /** A session. It reports every failure as a SQLException. */
+  public interface Caller extends AutoCloseable {
+    /** The first column of each row, which must be text; nothing for a statement without rows. */
+    List<String> run(String sql) throws SQLException;
+
+    @Override
+    void close();
+  }
+
+  public int port(Keepopen server) {
+    return (this == X ? server.xAddress() : server.classicAddress()).getPort();
+  }
+
+  public int port(ServeProcess server) {
+    return this == X ? server.xPort() : server.port();
+  }
+
+  /** Logs in as {@code app} with the password {@code app}. */
+  public Caller connect(int port, String schema) throws SQLException {
+    return this == X ? x(port, schema) : classic(port, schema);
+  }
+
+  private static Caller classic(int port, String schema) throws SQLException {
+    Connection connection =
+        DriverManager.getConnection(
+            "jdbc:mysql://127.0.0.1:"
+                + port
+                + "/"
+                + schema
+                + "?sslMode=DISABLED&socketTimeout=90000",
+            "app",
+            "app");
+    return new Caller() {
+      @Override
+      public List<String> run(String sql) throws SQLException {
+        List<String> values = new ArrayList<>();
+        try (Statement statement = connection.createStatement()) {
+          if (statement.execute(sql)) {
+            ResultSet rows = statement.getResultSet();
+            while (rows.next()) {
+              values.add(rows.getString(1));
+            }
+          }
+        }
+        return values;
+      }
+
+      @Override
+      public void close() {
+        try {
+          connection.close();
+        } catch (SQLException alreadyLost) {
+          // The socket is closed all the same.
+        }
+      }
+    };
+  }
+
+  private static Caller x(int port, String schema) throws SQLException {
+    String url =
+        "mysqlx://app:app@127.0.0.1:"
+            + port
+            + "/"
+            + schema
+            + "?xdevapi.ssl-mode=DISABLED&xdevapi.auth=MYSQL41&xdevapi.compression=DISABLED";
+    Session session = translating(() -> new SessionFactory().getSession(url));
+    return new Caller() {
+      @Override
+      public List<String> run(String sql) throws SQLException {
+        return translating(
+            () -> {
+              SqlResult result = session.sql(sql).execute();
+              return result.hasData()
+                  ? result.fetchAll().stream().map(row -> row.getString(0)).toList()
+                  : List.of();
+            });
+      }
+
+      @Override
+      public void close() {
+        try {
+          session.close();
+        } catch (CJException alreadyLost) {
+          // The socket is closed all the same.
+        }
+      }
+    };
+  }
+
+  private static <T> T translating(Supplier<T> call) throws SQLException {
+    try {
+      return call.get();
+    } catch (CJException e) {
+      int code =
+          Throwables.getCausalChain(e).stream()
+              .mapToInt(cause -> cause instanceof XProtocolError error ? error.getErrorCode() : 0)
+              .max()
+              .orElse(0);
+      throw new SQLException(Throwables.getRootCause(e).getMessage(), e.getSQLState(), code, e);
+    }
+  }
+}
