@@ -13,6 +13,7 @@ import dev.keepopen.server.tls.SelfSigned;
 import dev.keepopen.session.Login;
 import dev.keepopen.session.core.SessionManager;
 import dev.keepopen.session.core.SessionSettings;
+import dev.keepopen.session.limits.ClientLimits;
 import dev.keepopen.session.net.Transport;
 import dev.keepopen.session.variables.GlobalVariables;
 import dev.keepopen.xserver.XEndpoint;
@@ -73,8 +74,9 @@ final class Assembly {
     tls = tls == null ? identity.serverContext() : tls;
     globals.set(XVariables.SSL_CERT, identity.certificate().toString());
     globals.set(XVariables.SSL_KEY, identity.key().toString());
-    ClassicEndpoint classicEndpoint = new ClassicEndpoint(sessions, tls);
-    XEndpoint xEndpoint = new XEndpoint(sessions, tls);
+    ClientLimits limits = new ClientLimits(globals);
+    ClassicEndpoint classicEndpoint = new ClassicEndpoint(sessions, tls, limits);
+    XEndpoint xEndpoint = new XEndpoint(sessions, tls, limits);
     runInitScripts();
     if (embedded != null) {
       embedded.accounts().markInitialized();

@@ -1,8 +1,11 @@
 package dev.keepopen.server;
 
 import com.google.common.base.Ascii;
+import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Iterables;
 import dev.keepopen.server.text.Suggestions;
 import dev.keepopen.session.Internal;
+import dev.keepopen.session.limits.LimitVariables;
 import dev.keepopen.session.variables.GlobalVariables;
 import dev.keepopen.session.variables.Variable;
 import dev.keepopen.xserver.XVariables;
@@ -14,7 +17,8 @@ public final class Variables {
   private Variables() {}
 
   static GlobalVariables defaults() {
-    return new GlobalVariables(XVariables.ALL);
+    return new GlobalVariables(
+        ImmutableList.copyOf(Iterables.concat(XVariables.ALL, LimitVariables.ALL)));
   }
 
   /** Sorted by name. The read-only ones only report other settings, such as the ports. */

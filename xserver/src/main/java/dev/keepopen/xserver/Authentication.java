@@ -16,7 +16,11 @@ import dev.keepopen.session.Session;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.limits.FailedLogins;
 import dev.keepopen.xserver.request.XError;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -35,11 +39,14 @@ final class Authentication {
   private final XClient client;
   private final Outbox outbox;
 
+  private final FailedLogins failedLogins;
+  private final List<Map.Entry<String, SqlError>> refused = new ArrayList<>(0);
   private @Nullable Mechanism challenged;
   private ByteString nonce = ByteString.EMPTY;
   private int failures;
 
-  Authentication(Session session, XClient client, Outbox outbox) {
+  Authentication(Session session, XClient client, Outbox outbox, FailedLogins failedLogins) {
+    this.failedLogins = failedLogins;
     this.session = session;
     this.client = client;
     this.outbox = outbox;
@@ -76,7 +83,21 @@ final class Authentication {
     return logIn(mechanism.read(message.getAuthData(), nonce));
   }
 
+  /**
+   * Reports the failures only now. Connectors try one mechanism after another, so a pool that opens
+   * many connections at once would otherwise block itself.
+   */
+  void end() {
+    refused.forEach(
+        each -> failedLogins.noteRefusal(client.address(), each.getKey(), each.getValue()));
+    refused.clear();
+  }
+
   private CompletableFuture<Boolean> logIn(Mechanism.Credentials credentials) {
+    SqlError blocked = failedLogins.refusal(client.address(), credentials.user());
+    if (blocked != null) {
+      throw new FatalException(blocked);
+    }
     SqlError denial =
         XError.ACCESS_DENIED.error(
             credentials.user(), client.hostName(), credentials.hasSecret() ? "YES" : "NO");
@@ -98,9 +119,13 @@ final class Authentication {
         .handle(
             (results, failure) -> {
               if (failure == null) {
+                refused.removeIf(each -> each.getKey().equals(credentials.user()));
+                end();
+                failedLogins.noteSuccess(client.address(), credentials.user());
                 return true;
               }
               SqlError error = ErrorCode.describe(failure);
+              refused.add(Map.entry(credentials.user(), error));
               boolean told = TOLD.contains(error.code()) || FATAL.contains(error.code());
               throw refusal(
                   told ? new SqlError(error.code(), XError.SQL_STATE, error.message()) : denial);

@@ -102,6 +102,9 @@ final class Conversation {
   /** The connection is over. */
   void end() {
     ended = true;
+    if (authentication != null) {
+      authentication.end();
+    }
     leaveSession();
     session.close();
   }
@@ -109,7 +112,8 @@ final class Conversation {
   private CompletableFuture<?> serveBeforeLogin(@Nullable Message message) {
     if (message instanceof AuthenticateStart start) {
       if (authentication == null) {
-        authentication = new Authentication(session, client, outbox);
+        authentication =
+            new Authentication(session, client, outbox, endpoint.limits().failedLogins());
       }
       return authentication.start(start).thenAccept(this::enterSession);
     }
@@ -183,7 +187,13 @@ final class Conversation {
     }
     authentication = null;
     hadSession = true;
-    ready = new XSession(session, endpoint.sessions().engine(), outbox, counters);
+    ready =
+        new XSession(
+            session,
+            endpoint.sessions().engine(),
+            outbox,
+            counters,
+            endpoint.limits().statements().newClaim());
     counters.increment(Counter.SESSIONS);
     counters.increment(Counter.SESSIONS_ACCEPTED);
     endpoint.clients().setUser(session.id(), session.user());
@@ -207,6 +217,7 @@ final class Conversation {
 
   private void leaveSession() {
     if (ready != null) {
+      ready.statements().close();
       ready = null;
       counters.add(Counter.SESSIONS, -1);
       counters.increment(Counter.SESSIONS_CLOSED);

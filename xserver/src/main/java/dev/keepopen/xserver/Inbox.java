@@ -6,6 +6,9 @@ import dev.keepopen.proto.wire.Frame;
 import dev.keepopen.proto.wire.FrameReader;
 import dev.keepopen.proto.wire.Sizes;
 import dev.keepopen.proto.wire.WireException;
+import dev.keepopen.session.SqlException;
+import dev.keepopen.session.limits.ClientLimits;
+import dev.keepopen.session.limits.MemoryPool;
 import dev.keepopen.session.variables.GlobalVariables;
 import dev.keepopen.xserver.request.XError;
 import io.netty.buffer.ByteBuf;
@@ -20,10 +23,18 @@ final class Inbox {
   private final FrameReader reader;
   private final Counters.Share counters;
   private final GlobalVariables globals;
+  private final ClientLimits limits;
+  private MemoryPool.Claim memory;
   private boolean trusted;
   private @Nullable Decompressor decompressor;
 
-  Inbox(ByteBufAllocator allocator, Counters.Share counters, GlobalVariables globals) {
+  Inbox(
+      ByteBufAllocator allocator,
+      Counters.Share counters,
+      GlobalVariables globals,
+      ClientLimits limits) {
+    this.limits = limits;
+    memory = limits.strangers().newClaim();
     reader = new FrameReader(allocator);
     this.counters = counters;
     this.globals = globals;
@@ -44,16 +55,45 @@ final class Inbox {
       if (decompressor == null) {
         throw new FatalException(XError.COMPRESSION_NOT_ENABLED.error());
       }
-      Sizes sizes = reader.inflate(frame, decompressor, limit);
+      Sizes sizes = inflate(frame, decompressor, limit);
       counters.add(Counter.BYTES_RECEIVED_COMPRESSED_PAYLOAD, sizes.compressed());
       counters.add(Counter.BYTES_RECEIVED_UNCOMPRESSED_FRAME, sizes.uncompressed());
       frame = reader.next(limit);
     }
+    claimMemory(frame);
     return frame;
+  }
+
+  private Sizes inflate(Frame frame, Decompressor algorithm, int limit) throws WireException {
+    int room = (int) Math.min(limit, memory.room());
+    try {
+      return reader.inflate(frame, algorithm, room);
+    } catch (WireException e) {
+      if (e.fault() == WireException.Fault.TOO_LARGE && room < limit) {
+        throw new FatalException(memory.refusal().error());
+      }
+      throw e;
+    }
+  }
+
+  /**
+   * A frame counts until the next is asked for. A length alone claims nothing, but can rule it out.
+   */
+  private void claimMemory(@Nullable Frame frame) {
+    try {
+      if (frame == null && reader.announced() > 0 && reader.announced() > memory.room()) {
+        throw memory.refusal();
+      }
+      memory.resize(reader.buffered() + (frame == null ? 0 : MessageTypes.weight(frame)));
+    } catch (SqlException full) {
+      throw new FatalException(full.error());
+    }
   }
 
   void loggedIn(@Nullable CompressionOptions compression) {
     trusted = true;
+    memory.close();
+    memory = limits.requests().newClaim();
     if (compression != null && decompressor == null) {
       decompressor = compression.algorithm().newDecompressor();
     }
@@ -72,6 +112,7 @@ final class Inbox {
   }
 
   void close() {
+    memory.close();
     reader.close();
     if (decompressor != null) {
       decompressor.close();

@@ -14,13 +14,43 @@ import dev.keepopen.proto.MysqlxSession;
 import dev.keepopen.proto.MysqlxSql;
 import dev.keepopen.proto.wire.Frame;
 import dev.keepopen.proto.wire.WireException;
+import dev.keepopen.session.limits.ClientLimits;
+import io.netty.buffer.Unpooled;
 import java.util.regex.Pattern;
 
 /** The message behind each type byte that a client may send. */
 final class MessageTypes {
   private static final Pattern NUMBER = Pattern.compile("[1-9][0-9]{0,8}");
 
+  /** Below this size, a request's fields cannot add up to much. */
+  private static final int WORTH_COUNTING = 4096;
+
+  /** Values pass through more copies on their way into SQL than SQL text does. */
+  private static final int COPIES_OF_VALUES = 3;
+
   private MessageTypes() {}
+
+  /** What a request counts for in a {@code MemoryPool}. */
+  static long weight(Frame frame) {
+    int size = frame.body().readableBytes();
+    ClientMessages.Type type =
+        size < WORTH_COUNTING ? null : ClientMessages.Type.forNumber(frame.type());
+    if (type == null) {
+      return size;
+    }
+    int copies = type == ClientMessages.Type.SQL_STMT_EXECUTE ? 1 : COPIES_OF_VALUES;
+    return weight(frame, prototype(type), copies);
+  }
+
+  /** What a message that is kept counts for. */
+  static long weight(Message kept) {
+    return weight(new Frame(0, Unpooled.wrappedBuffer(kept.toByteArray())), kept, 1);
+  }
+
+  private static long weight(Frame frame, Message type, int copies) {
+    return (long) copies * frame.body().readableBytes()
+        + (long) ClientLimits.BYTES_PER_PART * frame.countFields(type.getDescriptorForType());
+  }
 
   static Message parse(ClientMessages.Type type, Frame frame) throws WireException {
     return frame.parse(prototype(type).getParserForType());

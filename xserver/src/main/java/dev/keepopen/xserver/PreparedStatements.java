@@ -1,5 +1,6 @@
 package dev.keepopen.xserver;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
@@ -7,6 +8,9 @@ import dev.keepopen.proto.MysqlxCursor;
 import dev.keepopen.proto.MysqlxDatatypes.Any;
 import dev.keepopen.proto.MysqlxDatatypes.Scalar;
 import dev.keepopen.proto.MysqlxPrepare;
+import dev.keepopen.session.SqlException;
+import dev.keepopen.session.limits.ClientLimits;
+import dev.keepopen.session.limits.MemoryPool;
 import dev.keepopen.xserver.request.PreparedStatement;
 import dev.keepopen.xserver.request.Reply;
 import dev.keepopen.xserver.request.XError;
@@ -15,38 +19,63 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /** A session's prepared statements and cursors, under the ids that its client chose. */
 final class PreparedStatements {
-  /** Statements that hold nothing in the engine escape its limit, whose default this is. */
-  private static final int MAX_STATEMENTS = 16_382;
+  /** A statement has one cursor at most, whose id this holds. */
+  private static final class Entry {
+    final PreparedStatement statement;
+    final long bytes;
+    @Nullable Integer cursorId;
+
+    Entry(PreparedStatement statement, long bytes) {
+      this.statement = statement;
+      this.bytes = bytes;
+    }
+  }
 
   private final XSession owner;
-  private final Map<Integer, PreparedStatement> statements = new HashMap<>();
+  private final MemoryPool.Claim memory;
+  private final Map<Integer, Entry> statements = new HashMap<>();
   private final Map<Integer, Cursor> cursors = new HashMap<>();
 
-  PreparedStatements(XSession owner) {
+  PreparedStatements(XSession owner, MemoryPool.Claim memory) {
+    this.memory = memory;
     this.owner = owner;
   }
 
   CompletableFuture<Reply> prepare(MysqlxPrepare.Prepare message, Handlers handlers) {
     free(message.getStmtId());
-    if (statements.size() >= MAX_STATEMENTS) {
-      throw XError.TOO_MANY_STATEMENTS.exception(MAX_STATEMENTS);
+    if (statements.size() >= ClientLimits.MAX_STATEMENTS) {
+      throw XError.TOO_MANY_STATEMENTS.exception(ClientLimits.MAX_STATEMENTS);
     }
     return handlers
         .prepare(message.getStmt(), owner.request(false))
         .thenApply(
             statement -> {
-              statements.put(message.getStmtId(), statement);
+              keep(message, statement);
               return Reply.OK;
             });
   }
 
+  private void keep(MysqlxPrepare.Prepare message, PreparedStatement statement) {
+    long columns =
+        statement instanceof SqlStatement sql ? sql.parameterCount() + sql.columnCount() : 0;
+    long bytes = MessageTypes.weight(message) + ClientLimits.BYTES_PER_COLUMN * columns;
+    try {
+      memory.add(bytes);
+    } catch (SqlException full) {
+      statement.close(owner.request(false));
+      throw full;
+    }
+    statements.put(message.getStmtId(), new Entry(statement, bytes));
+  }
+
   CompletableFuture<Reply> execute(MysqlxPrepare.Execute message) {
-    PreparedStatement statement = find(statements, message.getStmtId(), XError.UNKNOWN_STATEMENT);
-    closeCursorOf(message.getStmtId());
-    return statement.execute(arguments(message), owner.request(message.getCompactMetadata()));
+    Entry entry = find(statements, message.getStmtId(), XError.UNKNOWN_STATEMENT);
+    closeCursorOf(entry);
+    return entry.statement.execute(arguments(message), owner.request(message.getCompactMetadata()));
   }
 
   CompletableFuture<Reply> deallocate(MysqlxPrepare.Deallocate message) {
@@ -57,15 +86,15 @@ final class PreparedStatements {
 
   CompletableFuture<Reply> openCursor(MysqlxCursor.Open message) {
     MysqlxPrepare.Execute execute = message.getStmt().getPrepareExecute();
-    PreparedStatement statement =
-        find(statements, execute.getStmtId(), XError.UNKNOWN_CURSOR_STATEMENT);
+    Entry entry = find(statements, execute.getStmtId(), XError.UNKNOWN_CURSOR_STATEMENT);
     closeCursor(message.getCursorId());
-    closeCursorOf(execute.getStmtId());
+    closeCursorOf(entry);
     Cursor cursor = new Cursor(execute.getStmtId());
     CompletableFuture<Reply> executed =
-        statement.execute(
+        entry.statement.execute(
             arguments(execute), new Exchange(owner, execute.getCompactMetadata(), cursor));
     cursors.put(message.getCursorId(), cursor);
+    entry.cursorId = message.getCursorId();
     return executed
         .thenCompose(reply -> cursor.start(reply, message.getFetchRows(), owner))
         .whenComplete(
@@ -93,6 +122,7 @@ final class PreparedStatements {
   private void closeCursor(int cursorId) {
     Cursor cursor = cursors.remove(cursorId);
     if (cursor != null) {
+      requireNonNull(statements.get(cursor.statementId())).cursorId = null;
       cursor.close(owner.request(false));
     }
   }
@@ -101,22 +131,27 @@ final class PreparedStatements {
   void forgetAll() {
     statements.clear();
     cursors.clear();
+    memory.resize(0);
+  }
+
+  /** The session is over. */
+  void close() {
+    memory.close();
   }
 
   private void free(int statementId) {
-    closeCursorOf(statementId);
-    PreparedStatement statement = statements.remove(statementId);
-    if (statement != null) {
-      statement.close(owner.request(false));
+    Entry entry = statements.get(statementId);
+    if (entry != null) {
+      closeCursorOf(entry);
+      statements.remove(statementId);
+      memory.add(-entry.bytes);
+      entry.statement.close(owner.request(false));
     }
   }
 
-  private void closeCursorOf(int statementId) {
-    for (Map.Entry<Integer, Cursor> entry : cursors.entrySet()) {
-      if (entry.getValue().statementId() == statementId) {
-        closeCursor(entry.getKey());
-        return;
-      }
+  private void closeCursorOf(Entry entry) {
+    if (entry.cursorId != null) {
+      closeCursor(entry.cursorId);
     }
   }
 

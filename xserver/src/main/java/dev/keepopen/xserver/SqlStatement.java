@@ -15,7 +15,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /** SQL text from a client: run at once, or prepared in the engine. */
-record SqlStatement(int id, int parameterCount) implements PreparedStatement {
+record SqlStatement(int id, int parameterCount, int columnCount) implements PreparedStatement {
   static final String NAMESPACE = "sql";
 
   static CompletableFuture<Reply> run(StmtExecute message, Request request) {
@@ -30,7 +30,10 @@ record SqlStatement(int id, int parameterCount) implements PreparedStatement {
     request.session().execute(new Command.Prepare(text(message, request)), collector);
     return collector
         .statement()
-        .thenApply(prepared -> new SqlStatement(prepared.id(), prepared.parameters().size()));
+        .thenApply(
+            prepared ->
+                new SqlStatement(
+                    prepared.id(), prepared.parameters().size(), prepared.columns().size()));
   }
 
   @Override

@@ -56,7 +56,7 @@ final class XConnection extends ChannelInboundHandlerAdapter implements Conversa
     client = new XClient(channel, this::sessionEnded);
     session = endpoint.sessions().newBuiltInSession(client, this::status);
     timeouts = new Timeouts(channel.eventLoop(), globals, this::timeOut, this::abort);
-    inbox = new Inbox(channel.alloc(), counters, globals);
+    inbox = new Inbox(channel.alloc(), counters, globals, endpoint.limits());
     outbox = new Outbox(channel, counters, timeouts::noteWritten);
     conversation = new Conversation(endpoint, session, client, outbox, counters, this);
   }

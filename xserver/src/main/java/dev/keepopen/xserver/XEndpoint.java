@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Iterables;
 import dev.keepopen.session.core.SessionManager;
+import dev.keepopen.session.limits.ClientLimits;
 import dev.keepopen.session.variables.GlobalVariables;
 import io.netty.channel.Channel;
 import io.netty.handler.ssl.SslContext;
@@ -17,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 public final class XEndpoint {
   private final SessionManager sessions;
   private final @Nullable SslContext tls;
+  private final ClientLimits limits;
   private final Clients clients = new Clients();
   private final Counters counters = new Counters();
   private final Handlers handlers;
@@ -25,7 +27,8 @@ public final class XEndpoint {
    * @param sessions its variables must include {@link XVariables#ALL}
    * @param tls null if clients cannot ask for TLS
    */
-  public XEndpoint(SessionManager sessions, @Nullable SslContext tls) {
+  public XEndpoint(SessionManager sessions, @Nullable SslContext tls, ClientLimits limits) {
+    this.limits = limits;
     this.sessions = sessions;
     this.tls = tls;
     handlers = new Handlers(sessions, clients);
@@ -49,6 +52,10 @@ public final class XEndpoint {
 
   SessionManager sessions() {
     return sessions;
+  }
+
+  ClientLimits limits() {
+    return limits;
   }
 
   boolean offersTls() {

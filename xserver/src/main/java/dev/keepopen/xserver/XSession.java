@@ -2,6 +2,7 @@ package dev.keepopen.xserver;
 
 import dev.keepopen.session.core.ServerSession;
 import dev.keepopen.session.engine.EngineInfo;
+import dev.keepopen.session.limits.MemoryPool;
 
 /** What lasts from one login to the next Session.Close, and survives a reset with keep_open. */
 final class XSession {
@@ -11,13 +12,19 @@ final class XSession {
   private final Counters.Share counters;
   private final ExpectBlocks expectations = new ExpectBlocks();
   private final NoticeSettings notices = new NoticeSettings();
-  private final PreparedStatements statements = new PreparedStatements(this);
+  private final PreparedStatements statements;
 
-  XSession(ServerSession session, EngineInfo engine, Outbox outbox, Counters.Share counters) {
+  XSession(
+      ServerSession session,
+      EngineInfo engine,
+      Outbox outbox,
+      Counters.Share counters,
+      MemoryPool.Claim statementMemory) {
     this.session = session;
     this.engine = engine;
     this.outbox = outbox;
     this.counters = counters;
+    statements = new PreparedStatements(this, statementMemory);
   }
 
   Exchange request(boolean compactMetadata) {

@@ -8,6 +8,7 @@ import dev.keepopen.classic.wire.StatusPackets;
 import dev.keepopen.classic.wire.Wire;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Column;
+import dev.keepopen.session.Command;
 import dev.keepopen.session.Completion;
 import dev.keepopen.session.FileUpload;
 import dev.keepopen.session.Prepared;
@@ -18,6 +19,7 @@ import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.StateChange;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.state.DiscardingSink;
 import io.netty.buffer.ByteBuf;
 import java.util.Comparator;
 import java.util.List;
@@ -123,7 +125,15 @@ final class AnswerWriter implements ResultSink {
   // | 00 | id: 4 | columns: 2 | parameters: 2 | 00 | warnings: 2 |, then both lists
   @Override
   public void prepared(Prepared statement) {
-    decoder.statementPrepared(statement);
+    try {
+      decoder.statementPrepared(statement);
+    } catch (SqlException noRoom) {
+      connection
+          .session()
+          .execute(new Command.CloseStatement(statement.id()), new DiscardingSink());
+      error(noRoom.error());
+      return;
+    }
     ByteBuf packet = connection.out.begin().writeByte(StatusPackets.OK).writeIntLE(statement.id());
     packet.writeShortLE(statement.columns().size()).writeShortLE(statement.parameters().size());
     packet.writeByte(0).writeShortLE(statement.warnings());

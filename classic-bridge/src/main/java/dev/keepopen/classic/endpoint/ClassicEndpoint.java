@@ -4,15 +4,22 @@ import com.google.common.base.Suppliers;
 import dev.keepopen.classic.wire.AuthPackets;
 import dev.keepopen.classic.wire.Capabilities;
 import dev.keepopen.classic.wire.Greeting;
+import dev.keepopen.classic.wire.PacketWriter;
+import dev.keepopen.classic.wire.StatusPackets;
+import dev.keepopen.session.SqlError;
 import dev.keepopen.session.core.SessionManager;
 import dev.keepopen.session.engine.EngineInfo;
 import dev.keepopen.session.engine.Scrambles;
+import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.limits.ClientLimits;
+import dev.keepopen.session.limits.LimitVariables;
 import io.netty.channel.Channel;
 import io.netty.handler.ssl.SslContext;
 import java.security.KeyPair;
 import java.security.KeyPairGenerator;
 import java.security.NoSuchAlgorithmException;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -22,6 +29,8 @@ public final class ClassicEndpoint {
 
   private final SessionManager sessions;
   private final @Nullable SslContext tls;
+  private final ClientLimits limits;
+  private final AtomicInteger connections = new AtomicInteger();
 
   // Made on first use, off the event loops: most servers never need it.
   private final Supplier<CompletableFuture<KeyPair>> rsaKeys =
@@ -30,14 +39,35 @@ public final class ClassicEndpoint {
   /**
    * @param tls a server context, or null to offer no TLS
    */
-  public ClassicEndpoint(SessionManager sessions, @Nullable SslContext tls) {
+  public ClassicEndpoint(SessionManager sessions, @Nullable SslContext tls, ClientLimits limits) {
+    this.limits = limits;
     this.sessions = sessions;
     this.tls = tls;
   }
 
   /** Takes an accepted channel that is registered with one of the session engine's loops. */
   public void attach(Channel channel) {
-    channel.pipeline().addLast(new ClientConnection(this, channel));
+    if (connections.incrementAndGet() > sessions.globals().get(LimitVariables.MAX_CONNECTIONS)) {
+      connections.decrementAndGet();
+      turnAway(channel);
+    } else {
+      channel.closeFuture().addListener(closed -> connections.decrementAndGet());
+      channel.pipeline().addLast(new ClientConnection(this, channel));
+    }
+  }
+
+  /** In place of a greeting, an error has no SQL state. */
+  private static void turnAway(Channel channel) {
+    SqlError error = ErrorCode.TOO_MANY_CONNECTIONS.error();
+    PacketWriter out = new PacketWriter(channel);
+    error.message().writeTo(out.begin().writeByte(StatusPackets.ERR).writeShortLE(error.code()));
+    out.end();
+    out.flush();
+    channel.close();
+  }
+
+  ClientLimits limits() {
+    return limits;
   }
 
   SessionManager sessions() {

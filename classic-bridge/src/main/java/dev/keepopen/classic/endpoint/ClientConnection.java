@@ -17,6 +17,9 @@ import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.core.ServerSession;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.limits.FailedLogins;
+import dev.keepopen.session.limits.LimitVariables;
+import dev.keepopen.session.limits.MemoryPool;
 import dev.keepopen.session.sql.CharacterSet;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
@@ -26,7 +29,6 @@ import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.util.concurrent.ScheduledFuture;
 import java.net.InetSocketAddress;
-import java.time.Duration;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
@@ -39,7 +41,6 @@ import org.jspecify.annotations.Nullable;
  * One classic client, from the greeting on: it turns each packet into a command for its session.
  */
 final class ClientConnection extends PacketStream implements Client {
-  private static final Duration LOGIN_TIMEOUT = Duration.ofSeconds(10);
 
   /** Room for the 64 KB of attributes that MySQL allows. */
   private static final int LOGIN_PACKET_LIMIT = 68 * 1024;
@@ -58,15 +59,21 @@ final class ClientConnection extends PacketStream implements Client {
   private final @Nullable InetSocketAddress address;
   private final ServerSession session;
   private final Greeting greeting;
-  private final CommandDecoder decoder = new CommandDecoder();
-  private final AnswerWriter answers = new AnswerWriter(this, decoder);
+  private final CommandDecoder decoder;
+  private final AnswerWriter answers;
+  private final MemoryPool.Claim statementMemory;
   private final Consumer<ByteBuf> commandReceiver = this::runCommand;
   private Capabilities agreed = new Capabilities(Capabilities.PROTOCOL_41);
   private int collationId;
+
+  private @Nullable Runnable whenLoginIsAbandoned;
   private @Nullable ScheduledFuture<?> loginTimeout;
 
   ClientConnection(ClassicEndpoint endpoint, Channel channel) {
-    super(channel);
+    super(channel, endpoint.limits().strangers());
+    statementMemory = endpoint.limits().statements().newClaim();
+    decoder = new CommandDecoder(statementMemory, this::countValues);
+    answers = new AnswerWriter(this, decoder);
     this.endpoint = endpoint;
     this.address = channel.remoteAddress() instanceof InetSocketAddress inet ? inet : null;
     this.session = endpoint.sessions().newBuiltInSession(this, this::status);
@@ -128,6 +135,10 @@ final class ClientConnection extends PacketStream implements Client {
   @Override
   void stopped() {
     stopLoginTimeout();
+    if (whenLoginIsAbandoned != null) {
+      whenLoginIsAbandoned.run();
+    }
+    statementMemory.close();
     session.close();
   }
 
@@ -141,8 +152,8 @@ final class ClientConnection extends PacketStream implements Client {
 
   /** A client has limited time for each of its turns in a login. */
   void readLoginPacket(Consumer<ByteBuf> receiver) {
-    loginTimeout =
-        eventLoop().schedule(this::close, LOGIN_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS);
+    long seconds = endpoint.sessions().globals().get(LimitVariables.CONNECT_TIMEOUT);
+    loginTimeout = eventLoop().schedule(this::close, seconds, TimeUnit.SECONDS);
     readNext(
         packet -> {
           stopLoginTimeout();
@@ -183,6 +194,7 @@ final class ClientConnection extends PacketStream implements Client {
       failAndClose(refusal);
       return;
     }
+    countIn(endpoint.limits().requests());
     if (agreed.has(Capabilities.COMPRESS)) {
       startCompression(Compression.zlib());
     } else if (agreed.has(Capabilities.ZSTD)) {
@@ -204,7 +216,9 @@ final class ClientConnection extends PacketStream implements Client {
     } catch (IndexOutOfBoundsException | IllegalArgumentException malformed) {
       action = () -> refuse(ErrorCode.MALFORMED_PACKET.error());
     } catch (SqlException refusal) {
-      action = () -> refuse(refusal.error());
+      // Long data has no answer, so an error would be taken for that of the next command.
+      boolean answerable = code != CommandCode.STMT_SEND_LONG_DATA;
+      action = answerable ? () -> refuse(refusal.error()) : () -> failAndClose(refusal.error());
     }
     action.run();
   }
@@ -242,14 +256,36 @@ final class ClientConnection extends PacketStream implements Client {
     String user = names.decode(request.user());
     String schema = names.decode(request.schema());
     int collation = collationId;
-    new LoginExchange(
+    FailedLogins failures = endpoint.limits().failedLogins();
+    SqlError blocked = failures.refusal(address, user);
+    if (blocked != null) {
+      after.accept(blocked);
+      return;
+    }
+    LoginExchange exchange =
+        new LoginExchange(
             this,
             answers,
             greeting,
             endpoint::rsaKeys,
             proof -> command.apply(new Login(user, proof, schema, collation, request.attributes())),
-            after)
-        .start(request.plugin(), request.authData());
+            refusal -> {
+              whenLoginIsAbandoned = null;
+              if (refusal == null) {
+                failures.noteSuccess(address, user);
+              } else {
+                failures.noteRefusal(address, user, refusal);
+              }
+              after.accept(refusal);
+            });
+    whenLoginIsAbandoned =
+        () -> {
+          SqlError denial = exchange.pendingDenial();
+          if (denial != null) {
+            failures.noteRefusal(address, user, denial);
+          }
+        };
+    exchange.start(request.plugin(), request.authData());
   }
 
   private void stopLoginTimeout() {

@@ -3,14 +3,13 @@ package dev.keepopen.classic.endpoint;
 import static com.google.common.base.Preconditions.checkArgument;
 
 import dev.keepopen.classic.wire.CommandCode;
-import dev.keepopen.classic.wire.ParameterPackets;
 import dev.keepopen.classic.wire.Wire;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Prepared;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.limits.MemoryPool;
 import io.netty.buffer.ByteBuf;
-import java.util.HashMap;
-import java.util.Map;
+import java.util.function.IntConsumer;
 
 /**
  * Turns one connection's packets into commands. A malformed packet throws IndexOutOfBoundsException
@@ -22,12 +21,23 @@ final class CommandDecoder {
 
   private static final int CURSOR_READ_ONLY = 1;
 
-  private final Map<Integer, ParameterPackets> statements = new HashMap<>(0);
+  private final ClientStatements statements;
+  private final IntConsumer beforeBatchRow;
   private int lastPrepared = LAST_PREPARED;
+  private int lastTextBytes;
 
+  /**
+   * @param beforeBatchRow hears how many values are about to be decoded, and may refuse them
+   */
+  CommandDecoder(MemoryPool.Claim statementMemory, IntConsumer beforeBatchRow) {
+    statements = new ClientStatements(statementMemory);
+    this.beforeBatchRow = beforeBatchRow;
+  }
+
+  /** Throws a SqlException if the statement cannot be kept. */
   void statementPrepared(Prepared statement) {
+    statements.add(statement, lastTextBytes);
     lastPrepared = statement.id();
-    statements.put(statement.id(), new ParameterPackets(statement.parameters().size()));
   }
 
   void forgetStatements() {
@@ -54,18 +64,19 @@ final class CommandDecoder {
       }
       case CommandCode.STMT_PREPARE -> {
         lastPrepared = LAST_PREPARED;
+        lastTextBytes = in.readableBytes();
         yield new Command.Prepare(Wire.readRest(in));
       }
       case CommandCode.STMT_EXECUTE -> execute(readId(in), in);
       case CommandCode.STMT_BULK_EXECUTE -> {
         int id = readId(in);
-        yield new Command.ExecuteBatch(id, parametersOf(id).readBatch(in));
+        yield new Command.ExecuteBatch(id, statements.use(id).readBatch(in, beforeBatchRow));
       }
       case CommandCode.STMT_FETCH -> new Command.Fetch(readId(in), in.readUnsignedIntLE());
       case CommandCode.STMT_SEND_LONG_DATA -> longData(readId(in), in.readUnsignedShortLE(), in);
       case CommandCode.STMT_RESET -> {
         int id = readId(in);
-        parametersOf(id).forgetLongData();
+        statements.use(id).forgetLongData();
         yield new Command.ResetStatement(id);
       }
       case CommandCode.STMT_CLOSE -> {
@@ -92,22 +103,16 @@ final class CommandDecoder {
   // | cursor flags | iterations: 4 | parameters |
   private Command execute(int id, ByteBuf in) {
     boolean cursor = (in.readUnsignedByte() & CURSOR_READ_ONLY) != 0;
-    return new Command.Execute(id, parametersOf(id).read(in.skipBytes(4)), cursor);
+    return new Command.Execute(id, statements.use(id).read(in.skipBytes(4)), cursor);
   }
 
   private Command longData(int id, int parameter, ByteBuf in) {
-    parametersOf(id).expectLongData(parameter);
+    statements.addLongData(id, parameter, in.readableBytes());
     return new Command.SendLongData(id, parameter, Wire.readRest(in));
   }
 
   private int readId(ByteBuf in) {
     int id = in.readIntLE();
     return id == LAST_PREPARED ? lastPrepared : id;
-  }
-
-  /** An unknown statement is read as having no parameters, and the session refuses it. */
-  private ParameterPackets parametersOf(int id) {
-    ParameterPackets known = statements.get(id);
-    return known == null ? new ParameterPackets(0) : known;
   }
 }

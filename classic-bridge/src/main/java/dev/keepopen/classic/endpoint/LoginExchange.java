@@ -30,6 +30,7 @@ final class LoginExchange extends DiscardingSink {
   private final Supplier<CompletableFuture<KeyPair>> rsaKeys;
   private final Function<Proof, Command> command;
   private final Consumer<@Nullable SqlError> after;
+
   private int rounds;
   private boolean onFastPath;
   private Proof.@Nullable Method needed;
@@ -61,6 +62,14 @@ final class LoginExchange extends DiscardingSink {
     } else {
       check(plugin, response);
     }
+  }
+
+  /**
+   * The denial of a proof that was checked, while the client is being asked for another. Being
+   * asked again already tells it that its guess may be wrong.
+   */
+  @Nullable SqlError pendingDenial() {
+    return refusal;
   }
 
   private static boolean isKnown(String plugin) {

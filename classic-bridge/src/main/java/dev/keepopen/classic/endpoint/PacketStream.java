@@ -8,6 +8,8 @@ import dev.keepopen.classic.wire.StatusPackets;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.limits.ClientLimits;
+import dev.keepopen.session.limits.MemoryPool;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
@@ -34,16 +36,21 @@ abstract class PacketStream extends ChannelInboundHandlerAdapter {
   private static final int READ_AHEAD_LIMIT = 64 * 1024;
   private static final Duration LINGER = Duration.ofSeconds(2);
 
+  private static final Duration READ_TIMEOUT = Duration.ofSeconds(30);
+
   final Channel channel;
   final PacketWriter out;
   private final PacketReader in;
   private @Nullable Consumer<ByteBuf> receiver;
+  private MemoryPool.Claim memory;
+  private @Nullable ScheduledFuture<?> readTimeout;
   private int expectedSequence;
   private @Nullable Runnable whenWritable;
   private boolean delivering;
   private boolean closing;
 
-  PacketStream(Channel channel) {
+  PacketStream(Channel channel, MemoryPool pool) {
+    memory = pool.newClaim();
     this.channel = channel;
     this.in = new PacketReader(channel.alloc());
     this.out = new PacketWriter(channel);
@@ -63,6 +70,19 @@ abstract class PacketStream extends ChannelInboundHandlerAdapter {
   /** The same for a packet that goes on with the exchange. */
   final void readNext(Consumer<ByteBuf> next) {
     read(out.nextSequence(), next);
+  }
+
+  /** Counts what is received from now on in another pool. */
+  final void countIn(MemoryPool pool) {
+    if (!closing) {
+      memory.close();
+      memory = pool.newClaim();
+    }
+  }
+
+  /** Counts values decoded from the packet, until the next is read. It may throw a SqlException. */
+  final void countValues(int values) {
+    memory.add((long) ClientLimits.BYTES_PER_PART * values);
   }
 
   final boolean isOpen() {
@@ -187,6 +207,9 @@ abstract class PacketStream extends ChannelInboundHandlerAdapter {
     } finally {
       delivering = false;
     }
+    if (closing) {
+      in.release(); // Now, as its memory no longer counts.
+    }
     // Reading on while a command runs is how a client that has gone is noticed.
     channel
         .config()
@@ -195,10 +218,45 @@ abstract class PacketStream extends ChannelInboundHandlerAdapter {
 
   private @Nullable ByteBuf nextPacket() {
     try {
-      return in.next(packetLimit(), expectedSequence);
+      return countedPacket();
     } catch (SqlException framingError) {
       out.continueAt(in.nextSequence());
       throw framingError;
+    }
+  }
+
+  /**
+   * A packet counts until the next is asked for. A length alone claims nothing, but can rule it
+   * out.
+   */
+  private @Nullable ByteBuf countedPacket() {
+    long limit = packetLimit();
+    long room = memory.room();
+    ByteBuf packet;
+    try {
+      packet = in.next(Math.min(limit, room), expectedSequence);
+    } catch (SqlException e) {
+      throw room < limit && ErrorCode.PACKET_TOO_LARGE.matches(e) ? memory.refusal() : e;
+    }
+    memory.resize(in.bufferedBytes() + (packet == null ? 0L : packet.readableBytes()));
+    watchForStall(packet == null && memory.isLarge());
+    return packet;
+  }
+
+  /** A client that stops halfway through a large packet must not keep the memory from others. */
+  private void watchForStall(boolean halfway) {
+    if (readTimeout != null) {
+      readTimeout.cancel(false);
+      readTimeout = null;
+    }
+    if (halfway) {
+      readTimeout =
+          channel
+              .eventLoop()
+              .schedule(
+                  () -> failAndClose(ErrorCode.READ_TIMEOUT.error()),
+                  READ_TIMEOUT.toSeconds(),
+                  TimeUnit.SECONDS);
     }
   }
 
@@ -208,6 +266,11 @@ abstract class PacketStream extends ChannelInboundHandlerAdapter {
     }
     out.flush();
     closing = true;
+    watchForStall(false);
+    memory.close();
+    if (!delivering) {
+      in.release();
+    }
     stopped();
     wakeWriter();
     if (channel.isActive()) {

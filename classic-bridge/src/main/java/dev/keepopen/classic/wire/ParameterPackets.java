@@ -5,6 +5,7 @@ import io.netty.buffer.ByteBuf;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
+import java.util.function.IntConsumer;
 
 /**
  * The parameters in COM_STMT_EXECUTE and in MariaDB's COM_STMT_BULK_EXECUTE. An instance reads them
@@ -72,10 +73,12 @@ public final class ParameterPackets {
   }
 
   // | flags: 2 | types | for each row and parameter: an indicator, then the value if it says so |
-  public List<List<Parameter>> readBatch(ByteBuf in) {
+  // One byte can make a value, so the callback hears of each row's number of them, and may throw.
+  public List<List<Parameter>> readBatch(ByteBuf in, IntConsumer beforeRow) {
     readTypes(in, (in.readUnsignedShortLE() & BATCH_HAS_TYPES) != 0);
     List<List<Parameter>> rows = new ArrayList<>();
     while (count > 0 && in.isReadable()) {
+      beforeRow.accept(count);
       List<Parameter> row = new ArrayList<>(count);
       for (int i = 0; i < count; i++) {
         row.add(readIndicated(in, types.get(i)));

@@ -13,8 +13,10 @@ import dev.keepopen.session.Parameter;
 import dev.keepopen.session.Prepared;
 import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.SqlException;
+import dev.keepopen.session.limits.ClientLimits;
 import dev.keepopen.session.sql.SqlSyntax;
 import dev.keepopen.session.sql.Tokens;
+import dev.keepopen.session.variables.GlobalVariables;
 import dev.keepopen.testing.FuzzTarget;
 import dev.keepopen.testing.Hex;
 import io.netty.buffer.ByteBuf;
@@ -83,7 +85,9 @@ final class ClientPacketsFuzzTest extends FuzzTarget {
   protected void consume(byte[] input) {
     ByteBuf in = Unpooled.wrappedBuffer(input);
     int declared = in.isReadable() ? in.readUnsignedByte() : 0;
-    CommandDecoder decoder = new CommandDecoder();
+    CommandDecoder decoder =
+        new CommandDecoder(
+            new ClientLimits(new GlobalVariables(List.of())).statements().newClaim(), values -> {});
     decoder.statementPrepared(
         new Prepared(
             1,
@@ -110,7 +114,10 @@ final class ClientPacketsFuzzTest extends FuzzTarget {
       } else if (decoded instanceof Command.ExecuteBatch batch && !batch.rows().isEmpty()) {
         ByteBuf relayed = Unpooled.buffer();
         ParameterPackets.writeBatch(relayed, batch.rows());
-        assertThat(values(new ParameterPackets(batch.rows().get(0).size()).readBatch(relayed)))
+        assertThat(
+                values(
+                    new ParameterPackets(batch.rows().get(0).size())
+                        .readBatch(relayed, values -> {})))
             .isEqualTo(values(batch.rows()));
       }
     }

@@ -94,7 +94,7 @@ class ValuesTest {
     ParameterPackets.writeBatch(batch, List.of(parameters, parameters));
 
     assertThat(new ParameterPackets(parameters.size()).read(single)).isEqualTo(parameters);
-    assertThat(new ParameterPackets(parameters.size()).readBatch(batch))
+    assertThat(new ParameterPackets(parameters.size()).readBatch(batch, values -> {}))
         .containsExactly(parameters, parameters);
   }
 

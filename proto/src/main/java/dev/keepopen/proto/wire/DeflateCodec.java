@@ -47,7 +47,8 @@ final class DeflateCodec {
       try {
         int produced;
         do {
-          produced = inflater.inflate(out.ensureWritable(STEP).nioBuffer(out.writerIndex(), STEP));
+          produced =
+              inflater.inflate(Buffers.withRoom(out, STEP).nioBuffer(out.writerIndex(), STEP));
           out.writerIndex(out.writerIndex() + produced);
           checkLimit(out.readableBytes(), limit);
         } while (produced > 0);

@@ -2,6 +2,7 @@ package dev.keepopen.proto.wire;
 
 import com.google.protobuf.CodedInputStream;
 import com.google.protobuf.CodedOutputStream;
+import com.google.protobuf.Descriptors;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.MessageLite;
 import com.google.protobuf.Parser;
@@ -34,6 +35,11 @@ public record Frame(int type, ByteBuf body) {
       boolean deep = cause.contains("too many levels of nesting");
       throw new WireException(deep ? Fault.TOO_DEEP : Fault.UNPARSABLE, cause);
     }
+  }
+
+  /** How many fields {@link #parse} would make of the body, nested ones included. */
+  public int countFields(Descriptors.Descriptor message) {
+    return FieldCount.of(body, message);
   }
 
   /** Appends the message as one frame. */

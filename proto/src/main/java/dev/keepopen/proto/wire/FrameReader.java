@@ -13,6 +13,8 @@ import org.jspecify.annotations.Nullable;
  * ready for stays bytes, whose number {@link #buffered} tells.
  */
 public final class FrameReader implements AutoCloseable {
+  private static final int LARGE = 1 << 20;
+
   private final ByteBufAllocator allocator;
   private ByteBuf received = Unpooled.EMPTY_BUFFER;
   private ByteBuf inflated = Unpooled.EMPTY_BUFFER;
@@ -28,6 +30,9 @@ public final class FrameReader implements AutoCloseable {
       ByteBuf rest = received;
       received = rest.isReadable() ? rest.copy() : Unpooled.EMPTY_BUFFER;
       rest.release();
+    }
+    if (received.readableBytes() > LARGE && received.refCnt() == 1) {
+      Buffers.withRoom(received, bytes.readableBytes());
     }
     received = ByteToMessageDecoder.MERGE_CUMULATOR.cumulate(allocator, received, bytes);
   }
@@ -87,6 +92,13 @@ public final class FrameReader implements AutoCloseable {
   /** How many bytes have arrived and not been handed out. */
   public int buffered() {
     return received.readableBytes() + inflated.readableBytes();
+  }
+
+  /** After {@link #next} gave null: the length that the frame on its way claims, or 0. */
+  public long announced() {
+    return received.readableBytes() < Frame.LENGTH_BYTES
+        ? 0
+        : received.getUnsignedIntLE(received.readerIndex());
   }
 
   /** Gives away the bytes not yet handed out, for when TLS starts beneath this reader. */

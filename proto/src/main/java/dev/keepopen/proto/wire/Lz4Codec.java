@@ -116,7 +116,7 @@ final class Lz4Codec {
           throw corrupt("a match starts outside the data");
         }
         checkLimit(out.writerIndex() + length, limit);
-        byte[] array = out.ensureWritable((int) length).array();
+        byte[] array = Buffers.withRoom(out, (int) length).array();
         int to = out.arrayOffset() + out.writerIndex();
         // Byte by byte, because a match may overlap its own output.
         for (int i = to; i < to + length; i++) {
@@ -138,7 +138,9 @@ final class Lz4Codec {
 
     private static void copy(ByteBuf in, long length, ByteBuf out, int limit) throws WireException {
       checkLimit(out.writerIndex() + length, limit);
-      out.writeBytes(in, (int) length);
+      // Sliced first, so that a length beyond the input allocates nothing.
+      ByteBuf literals = in.readSlice((int) length);
+      Buffers.withRoom(out, (int) length).writeBytes(literals);
     }
 
     private static int hash(ByteBuf data) {

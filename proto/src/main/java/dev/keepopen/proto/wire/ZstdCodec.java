@@ -51,7 +51,7 @@ final class ZstdCodec {
     void decompress(byte[] payload, ByteBuf out, int limit) throws WireException {
       payloads.set(payload);
       try {
-        while (out.writeBytes(stream, STEP) >= 0) {
+        while (Buffers.withRoom(out, STEP).writeBytes(stream, STEP) >= 0) {
           checkLimit(out.readableBytes(), limit);
         }
       } catch (IOException e) {

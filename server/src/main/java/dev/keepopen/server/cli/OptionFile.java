@@ -6,6 +6,7 @@ import dev.keepopen.server.text.Suggestions;
 import dev.keepopen.server.text.TextFiles;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,6 +18,7 @@ import java.util.stream.Stream;
 final class OptionFile {
   private static final List<String> GROUPS = List.of("keepopen", "mysqld", "server");
   private static final int DEEPEST_INCLUDE = 10;
+  private static final int MOST_INCLUDES = 1000;
   private static final CharMatcher BLANK =
       CharMatcher.whitespace().or(CharMatcher.anyOf("\uFEFF\u200B\u001A"));
   private static final Pattern GROUP = Pattern.compile("\\[([^]]*)]\\h*([#;].*)?");
@@ -26,6 +28,7 @@ final class OptionFile {
   private static final Pattern COMMENT = Pattern.compile("\\h#");
 
   private final List<Setting> settings = new ArrayList<>();
+  private int includes;
   private boolean sawOurGroup;
   private boolean sawOtherGroup;
 
@@ -57,8 +60,12 @@ final class OptionFile {
         if (depth == DEEPEST_INCLUDE) {
           throw new UsageException(place + ": the files include each other");
         }
-        Path target = file.resolveSibling(include.group(2));
+        Path target = sibling(file, include.group(2), place);
         for (Path included : include.group(1) == null ? List.of(target) : filesIn(target)) {
+          if (++includes > MOST_INCLUDES) {
+            throw new UsageException(
+                place + ": more than " + MOST_INCLUDES + " files are included");
+          }
           readFile(included, depth + 1);
         }
       } else if (ours && !line.isEmpty() && !line.startsWith("#") && !line.startsWith(";")) {
@@ -75,6 +82,14 @@ final class OptionFile {
     sawOurGroup |= ours;
     sawOtherGroup |= !ours;
     return ours;
+  }
+
+  private static Path sibling(Path file, String name, String place) {
+    try {
+      return file.resolveSibling(name);
+    } catch (InvalidPathException e) {
+      throw new UsageException(place + ": this is no file name: " + e.getReason());
+    }
   }
 
   private static List<Path> filesIn(Path directory) throws IOException {

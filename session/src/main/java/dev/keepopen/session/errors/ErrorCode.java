@@ -11,6 +11,12 @@ import org.slf4j.LoggerFactory;
 public enum ErrorCode {
   NO_FREE_LINK(
       1040, "08004", "Too many connections: all %d engine connections stayed in use for %d s"),
+  TOO_MANY_CONNECTIONS(1040, "08004", "Too many connections"),
+  NO_MEMORY(
+      1041,
+      "HY000",
+      "Out of memory for %s: the limit of %d bytes, set by 'max_request_memory', is reached"),
+  TOO_MANY_PARTS(1041, "HY000", "Out of memory: this server's heap has room for %d %s"),
   BAD_HANDSHAKE(1043, "08S01", "Bad handshake"),
   ACCESS_DENIED(1045, "28000", "Access denied for user '%s'@'%s' (using password: %s)"),
   UNKNOWN_COMMAND(1047, "08S01", "Unknown command"),
@@ -18,10 +24,15 @@ public enum ErrorCode {
   NO_SUCH_THREAD(1094, "HY000", "Unknown thread id: %s"),
   KILL_DENIED(1095, "HY000", "You are not owner of thread %s"),
   INTERNAL(1105, "HY000", "Internal error; the server's log has the details"),
+  LOGINS_BLOCKED(
+      1129,
+      "HY000",
+      "Host '%s' is blocked for user '%s' after %d failed logins; try again in %d s"),
   LINK_LOST(1152, "08S01", "Lost the connection to the engine: %s"),
   PACKET_TOO_LARGE(1153, "08S01", "Got a packet bigger than 'max_allowed_packet' bytes"),
   PACKETS_OUT_OF_ORDER(1156, "08S01", "Got packets out of order"),
   BAD_COMPRESSION(1157, "08S01", "Couldn't uncompress communication packet"),
+  READ_TIMEOUT(1159, "08S01", "Got timeout reading communication packets"),
   WRONG_ARGUMENTS(1210, "HY000", "Incorrect arguments to %s"),
   PRIVILEGE_NEEDED(
       1227,
@@ -45,6 +56,8 @@ public enum ErrorCode {
   INTERRUPTED(1317, "70100", "Query execution was interrupted"),
   NO_OPEN_CURSOR(1421, "HY000", "The statement (%s) has no open cursor."),
   ENGINE_UNREACHABLE(1429, "08S01", "Unable to connect to the engine at %s: %s"),
+  TOO_MANY_STATEMENTS(
+      1461, "42000", "Can't create more than %d prepared statements in one session"),
   MALFORMED_PACKET(1835, "HY000", "Malformed communication packet."),
   PASSWORD_EXPIRED(
       1862,

@@ -7,6 +7,8 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.StreamReadConstraints;
+import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.limits.Heap;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.math.BigInteger;
@@ -18,6 +20,7 @@ import java.util.Map;
 /** Reads JSON text as MySQL does. Of duplicate keys the last one counts. */
 public final class JsonReader {
   private static final int MAX_NESTING = 100;
+  private static final int MOST_VALUES = Heap.share(1024);
   private static final BigInteger SMALLEST = BigInteger.valueOf(Long.MIN_VALUE);
   private static final JsonFactory FACTORY =
       JsonFactory.builder()
@@ -44,6 +47,7 @@ public final class JsonReader {
   }
 
   private final JsonParser parser;
+  private int values;
 
   private JsonReader(JsonParser parser) {
     this.parser = parser;
@@ -85,6 +89,9 @@ public final class JsonReader {
   private JsonValue value(int nesting) throws IOException, InvalidJsonException {
     if (nesting >= MAX_NESTING) {
       throw JsonError.TOO_DEEP.exception("MySQL", MAX_NESTING);
+    }
+    if (++values > MOST_VALUES) {
+      throw ErrorCode.TOO_MANY_PARTS.exception(MOST_VALUES, "values in a JSON document");
     }
     return switch (parser.currentToken()) {
       case START_OBJECT -> members(nesting + 1);

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.CharMatcher;
 import dev.keepopen.session.SqlError;
+import dev.keepopen.session.limits.Heap;
 import java.util.HexFormat;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -16,21 +17,27 @@ public final class Sql {
   private static final int OUT_OF_RANGE = 1690;
 
   /** Templates repeat their arguments, so nesting them multiplies the length. */
-  private static final int LONGEST = 128 << 20;
+  private static final int LONGEST = Math.min(128 << 20, Heap.share(32));
 
   private Sql() {}
 
   /** Replaces each {@code #0} to {@code #9} with that argument, which is not scanned again. */
   public static String fill(String template, String... arguments) {
-    StringBuilder out = new StringBuilder();
+    long length = template.length();
+    for (int mark = template.indexOf('#'); mark >= 0; mark = template.indexOf('#', mark + 2)) {
+      length += arguments[template.charAt(mark + 1) - '0'].length() - 2;
+    }
+    if (length > LONGEST) {
+      throw JsonError.ENGINE_LIMIT.exception(
+          "The expression is too complex for the engine's SQL, which would exceed "
+              + LONGEST
+              + " characters");
+    }
+    StringBuilder out = new StringBuilder((int) length);
     int position = 0;
     for (int mark = template.indexOf('#'); mark >= 0; mark = template.indexOf('#', position)) {
       out.append(template, position, mark).append(arguments[template.charAt(mark + 1) - '0']);
       position = mark + 2;
-      if (out.length() > LONGEST) {
-        throw JsonError.ENGINE_LIMIT.exception(
-            "The statement's SQL would exceed the limit of 128 MiB");
-      }
     }
     return out.append(template, position, template.length()).toString();
   }

@@ -2,11 +2,15 @@ package dev.keepopen.session.sql;
 
 import com.google.common.base.Ascii;
 import dev.keepopen.session.Bytes;
+import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.limits.Heap;
 import java.util.Arrays;
 import java.util.Objects;
 
 /** The tokens of some SQL text, by index. Every index outside them holds {@link TokenType#END}. */
 public final class Tokens {
+  private static final int MOST_TOKENS = Heap.share(256);
+
   private final Bytes sql;
   private final SqlSyntax syntax;
   private TokenType[] types = new TokenType[16];
@@ -37,6 +41,10 @@ public final class Tokens {
   }
 
   private void add(TokenType type, int start, int end) {
+    if (size == MOST_TOKENS) {
+      throw ErrorCode.TOO_MANY_PARTS.exception(
+          MOST_TOKENS, "tokens in a statement that it must read");
+    }
     if (size == types.length) {
       types = Arrays.copyOf(types, size * 2);
       bounds = Arrays.copyOf(bounds, size * 4);

@@ -60,7 +60,8 @@ final class CrudTranslator {
   }
 
   private Expressions expressions(boolean mariaDb) {
-    Target target = new Target(crud.table(), crud.isDocument(), mariaDb, layout, crud.size());
+    Target target =
+        new Target(crud.table(), crud.isDocument(), mariaDb, layout, new SqlLength(crud.size()));
     JsonDialect json =
         mariaDb ? new MariaDbJson(literals, layout) : new MySqlJson(literals, syntax.version());
     return new Expressions(target, literals, json);

@@ -9,34 +9,27 @@ import dev.keepopen.proto.MysqlxExpr.ColumnIdentifier;
 import dev.keepopen.proto.MysqlxExpr.DocumentPathItem;
 import dev.keepopen.proto.MysqlxExpr.Expr;
 import dev.keepopen.proto.MysqlxExpr.FunctionCall;
-import dev.keepopen.session.json.JsonError;
 import dev.keepopen.session.json.JsonPath;
 import dev.keepopen.session.json.Operand;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Turns the expressions of one message into SQL. */
 final class Expressions {
   static final Operand ID_COLUMN = new Operand(Operand.Type.BINARY, "`_id`");
 
-  /**
-   * MariaDB's SQL repeats operands, so nesting multiplies its length. This is how many characters
-   * an expression may have on top of a fixed multiple of its message.
-   */
-  private static final int MOST_GROWTH = 8 << 20;
-
-  private static final int CHARACTERS_PER_BYTE = 32;
-
   private final Target target;
   private final Literals literals;
   private final JsonDialect json;
   private final Map<String, Expr> aliases;
-  private final List<Expr> grouping;
+  private final Set<Expr> grouping;
 
   Expressions(Target target, Literals literals, JsonDialect json) {
-    this(target, literals, json, Map.of(), List.of());
+    this(target, literals, json, Map.of(), Set.of());
   }
 
   private Expressions(
@@ -44,7 +37,7 @@ final class Expressions {
       Literals literals,
       JsonDialect json,
       Map<String, Expr> aliases,
-      List<Expr> grouping) {
+      Set<Expr> grouping) {
     this.target = target;
     this.literals = literals;
     this.json = json;
@@ -59,7 +52,7 @@ final class Expressions {
 
   /** For clauses that see groups rather than rows. */
   Expressions groupedBy(List<Expr> keys) {
-    return new Expressions(target, literals, json, aliases, keys);
+    return new Expressions(target, literals, json, aliases, new HashSet<>(keys));
   }
 
   Target target() {
@@ -75,36 +68,31 @@ final class Expressions {
   }
 
   Operand value(Expr expression) {
+    return target.length().count(() -> translate(expression), Operand::sql);
+  }
+
+  private Operand translate(Expr expression) {
     Expr aliased = aliased(expression);
     if (aliased != null) {
       return withAliases(Map.of()).value(aliased);
     }
-    if (grouping.contains(expression)) {
+    if (!grouping.isEmpty() && grouping.contains(expression)) {
       Operand key = groupedBy(List.of()).value(expression);
       return key.isJson() ? json.grouped(key) : key;
     }
-    Operand value =
-        switch (expression.getType()) {
-          case IDENT -> identifier(expression.getIdentifier());
-          case LITERAL, PLACEHOLDER ->
-              literals.operand(requireNonNull(literals.scalar(expression)), json);
-          case FUNC_CALL -> call(expression.getFunctionCall());
-          case OPERATOR -> new Operation(this, expression.getOperator()).translate();
-          case OBJECT -> json.object(members(expression.getObject()));
-          case ARRAY ->
-              json.array(expression.getArray().getValueList().stream().map(this::value).toList());
-          case VARIABLE ->
-              throw DocumentError.BAD_EXPRESSION_TYPE.exception(
-                  "Mysqlx::Expr::Expr::VARIABLE is not supported yet");
-        };
-    checkLength(value.sql().length(), value.constant() != null);
-    return value;
-  }
-
-  private void checkLength(int length, boolean constant) {
-    if (!constant && length > MOST_GROWTH + (long) CHARACTERS_PER_BYTE * target.messageSize()) {
-      throw JsonError.ENGINE_LIMIT.exception("The expression is too complex for the engine's SQL");
-    }
+    return switch (expression.getType()) {
+      case IDENT -> identifier(expression.getIdentifier());
+      case LITERAL, PLACEHOLDER ->
+          literals.operand(requireNonNull(literals.scalar(expression)), json);
+      case FUNC_CALL -> call(expression.getFunctionCall());
+      case OPERATOR -> new Operation(this, expression.getOperator()).translate();
+      case OBJECT -> json.object(members(expression.getObject()));
+      case ARRAY ->
+          json.array(expression.getArray().getValueList().stream().map(this::value).toList());
+      case VARIABLE ->
+          throw DocumentError.BAD_EXPRESSION_TYPE.exception(
+              "Mysqlx::Expr::Expr::VARIABLE is not supported yet");
+    };
   }
 
   /** The same, but a path gives the text of its value. */

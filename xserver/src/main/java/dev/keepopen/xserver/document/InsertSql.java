@@ -41,7 +41,10 @@ final class InsertSql {
     if (insert.getRowCount() == 0) {
       throw DocumentError.MISSING_ARGUMENT.exception("Missing row data for Insert");
     }
-    String rows = insert.getRowList().stream().map(this::row).collect(joining(","));
+    String rows =
+        insert.getRowList().stream()
+            .map(row -> target.length().count(() -> row(row), sql -> sql))
+            .collect(joining(","));
     return "INSERT INTO " + target.table().sql() + columns + " VALUES " + rows + upsert();
   }
 
