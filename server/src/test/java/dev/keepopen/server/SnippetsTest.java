@@ -22,9 +22,13 @@ final class SnippetsTest {
   private static final String PROGRAM =
       """
       import com.mysql.cj.xdevapi.*;
+      import com.mysql.cj.xdevapi.Session;
+      import dev.keepopen.classic.client.*;
       import dev.keepopen.server.*;
+      import dev.keepopen.session.*;
       import java.nio.file.*;
       import java.sql.*;
+      import java.util.List;
 
       public class Snippet {
         public static void run() throws Exception { %s }
@@ -34,7 +38,8 @@ final class SnippetsTest {
   static Stream<String> snippets() throws IOException {
     String manual =
         Files.readString(Path.of("../README.md"))
-            + Files.readString(Path.of("../docs/embedding.md"));
+            + Files.readString(Path.of("../docs/embedding.md"))
+            + Files.readString(Path.of("../docs/protocol-interface.md"));
     return SNIPPET.matcher(manual).results().map(match -> match.group(1));
   }
 
