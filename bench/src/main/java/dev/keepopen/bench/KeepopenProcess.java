@@ -1,0 +1,106 @@
+package dev.keepopen.bench;
+
+import dev.keepopen.server.files.FileTrees;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.jar.Attributes;
+import java.util.jar.JarOutputStream;
+import java.util.jar.Manifest;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Keepopen on its embedded engine, started by the launcher that users get. */
+final class KeepopenProcess implements AutoCloseable {
+  /** Room for all data. Every engine gets it. */
+  static final String BUFFER_POOL = "innodb-buffer-pool-size=512M";
+
+  private static final Pattern READY =
+      Pattern.compile(
+          "ready for connections\\. Classic protocol: \\S+:(\\d+).*X Protocol: \\S+:(\\d+).*\\n");
+
+  final Endpoint classic;
+  final Endpoint x;
+  private final Process process;
+
+  KeepopenProcess(
+      Path directory, String classpath, List<String> jvmFlags, List<String> serveOptions)
+      throws IOException, InterruptedException {
+    Path launcher = install(Files.createDirectories(directory).resolve("home"), classpath);
+    Path setUp =
+        Files.writeString(
+            directory.resolve("init.sql"), String.join(";\n", Endpoint.setUpSql("BY")));
+    List<String> command = new ArrayList<>(List.of("sh", launcher.toString(), "serve"));
+    command.addAll(List.of("--port=0", "--mysqlx-port=0", "--root-password="));
+    command.add("--data-dir=" + directory.resolve("data"));
+    command.add("--init-file=" + setUp);
+    command.add("--engine-option=" + BUFFER_POOL);
+    command.addAll(serveOptions);
+    ProcessBuilder program = new ProcessBuilder(command);
+    // The caller's settings for a real server must not reach this one.
+    program
+        .environment()
+        .keySet()
+        .removeIf(name -> name.startsWith("KEEPOPEN_") && !name.equals("KEEPOPEN_CACHE_DIR"));
+    program.environment().put("KEEPOPEN_JAVA_OPTS", String.join(" ", jvmFlags));
+    program.environment().put("JAVA_HOME", System.getProperty("java.home"));
+    Path log = directory.resolve("log");
+    process = Programs.start(program, log);
+    Matcher ready = Programs.awaitLog(process, log, READY);
+    classic = new Endpoint(Integer.parseInt(ready.group(1)));
+    x = new Endpoint(Integer.parseInt(ready.group(2)));
+  }
+
+  /** The launcher runs the jars beside it, so it gets one that only points to the class path. */
+  private static Path install(Path home, String classpath) throws IOException {
+    FileTrees.copy(Options.root().resolve("server/src/dist"), home);
+    Manifest manifest = new Manifest();
+    manifest.getMainAttributes().put(Attributes.Name.MANIFEST_VERSION, "1.0");
+    manifest
+        .getMainAttributes()
+        .put(
+            Attributes.Name.CLASS_PATH,
+            Stream.of(classpath.split(File.pathSeparator))
+                .map(entry -> Path.of(entry.strip()).toUri().toString())
+                .collect(Collectors.joining(" ")));
+    Path jar = Files.createDirectories(home.resolve("lib")).resolve("classpath.jar");
+    new JarOutputStream(Files.newOutputStream(jar), manifest).close();
+    return home.resolve("bin/keepopen");
+  }
+
+  /** The embedded engine's program and arguments. */
+  List<String> engineCommand() throws IOException {
+    for (ProcessHandle child : process.children().toList()) {
+      String program = child.info().command().orElse("");
+      if (program.endsWith("mariadbd")) {
+        List<String> command = new ArrayList<>(List.of(program));
+        command.addAll(List.of(child.info().arguments().orElseThrow()));
+        return command;
+      }
+    }
+    throw new IOException("Keepopen has no embedded engine");
+  }
+
+  /** Of the JVM alone. */
+  Duration cpuTime() {
+    return process.info().totalCpuDuration().orElse(Duration.ZERO);
+  }
+
+  String jcmd(String... arguments) throws IOException, InterruptedException {
+    Path jcmd = Path.of(System.getProperty("java.home"), "bin", "jcmd");
+    List<String> command = new ArrayList<>(List.of(jcmd.toString(), "" + process.pid()));
+    command.addAll(List.of(arguments));
+    return Programs.run(Duration.ofMinutes(2), command);
+  }
+
+  @Override
+  public void close() {
+    Programs.stop(process);
+  }
+}
