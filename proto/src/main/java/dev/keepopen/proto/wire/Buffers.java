@@ -1,6 +1,5 @@
 package dev.keepopen.proto.wire;
 
-import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.netty.buffer.ByteBuf;
 
 /** Netty grows a large buffer by 4 MB at a time, which makes filling it quadratic. */
@@ -8,7 +7,6 @@ final class Buffers {
   private Buffers() {}
 
   /** Makes room for more bytes, and gives the buffer back. */
-  @CanIgnoreReturnValue
   static ByteBuf withRoom(ByteBuf buffer, int more) {
     return buffer.writableBytes() >= more
         ? buffer
