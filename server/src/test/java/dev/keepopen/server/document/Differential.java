@@ -19,10 +19,15 @@ final class Differential {
 
   private final Wire reference;
   private final Wire subject;
+  private final List<String> sqlModes;
   private final List<String> differences = new ArrayList<>();
   private int withEffect;
 
-  Differential(Wire reference, Wire subject) {
+  /**
+   * @param sqlModes the subject's sessions add one of these, which must not change any answer
+   */
+  Differential(Wire reference, Wire subject, List<String> sqlModes) {
+    this.sqlModes = sqlModes;
     this.reference = reference;
     this.subject = subject;
     reference.collection();
@@ -53,7 +58,9 @@ final class Differential {
     Random random = new Random(seed * 0x9E3779B97F4A7C15L);
     RandomJson json = new RandomJson(random);
     RandomCrud crud = new RandomCrud(random, json);
-    both(Messages.sql("BEGIN"));
+    subject.sql(
+        "SET sql_mode = ?", "STRICT_ALL_TABLES,ERROR_FOR_DIVISION_BY_ZERO," + json.pick(sqlModes));
+    both(Messages.sql("START TRANSACTION"));
     for (int i = 0; i < DOCUMENTS; i++) {
       String text =
           json.spell(json.object(3, 8).with("_id", new JsonValue.Text("%02d".formatted(i))));

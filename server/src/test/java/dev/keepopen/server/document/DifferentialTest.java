@@ -1,9 +1,8 @@
 package dev.keepopen.server.document;
 
 import static com.google.common.truth.Truth.assertThat;
-import static com.google.common.truth.Truth.assertWithMessage;
 
-import com.google.common.collect.Iterables;
+import com.google.common.collect.Lists;
 import dev.keepopen.server.support.TestServer;
 import java.io.IOException;
 import java.util.List;
@@ -13,7 +12,6 @@ import org.junit.jupiter.api.Test;
 final class DifferentialTest {
   private static final int CASES = Integer.getInteger("keepopen.differential.cases", 1000);
   private static final long FIRST_SEED = Long.getLong("keepopen.differential.seed", 1);
-  private static final int MOST_SHOWN = 12;
 
   @Test
   void onMariaDb() throws IOException {
@@ -26,10 +24,17 @@ final class DifferentialTest {
   }
 
   private static void compare(TestServer server, int cases) throws IOException {
+    List<String> sqlModes =
+        Lists.newArrayList(
+            "", "ANSI,ONLY_FULL_GROUP_BY", "NO_BACKSLASH_ESCAPES,HIGH_NOT_PRECEDENCE");
+    if (server == TestServer.EMBEDDED) {
+      sqlModes.add("ORACLE");
+      sqlModes.add("EMPTY_STRING_IS_NULL,SIMULTANEOUS_ASSIGNMENT");
+    }
     int rounds = cases / Differential.CASES_PER_ROUND;
     try (Wire reference = new Wire(TestServer.mysql().xPort());
         Wire subject = new Wire(server)) {
-      Differential differential = new Differential(reference, subject);
+      Differential differential = new Differential(reference, subject, sqlModes);
       for (int round = 0; round < rounds; round++) {
         if (round == rounds / 2 && server == TestServer.EMBEDDED) {
           differential.addIndexes();
@@ -40,9 +45,8 @@ final class DifferentialTest {
       System.out.printf(
           "%s: %d cases, %d with an effect, %d differences%n",
           server, cases, differential.withEffect(), differences.size());
-      assertWithMessage("%s", String.join("\n", Iterables.limit(differences, MOST_SHOWN)))
-          .that(differences.size())
-          .isEqualTo(0);
+      differences.forEach(System.out::println);
+      assertThat(differences).isEmpty();
       assertThat(differential.withEffect()).isGreaterThan(cases / 2);
     }
   }

@@ -9,8 +9,10 @@ import static dev.keepopen.server.document.Messages.operator;
 
 import com.google.common.collect.ImmutableList;
 import com.google.protobuf.Message;
+import dev.keepopen.proto.MysqlxCrud.DataModel;
 import dev.keepopen.proto.MysqlxCrud.Delete;
 import dev.keepopen.proto.MysqlxCrud.Find;
+import dev.keepopen.proto.MysqlxCrud.Insert;
 import dev.keepopen.proto.MysqlxCrud.Limit;
 import dev.keepopen.proto.MysqlxCrud.Order;
 import dev.keepopen.proto.MysqlxCrud.Update;
@@ -42,7 +44,7 @@ final class RandomCrud {
   }
 
   Message.Builder message() {
-    return switch (random.nextInt(10)) {
+    return switch (random.nextInt(11)) {
       case 0, 1, 2 -> Messages.find().setCriteria(condition(2)).addOrder(ascending(ID));
       case 3, 4 ->
           Messages.find()
@@ -54,8 +56,34 @@ final class RandomCrud {
               ? Messages.find().addAllOrder(order())
               : Messages.find().addAllOrder(order()).setLimit(limit().setOffset(random.nextInt(3)));
       case 6 -> random.nextBoolean() ? grouping() : removal();
+      case 7 -> random.nextBoolean() ? selection() : upsert();
       default -> update();
     };
+  }
+
+  /** The collection read as a table. */
+  private Find.Builder selection() {
+    return Messages.find()
+        .setDataModel(DataModel.TABLE)
+        .addProjection(as(inColumn(path()), "v"))
+        .addProjection(as(Messages.columns("doc"), "whole"))
+        .setCriteria(
+            operator(json.pick(List.of("==", "!=")), inColumn(path()), constant(json.value(1))))
+        .addOrder(ascending(inColumn(path())))
+        .addOrder(ascending(Messages.columns("_id")));
+  }
+
+  private static Expr inColumn(Expr path) {
+    return path.toBuilder().setIdentifier(path.getIdentifier().toBuilder().setName("doc")).build();
+  }
+
+  private Insert.Builder upsert() {
+    Insert.Builder insert = Messages.add().setUpsert(random.nextInt(4) > 0);
+    for (int i = random.nextInt(2); i >= 0; i--) {
+      JsonValue id = new JsonValue.Text("%02d".formatted(random.nextInt(24)));
+      insert.addRowBuilder().addField(constant(json.object(3, 2).with("_id", id)));
+    }
+    return insert;
   }
 
   private List<Order> order() {
@@ -167,7 +195,14 @@ final class RandomCrud {
   }
 
   private Expr value() {
-    return switch (random.nextInt(10)) {
+    return switch (random.nextInt(13)) {
+      case 5 -> ofScalar(path(), this::cast);
+      case 6 ->
+          operator(
+              json.pick(List.of("&", "|", "^", "<<", ">>", "%")),
+              path(),
+              literal(1 + random.nextInt(7)));
+      case 7 -> unordered();
       case 0 -> container();
       case 1 -> arithmetic();
       case 2 ->
@@ -180,6 +215,25 @@ final class RandomCrud {
       case 4 -> Messages.path(json.key(), DocumentPathItem.Type.ARRAY_INDEX_ASTERISK);
       default -> path();
     };
+  }
+
+  /** On MariaDB, these wildcards list an object's values in the order in which they are stored. */
+  private Expr unordered() {
+    Expr matches =
+        json.pick(
+            List.of(
+                Messages.path(DocumentPathItem.Type.DOUBLE_ASTERISK, json.key()),
+                Messages.path(DocumentPathItem.Type.MEMBER_ASTERISK),
+                Messages.path(DocumentPathItem.Type.MEMBER_ASTERISK, json.key()),
+                Messages.path(json.key(), DocumentPathItem.Type.MEMBER_ASTERISK)));
+    return random.nextBoolean()
+        ? call("JSON_LENGTH", matches)
+        : operator("cont_in", constant(json.value(0)), matches);
+  }
+
+  private Expr cast(Expr path) {
+    String type = json.pick(List.of("SIGNED", "UNSIGNED", "CHAR", "CHAR(2)", "DECIMAL(15)"));
+    return operator("cast", path, literal(Messages.octets(type, 0)));
   }
 
   private Expr arithmetic() {
@@ -210,7 +264,18 @@ final class RandomCrud {
   }
 
   private Expr textCondition(Expr path) {
-    return switch (random.nextInt(3)) {
+    return switch (random.nextInt(5)) {
+      case 3 ->
+          operator(
+              json.pick(List.of("regexp", "not_regexp")),
+              path,
+              literal(json.pick(List.of("^a", "A", "^[0-9]+$", "^.$", "é|😀"))));
+      case 4 ->
+          operator(
+              json.pick(List.of("in", "not_in")),
+              path,
+              literal(json.number()),
+              literal(json.number()));
       case 0 ->
           operator(
               "like",

@@ -102,7 +102,7 @@ public final class JsonConversions {
     return new Operand(
         Operand.Type.EXACT,
         fill(
-            "IF(#0=1 AND NOT #1,CAST(#2 AS SIGNED),#3|0)",
+            "IF(#0=1 AND NOT #1,CAST(#2 AS SIGNED),CAST(#3 AS SIGNED))",
             JsonText.rank(json),
             JsonText.isInteger(json),
             JsonText.asDouble(json),

@@ -41,20 +41,19 @@ public final class JsonEditor {
     return fill("IF(#0 IS NULL OR #1,#0,#2)", column, isSame(before, after), checked);
   }
 
-  /** Whether MySQL would store the same for two respelled values. */
-  public static String isSame(String first, String second) {
-    return fill("(#0=#1)", fingerprint(first), fingerprint(second));
+  /** Whether a column equals JSON text that has no duplicate keys. */
+  public static String holds(String column, String json) {
+    return isSame(JsonText.withoutDuplicates(JsonText.respell(column)), JsonText.respell(json));
+  }
+
+  /** MySQL leaves a row alone if its new value equals the old one, as 1 equals 1.0. */
+  private static String isSame(String first, String second) {
+    return fill("(JSON_NORMALIZE(#0)=JSON_NORMALIZE(#1))", first, second);
   }
 
   private static boolean mayMergeNull(JsonEdit edit) {
     Operand value = edit.value();
     return edit.kind().isMerge() && (value.type() == Operand.Type.NULL || value.constant() == null);
-  }
-
-  /** Unlike a comparison, this tells 1 from 1.0. */
-  private static String fingerprint(String json) {
-    String integer = "-?\\d++(?:[.eE][-+.eE\\d]*+(*SKIP)(*F))?";
-    return "JSON_NORMALIZE(" + JsonText.numbersAsStrings(json, integer) + ")";
   }
 
   /** MariaDB edits the first of duplicate keys, so those that the edits reach have to go. */

@@ -139,8 +139,12 @@ public final class JsonReader {
 
   private String text() throws IOException, InvalidJsonException {
     String text = parser.getText();
-    if (text.codePoints().anyMatch(point -> Character.getType(point) == Character.SURROGATE)) {
-      throw invalid("The surrogate pair in string is invalid.");
+    for (int i = 0; i < text.length(); i++) {
+      // A pair reads as one supplementary code point, and half of one as itself.
+      if (Character.isSurrogate(text.charAt(i))
+          && Character.isBmpCodePoint(text.codePointAt(i++))) {
+        throw invalid("The surrogate pair in string is invalid.");
+      }
     }
     return text;
   }

@@ -37,21 +37,21 @@ public final class JsonText {
           + ")(?<v>\\s*+(?:(?&s)|[\\[{](?:[^\\[\\]{}\"]++|(?&v))*+[\\]}]|[-+.\\w]++)\\s*+))";
 
   // The whole text becomes one JSON string, which JSON_VALUE decodes and JSON_QUOTE encodes again.
-  // Meanwhile a backslash and q stands for a string's delimiter, a backslash and b for a backslash.
+  // Meanwhile a backslash marks the strings' delimiters and backslashes. REPLACE would be simpler,
+  // but takes time quadratic in the length of the text.
+  private static final String MARKED =
+      replace(
+          "JSON_EXTRACT(CONVERT(#0 USING utf8mb4),'$')",
+          "(?|(\")|(\\\\)(?:\\\\|u005[cC]))|\\\\.(*SKIP)(*F)",
+          "\\\\\\\\\\\\\\1");
   private static final String RESPELLED =
       fill(
-          "IF(LOCATE(X'5c75',#0) OR LOCATE(X'5c2f',#0),CONVERT(REPLACE(REPLACE(TRIM('\"' FROM JSON_QUOTE(JSON_VALUE(CONCAT('\"',"
-              + "REPLACE(REPLACE(REPLACE(REPLACE(REPLACE(JSON_EXTRACT(CONVERT(#0 USING utf8mb4),'$')"
-              + " COLLATE utf8mb4_bin,#1,#2),#3,#2),#4,#2),#5,#6),'\"',#7),'\"'),'$'))),#7,'\"'),#2,#1)"
-              + " USING utf8mb4) COLLATE utf8mb4_bin,#0)",
+          "IF(LOCATE(X'5c75',CAST(#0 AS BINARY)) OR LOCATE(X'5c2f',CAST(#0 AS BINARY)),#1,#0)",
           "#0",
-          bytes("\\\\"),
-          bytes("\\\\b"),
-          bytes("\\u005c"),
-          bytes("\\u005C"),
-          bytes("\\\""),
-          bytes("\\u0022"),
-          bytes("\\\\q"));
+          replace(
+              "JSON_QUOTE(JSON_VALUE(CONCAT('\"'," + MARKED + ",'\"'),'$'))",
+              "\\\\\\\\(?|\\\\(\")|(\\\\\\\\))|^\"|\"\\z",
+              "\\1"));
 
   private JsonText() {}
 

@@ -1,11 +1,8 @@
 package dev.keepopen.session.json;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.google.common.base.Utf8;
 import com.google.common.collect.ImmutableSortedMap;
 import java.math.BigInteger;
-import java.util.Arrays;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -17,8 +14,17 @@ public sealed interface JsonValue {
 
   /** MySQL's order of keys: by length in UTF-8, then by bytes. */
   Comparator<String> KEY_ORDER =
-      Comparator.<String>comparingInt(Utf8::encodedLength)
-          .thenComparing(key -> key.getBytes(UTF_8), Arrays::compareUnsigned);
+      Comparator.<String>comparingInt(Utf8::encodedLength).thenComparing(JsonValue::byCodePoint);
+
+  /** For strings of one length in UTF-8, whose bytes are in the order of their code points. */
+  private static int byCodePoint(String first, String second) {
+    for (int i = 0; i < first.length(); i++) {
+      if (first.charAt(i) != second.charAt(i)) {
+        return Integer.compare(first.codePointAt(i), second.codePointAt(i));
+      }
+    }
+    return 0;
+  }
 
   /** The elements of an array or the values of an object. */
   default Collection<JsonValue> children() {
@@ -31,7 +37,11 @@ public sealed interface JsonValue {
 
   /** How many arrays and objects enclose the innermost value. */
   default int nesting() {
-    return isContainer() ? 1 + children().stream().mapToInt(JsonValue::nesting).max().orElse(0) : 0;
+    int deepest = 0;
+    for (JsonValue child : children()) {
+      deepest = Math.max(deepest, child.nesting());
+    }
+    return isContainer() ? 1 + deepest : 0;
   }
 
   /** JSON's null, which is not SQL's. */

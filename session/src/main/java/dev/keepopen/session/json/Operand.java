@@ -1,5 +1,7 @@
 package dev.keepopen.session.json;
 
+import com.google.common.primitives.Longs;
+import java.math.BigInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,11 +50,19 @@ public record Operand(Type type, String sql, @Nullable JsonValue constant) {
   /** A numeric literal, which must also be a JSON number. */
   public static Operand number(String digits) {
     Type type = digits.contains("e") || digits.contains("E") ? Type.DOUBLE : Type.EXACT;
-    return new Operand(type, digits, JsonReader.cast(digits));
+    Long small = Longs.tryParse(digits);
+    return new Operand(
+        type,
+        digits,
+        small != null ? new JsonValue.Int(BigInteger.valueOf(small)) : JsonReader.cast(digits));
   }
 
   public boolean isJson() {
     return type == Type.JSON;
+  }
+
+  public boolean isNumber() {
+    return type == Type.EXACT || type == Type.DOUBLE;
   }
 
   /** The value of a string literal, or null for anything else. */

@@ -125,7 +125,8 @@ final class Assignments {
   }
 
   private Operand value(UpdateOperation operation) {
-    if (!operation.hasValue()) {
+    // For a table, the X Plugin reads a missing value as a column without a name.
+    if (!operation.hasValue() && expressions.target().isDocument()) {
       throw DocumentError.BAD_UPDATE_DATA.exception(
           "Missing value argument for " + operation.getOperation() + " operation");
     }

@@ -1,17 +1,13 @@
 package dev.keepopen.xserver.document;
 
-import static java.util.Objects.requireNonNull;
-
-import com.google.common.collect.Lists;
-import com.google.protobuf.Descriptors.EnumValueDescriptor;
-import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
-import dev.keepopen.proto.MysqlxCrud;
 import dev.keepopen.proto.MysqlxCrud.DataModel;
+import dev.keepopen.proto.MysqlxCrud.Delete;
 import dev.keepopen.proto.MysqlxCrud.Find;
 import dev.keepopen.proto.MysqlxCrud.Insert;
 import dev.keepopen.proto.MysqlxCrud.Limit;
 import dev.keepopen.proto.MysqlxCrud.LimitExpr;
+import dev.keepopen.proto.MysqlxCrud.Update;
 import dev.keepopen.proto.MysqlxDatatypes.Scalar;
 import dev.keepopen.proto.MysqlxExpr.Expr;
 import dev.keepopen.xserver.request.Scalars;
@@ -44,25 +40,49 @@ record CrudMessage(
   private static final List<Scalar> NOT_YET_BOUND = Collections.unmodifiableList(new ArrayList<>());
 
   static CrudMessage of(Message message) {
-    MysqlxCrud.Collection collection =
-        requireNonNull(field(message, "collection", MysqlxCrud.Collection.class));
-    EnumValueDescriptor model = field(message, "data_model", EnumValueDescriptor.class);
-    List<?> arguments =
-        (List<?>) message.getField(message.getDescriptorForType().findFieldByName("args"));
+    if (message instanceof Find find) {
+      return new CrudMessage(
+          find,
+          TableName.of(find.getCollection()),
+          find.getDataModel() != DataModel.TABLE,
+          find.hasCriteria() ? find.getCriteria() : null,
+          find.hasLimit() ? find.getLimit() : null,
+          find.hasLimitExpr() ? find.getLimitExpr() : null,
+          find.getArgsList(),
+          null);
+    }
+    if (message instanceof Insert insert) {
+      return new CrudMessage(
+          insert,
+          TableName.of(insert.getCollection()),
+          insert.getDataModel() != DataModel.TABLE,
+          null,
+          null,
+          null,
+          insert.getArgsList(),
+          null);
+    }
+    if (message instanceof Update update) {
+      return new CrudMessage(
+          update,
+          TableName.of(update.getCollection()),
+          update.getDataModel() != DataModel.TABLE,
+          update.hasCriteria() ? update.getCriteria() : null,
+          update.hasLimit() ? update.getLimit() : null,
+          update.hasLimitExpr() ? update.getLimitExpr() : null,
+          update.getArgsList(),
+          null);
+    }
+    Delete delete = (Delete) message;
     return new CrudMessage(
-        message,
-        TableName.of(collection),
-        model == null || model.getNumber() != DataModel.TABLE_VALUE,
-        field(message, "criteria", Expr.class),
-        field(message, "limit", Limit.class),
-        field(message, "limit_expr", LimitExpr.class),
-        Lists.transform(arguments, argument -> (Scalar) argument),
+        delete,
+        TableName.of(delete.getCollection()),
+        delete.getDataModel() != DataModel.TABLE,
+        delete.hasCriteria() ? delete.getCriteria() : null,
+        delete.hasLimit() ? delete.getLimit() : null,
+        delete.hasLimitExpr() ? delete.getLimitExpr() : null,
+        delete.getArgsList(),
         null);
-  }
-
-  private static <T> @Nullable T field(Message message, String name, Class<T> type) {
-    FieldDescriptor field = message.getDescriptorForType().findFieldByName(name);
-    return field != null && message.hasField(field) ? type.cast(message.getField(field)) : null;
   }
 
   CrudMessage bind(List<Scalar> values) {

@@ -11,7 +11,9 @@ import dev.keepopen.proto.MysqlxCrud.Update;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Completion;
+import dev.keepopen.session.SqlException;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.json.Sql;
 import dev.keepopen.xserver.request.Reply;
 import dev.keepopen.xserver.request.Request;
 import dev.keepopen.xserver.request.ResultEditor;
@@ -115,8 +117,21 @@ final class CrudRun {
     if (crud.message() instanceof Find) {
       return find(sql, layout).thenApply(Reply::find);
     }
-    return request.stream(new Command.Query(sql), WRITE)
-        .thenApply(completion -> written(completion, ids));
+    CompletableFuture<Reply> reply =
+        request.stream(new Command.Query(sql), WRITE)
+            .thenApply(completion -> written(completion, ids));
+    return isUpsert() ? reply.exceptionallyCompose(CrudRun::unlessUnchanged) : reply;
+  }
+
+  private boolean isUpsert() {
+    return crud.message() instanceof Insert insert && insert.getUpsert();
+  }
+
+  private static CompletableFuture<Reply> unlessUnchanged(Throwable failure) {
+    return ErrorCode.unwrap(failure) instanceof SqlException sql
+            && Sql.explain(sql.error()).equals(InsertSql.UNCHANGED)
+        ? completedFuture(Reply.DONE.rowsAffected(0))
+        : failedFuture(failure);
   }
 
   private CompletableFuture<Completion> find(Bytes sql, TableLayout layout) {
@@ -143,13 +158,12 @@ final class CrudRun {
   /** Sessions count a row that was found as affected, and CRUD only one that changed. */
   private long rowsChanged(Completion completion) {
     Matcher counts = TWO_COUNTS.matcher(completion.info().toString(ISO_8859_1));
-    boolean isUpsert = crud.message() instanceof Insert insert && insert.getUpsert();
-    if (!(isUpsert || crud.message() instanceof Update) || !counts.find()) {
+    if (!(isUpsert() || crud.message() instanceof Update) || !counts.find()) {
       return completion.affectedRows();
     }
     long first = Long.parseLong(counts.group(1));
     long second = Long.parseLong(counts.group(2));
     // An upsert's summary has its rows and the duplicates among them; a changed row counts twice.
-    return isUpsert ? (first - second) + 2 * (completion.affectedRows() - first) : second;
+    return isUpsert() ? (first - second) + 2 * (completion.affectedRows() - first) : second;
   }
 }

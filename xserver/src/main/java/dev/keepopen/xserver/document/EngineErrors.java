@@ -30,7 +30,7 @@ final class EngineErrors {
       DocumentError.MISSING_FIELD.error("Document is missing a required field");
   private static final int DUPLICATE_KEY = 1062;
   private static final int LOCK_WAIT_TIMEOUT = 1205;
-  private static final int OUT_OF_RANGE = 1264;
+
   private static final int TRUNCATED = 1265;
   private static final int WRONG_VALUE = 1366;
   private static final int INVALID_JSON_ARGUMENT = 3141;
@@ -105,8 +105,6 @@ final class EngineErrors {
       return error;
     }
     return switch (error.code()) {
-      case OUT_OF_RANGE ->
-          new SqlError(3155, "22003", "Out of range JSON value for index column " + column.group());
       case TRUNCATED, WRONG_VALUE ->
           new SqlError(3156, "22018", "Invalid JSON value for index column " + column.group());
       default -> error;

@@ -96,7 +96,7 @@ final class IndexConditions {
       return containedIn(path, requireNonNull(rest.get(0).constant()));
     }
     // The others see the unquoted value, which they read as a number or as text.
-    if (rest.stream().allMatch(IndexConditions::isNumber) && !name.equals("like")) {
+    if (rest.stream().allMatch(Operand::isNumber) && !name.equals("like")) {
       String column = layout.keyColumn(SearchKey.NUMBER, path);
       List<String> keys =
           rest.stream()
@@ -120,10 +120,6 @@ final class IndexConditions {
       case "between" -> inRanges(path, List.of(padded(texts.get(0), texts.get(1))));
       default -> texts.size() == 1 ? startsLike(path, texts.get(0)) : List.of();
     };
-  }
-
-  private static boolean isNumber(Operand operand) {
-    return operand.type() == Operand.Type.EXACT || operand.type() == Operand.Type.DOUBLE;
   }
 
   /** What an array of scalars contains is one of them, or an array. */

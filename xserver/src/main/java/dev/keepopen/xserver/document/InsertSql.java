@@ -6,6 +6,8 @@ import static java.util.stream.Collectors.joining;
 import com.google.protobuf.ByteString;
 import dev.keepopen.proto.MysqlxCrud.Insert;
 import dev.keepopen.proto.MysqlxExpr.Expr;
+import dev.keepopen.session.SqlError;
+import dev.keepopen.session.json.JsonEditor;
 import dev.keepopen.session.json.JsonError;
 import dev.keepopen.session.json.JsonReader;
 import dev.keepopen.session.json.JsonText;
@@ -18,6 +20,12 @@ import java.util.function.Supplier;
 
 /** An Insert as one INSERT. */
 final class InsertSql {
+  /**
+   * How an upsert of one document ends if it has nothing to change. The engine's count would be 1,
+   * as for a new document, because sessions count the rows that they find.
+   */
+  static final SqlError UNCHANGED = new SqlError(1643, "02000", "The document is stored already");
+
   private static final String ID = "_id";
   private static final String OTHER_DOCUMENT = Sql.failure(EngineErrors.NOT_UNIQUE);
 
@@ -73,19 +81,26 @@ final class InsertSql {
   private String document(Expr field) {
     ByteString text = Literals.text(expressions.literals().scalar(field));
     if (text != null) {
-      JsonValue document = parse(text);
-      if (document instanceof JsonValue.Members object && !object.values().containsKey(ID)) {
-        document = object.with(ID, new JsonValue.Text(newId.get()));
-      }
-      return stored(document);
+      return stored(withId(parse(text)));
     }
     if (field.getType() != Expr.Type.OBJECT) {
       return expressions.value(field).sql();
+    }
+    // MySQL keeps more of a number that SQL hands it than of one that it parses from JSON text.
+    JsonValue constant = target.mariaDb() ? expressions.literals().constant(field) : null;
+    if (constant != null) {
+      return stored(withId(constant));
     }
     Map<String, Operand> members = expressions.members(field.getObject());
     members.computeIfAbsent(ID, key -> expressions.literals().string(newId.get()));
     Operand document = expressions.json().object(members);
     return document.constant() == null ? document.sql() : stored(document.constant());
+  }
+
+  private JsonValue withId(JsonValue document) {
+    return document instanceof JsonValue.Members object && !object.values().containsKey(ID)
+        ? object.with(ID, new JsonValue.Text(newId.get()))
+        : document;
   }
 
   /** In MySQL's spelling, a document needs no work when it is read. */
@@ -117,8 +132,15 @@ final class InsertSql {
           "Unable update on duplicate key for TABLE data model");
     }
     String sameId = id("doc") + "=" + id("VALUES(doc)");
-    return fill(
-            " ON DUPLICATE KEY UPDATE doc=IF(IF(#0,1,#1),VALUES(doc),NULL)", sameId, OTHER_DOCUMENT)
+    String same = target.mariaDb() ? JsonEditor.holds("doc", "VALUES(doc)") : "doc=VALUES(doc)";
+    String replaces =
+        fill(
+            "IF(#0,IF(#1,#2,1),#3)",
+            sameId,
+            same,
+            insert.getRowCount() == 1 ? Sql.failure(UNCHANGED) : "0",
+            OTHER_DOCUMENT);
+    return fill(" ON DUPLICATE KEY UPDATE doc=IF(#0,VALUES(doc),doc)", replaces)
         + target.layout().refreshAssignments();
   }
 

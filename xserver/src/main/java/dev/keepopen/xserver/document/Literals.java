@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.core.io.NumberOutput;
 import com.google.protobuf.ByteString;
 import dev.keepopen.proto.MysqlxDatatypes.Scalar;
+import dev.keepopen.proto.MysqlxExpr;
 import dev.keepopen.proto.MysqlxExpr.Expr;
 import dev.keepopen.session.json.JsonError;
 import dev.keepopen.session.json.JsonReader;
@@ -15,6 +16,10 @@ import dev.keepopen.session.json.Sql;
 import dev.keepopen.session.sql.CharacterSet;
 import dev.keepopen.session.sql.SqlSyntax;
 import dev.keepopen.xserver.request.Scalars;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -61,6 +66,51 @@ final class Literals {
       case V_STRING -> string(scalar.getVString().getValue());
       case V_OCTETS -> octets(scalar.getVOctets(), json);
       default -> plain(scalar);
+    };
+  }
+
+  /**
+   * A document's value without writing SQL for each of its parts; null if it holds anything but
+   * objects, arrays, text, numbers, truth values and NULL.
+   */
+  @Nullable JsonValue constant(Expr expression) {
+    Scalar scalar = scalar(expression);
+    if (scalar != null) {
+      return constant(scalar);
+    }
+    if (expression.getType() == Expr.Type.ARRAY) {
+      List<JsonValue> elements = new ArrayList<>();
+      for (Expr element : expression.getArray().getValueList()) {
+        JsonValue value = constant(element);
+        if (value == null) {
+          return null;
+        }
+        elements.add(value);
+      }
+      return new JsonValue.Elements(elements);
+    }
+    if (expression.getType() != Expr.Type.OBJECT) {
+      return null;
+    }
+    Map<String, JsonValue> members = new HashMap<>();
+    for (MysqlxExpr.Object.ObjectField field : expression.getObject().getFldList()) {
+      JsonValue value = constant(field.getValue());
+      if (value == null || field.getKey().isEmpty()) {
+        return null;
+      }
+      members.put(field.getKey(), value);
+    }
+    return new JsonValue.Members(members);
+  }
+
+  private static @Nullable JsonValue constant(Scalar scalar) {
+    Scalars.checkComplete(scalar);
+    return switch (scalar.getType()) {
+      case V_STRING, V_OCTETS -> {
+        ByteString text = scalar.getVOctets().getContentType() == PLAIN ? text(scalar) : null;
+        yield text != null && text.isValidUtf8() ? new JsonValue.Text(text.toStringUtf8()) : null;
+      }
+      default -> plain(scalar).constant();
     };
   }
 

@@ -36,6 +36,11 @@ final class MariaDbCollections implements CollectionDialect {
   /** Like MySQL's default, it ignores case and accents, but tells emoji apart. */
   private static final String COLLATION = "utf8mb4_uca1400_nopad_ai_ci";
 
+  /** MariaDB reads no offset from UTC, which JavaScript's dates have. */
+  private static final String IN_UTC =
+      "IF(#0 REGEXP ':[0-9.]+[-+][0-9]{2}:[0-9]{2}$',LEFT(#0,CHAR_LENGTH(#0)-6)"
+          + "-INTERVAL RIGHT(#0,5+(LEFT(RIGHT(#0,6),1)='-')) HOUR_MINUTE,#0)";
+
   /** The id in a document: of duplicate keys the last, and else one whose key has escapes. */
   static String id(String document) {
     return fill(
@@ -159,7 +164,7 @@ final class MariaDbCollections implements CollectionDialect {
   private static String typed(IndexField field, String value) {
     IndexType type = field.type();
     String text = fill("IF(LEFT(#0,1)='\"',JSON_VALUE(#0,'$'),#0)", value);
-    // A generated column must not depend on the session's time zone or sql_mode.
+    // A generated column must not depend on the time zone or on sql_mode, as rounding a time does.
     return switch (type.name()) {
       case "FULLTEXT" -> "TEXT AS (" + text + ")";
       case "CHAR" ->
@@ -169,8 +174,8 @@ final class MariaDbCollections implements CollectionDialect {
               + " AS ("
               + text
               + ")";
-      case "DATETIME", "TIMESTAMP" ->
-          "DATETIME" + type.size() + " AS (TRIM(TRAILING 'Z' FROM " + text + "))";
+      case "TIME" -> "TIME(6) AS (" + text + ")";
+      case "DATETIME", "TIMESTAMP" -> "DATETIME(6) AS (" + fill(IN_UTC, text) + ")";
       default ->
           type.sql()
               + " AS ("

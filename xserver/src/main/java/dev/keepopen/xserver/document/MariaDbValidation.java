@@ -34,7 +34,9 @@ final class MariaDbValidation {
 
   /** A character, a string, a value, an element and a member; the last two with their comma. */
   private static final String GRAMMAR =
-      "(?<c>[^\"\\\\]|\\\\u....|\\\\[^u])(?<s>\"(?:[^\"\\\\]++|\\\\.)*+\")"
+      "(?<c>"
+          + StringPattern.CHARACTER
+          + ")(?<s>\"(?:[^\"\\\\]++|\\\\.)*+\")"
           + "(?<v>(?&s)|[\\[{](?:[^\\[\\]{}\"]++|(?&v))*+[\\]}]|[-.\\w]++)"
           + "(?<e>(?&v),?+)(?<m>(?&s):(?&e))";
 
@@ -196,9 +198,10 @@ final class MariaDbValidation {
   private String count(String opening, String unit, String keyword, JsonValue value) {
     long limit =
         ((JsonValue.Int) value).value().min(BigInteger.valueOf(Integer.MAX_VALUE)).longValue();
+    String simple = unit.equals("c") ? "[^\"\\\\]" : "";
     return keyword.startsWith("min")
-        ? only(opening, "(?=." + groups.times(unit, limit) + ")")
-        : "(?!" + opening + groups.times(unit, limit + 1) + ")";
+        ? only(opening, "(?=." + groups.times(unit, limit, simple) + ")")
+        : "(?!" + opening + groups.times(unit, limit + 1, simple) + ")";
   }
 
   private String members(Map<String, JsonValue> keywords, @Nullable JsonPath place) {

@@ -10,7 +10,6 @@ import dev.keepopen.proto.MysqlxExpr.Operator;
 import dev.keepopen.session.json.JsonPath;
 import dev.keepopen.session.json.JsonValue;
 import dev.keepopen.session.json.Operand;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiFunction;
 import java.util.function.Function;
@@ -106,21 +105,27 @@ final class Operation {
   }
 
   private Operand compare(String operator) {
-    List<Operand> sides = new ArrayList<>(binary(expressions::value));
-    for (int i = 0; i < 2; i++) {
-      if (JsonPath.ID.equals(expressions.documentPath(operands.get(i)))) {
-        boolean byKey =
-            expressions.isKeyedId(operands.get(i)) && sides.get(1 - i).stringLiteral() != null;
-        sides.set(i, byKey ? Expressions.ID_COLUMN : json.unquote(sides.get(i)));
-      }
-    }
+    List<Operand> sides = binary(this::compared);
     return sides.get(0).isJson() || sides.get(1).isJson()
         ? Operand.condition(json.compare(sides.get(0), operator, sides.get(1)))
         : join(Operand.Type.BOOLEAN, operator, sides);
   }
 
+  /** The id is compared as text; against a string, the primary key stands for it. */
+  private Operand compared(Expr side) {
+    if (!JsonPath.ID.equals(expressions.documentPath(side))) {
+      return expressions.value(side);
+    }
+    Expr other = operands.get(side.equals(operands.get(0)) ? 1 : 0);
+    boolean byKey = expressions.isKeyedId(side) && expressions.value(other).stringLiteral() != null;
+    return byKey ? Expressions.ID_COLUMN : json.unquote(expressions.value(side));
+  }
+
   private Operand arithmetic(List<Operand> sides) {
-    return join(Functions.arithmeticType(sides), name, sides.stream().map(json::number).toList());
+    // Under MariaDB's sql_mode ORACLE, the sign is no operator.
+    String operator = name.equals("%") ? "MOD" : name;
+    return join(
+        Functions.arithmeticType(sides), operator, sides.stream().map(json::number).toList());
   }
 
   private Operand asterisk() {
@@ -180,7 +185,19 @@ final class Operation {
   }
 
   private Operand predicate(String rest) {
-    return Operand.condition("(" + unquoted(0) + " " + not() + rest + ")");
+    return Operand.condition(
+        "(" + unquoted(0) + (comparesDoubles() ? "+0e0 " : " ") + not() + rest + ")");
+  }
+
+  /** MySQL compares a path's text with numbers as a double, and MariaDB as a decimal. */
+  private boolean comparesDoubles() {
+    return expressions.target().mariaDb()
+        && !name.endsWith("like")
+        && expressions.isPath(operands.get(0))
+        && operands.stream()
+            .skip(1)
+            .map(expressions::value)
+            .allMatch(value -> value.isNumber() && value.constant() != null);
   }
 
   private Operand negatable(String condition) {

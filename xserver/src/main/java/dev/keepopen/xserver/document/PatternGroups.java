@@ -5,6 +5,8 @@ import java.util.Map;
 
 /** The named groups of a regular expression, which it calls like functions. */
 final class PatternGroups {
+  private static final int LARGEST_COUNT = 65_535;
+
   private final StringBuilder definitions = new StringBuilder();
   private final Map<String, String> calls = new HashMap<>();
   private int count;
@@ -35,11 +37,23 @@ final class PatternGroups {
 
   /** Exactly that many calls of a group. PCRE compiles a count by copying; this doubles instead. */
   String times(String name, long times) {
+    return times(name, times, "");
+  }
+
+  /**
+   * @param simple a class of characters that the group matches singly, and which is far quicker to
+   *     count; or empty
+   */
+  String times(String name, long times, String simple) {
     StringBuilder pattern = new StringBuilder();
     String power = call(name);
-    for (long rest = times; rest > 0; rest >>= 1) {
-      pattern.append((rest & 1) == 1 ? power : "");
-      power = rest > 1 ? add(power + power) : power;
+    for (long size = 1; size <= times; size *= 2) {
+      if (size > 1) {
+        String shortcut =
+            simple.isEmpty() || size > LARGEST_COUNT ? "" : simple + "{" + size + "}|";
+        power = add("(?>" + shortcut + power + power + ")");
+      }
+      pattern.append((times & size) != 0 ? power : "");
     }
     return pattern.toString();
   }

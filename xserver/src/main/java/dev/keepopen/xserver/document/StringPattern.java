@@ -13,6 +13,9 @@ import java.util.regex.PatternSyntaxException;
  * quotes, and with an escape in place of each quote, backslash and control character.
  */
 final class StringPattern {
+  /** One character of such a string. */
+  static final String CHARACTER = "[^\"\\\\]|\\\\u....|\\\\[^u]";
+
   private static final String ESCAPE = "\\\\(?:u\\p{XDigit}{4}|x\\p{XDigit}{2}|[pP]\\{\\w+}|c.|.)";
   private static final Pattern TOKEN =
       Pattern.compile(
@@ -26,7 +29,7 @@ final class StringPattern {
 
   /** Looks, from a string's opening quote, for a match anywhere in it. */
   static String found(String pattern, PatternGroups groups) {
-    StringBuilder out = new StringBuilder("(?=\"(?&c)*?(?:");
+    StringBuilder out = new StringBuilder("(?=\"(?:" + CHARACTER + ")*?(?:");
     try {
       Pattern.compile(pattern);
       for (Matcher token = TOKEN.matcher(pattern); token.find(); ) {
