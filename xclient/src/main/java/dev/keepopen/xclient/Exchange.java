@@ -29,7 +29,6 @@ final class Exchange<T> {
   private List<Column> columns = List.of();
   private List<Row> rows = new ArrayList<>();
   private boolean suspended;
-  private @Nullable Throwable sinkFailure;
 
   Exchange(@Nullable RowSink sink, Ending<T> ending) {
     this.sink = sink;
@@ -58,12 +57,12 @@ final class Exchange<T> {
     Row row = new Row(columns, ByteBufUtil.getBytes(frame.body()));
     if (sink == null) {
       rows.add(row);
-    } else if (sinkFailure == null) {
+    } else if (!outcome.isDone()) {
       try {
         sink.row(row);
         return sink.pause();
       } catch (RuntimeException e) {
-        sinkFailure = e;
+        outcome.completeExceptionally(e);
       }
     }
     return null;
@@ -84,11 +83,7 @@ final class Exchange<T> {
   }
 
   void succeed(Frame last) throws WireException {
-    if (sinkFailure == null) {
-      outcome.complete(ending.read(this, last));
-    } else {
-      outcome.completeExceptionally(sinkFailure);
-    }
+    outcome.complete(ending.read(this, last));
   }
 
   private Reply reply() {
@@ -104,11 +99,11 @@ final class Exchange<T> {
   }
 
   private void tellSink(Consumer<RowSink> event) {
-    if (sink != null && sinkFailure == null) {
+    if (sink != null && !outcome.isDone()) {
       try {
         event.accept(sink);
       } catch (RuntimeException e) {
-        sinkFailure = e;
+        outcome.completeExceptionally(e);
       }
     }
   }

@@ -34,7 +34,15 @@ final class XSqlSession implements SqlSession {
       backslashEscapes = null;
     }
     Rows rows = new Rows(printer);
-    Reply reply = await(client.stream(Requests.sql(sql), rows));
+    Reply reply;
+    try {
+      reply = await(client.stream(Requests.sql(sql), rows));
+    } catch (ServerFailure e) {
+      throw e;
+    } catch (IOException outputFailure) {
+      client.abort(); // A polite close would first read all the rows that nobody wants.
+      throw outputFailure;
+    }
     if (!rows.any) {
       printer.ok(reply.affectedRows(), reply.message());
     }

@@ -9,6 +9,7 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.io.Writer;
 import java.util.List;
 import java.util.Map;
 import picocli.CommandLine;
@@ -21,7 +22,10 @@ record Run(int status, String out, String err) {
   }
 
   static Run of(byte[] input, Map<String, String> environment, String... arguments) {
-    StringWriter out = new StringWriter();
+    return into(new StringWriter(), input, environment, arguments);
+  }
+
+  static Run into(Writer out, byte[] input, Map<String, String> environment, String... arguments) {
     StringWriter text = new StringWriter();
     PrintWriter err = new PrintWriter(text, true);
     CommandLine program = new CommandLine(CommandSpec.create());

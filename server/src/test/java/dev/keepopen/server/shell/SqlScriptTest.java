@@ -4,6 +4,8 @@ import static com.google.common.truth.Truth.assertThat;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.keepopen.server.support.TestServer;
+import java.io.IOException;
+import java.io.Writer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -123,6 +125,17 @@ final class SqlScriptTest {
     assertThat(run.status()).isEqualTo(1);
     assertThat(run.out()).isEmpty();
     assertThat(run.err()).doesNotContain("line 4");
+  }
+
+  @Test
+  void closedOutputEndsAnEndlessResult() throws IOException {
+    Writer closed = Writer.nullWriter();
+    closed.close();
+    String endless = "SELECT * FROM seq_1_to_1000000000000";
+    Run run =
+        Run.into(closed, new byte[0], Map.of(), "sql", Run.loginUrl(scheme, "test"), "-e", endless);
+    assertThat(run.err()).startsWith("cannot write the output");
+    assertThat(run.status()).isEqualTo(1);
   }
 
   @Test
