@@ -54,6 +54,7 @@ final class RawClient implements AutoCloseable {
   private final int flags;
   private byte[] nonce;
   private int sequence;
+  private boolean checksSequence = true;
 
   /** Reads the greeting and no more. */
   RawClient(int port, int flags) throws IOException {
@@ -300,6 +301,10 @@ final class RawClient implements AutoCloseable {
     sequence = Hex.bytes(fixture)[3] + 1;
   }
 
+  void ignoreSequenceNumbers() {
+    checksSequence = false;
+  }
+
   void expectNextAnswer() {
     sequence = 1;
   }
@@ -312,7 +317,9 @@ final class RawClient implements AutoCloseable {
       if (header.length < 4) {
         throw new EOFException("the server closed the connection");
       }
-      assertWithMessage("sequence number").that(header[3]).isEqualTo((byte) sequence++);
+      if (checksSequence) {
+        assertWithMessage("sequence number").that(header[3]).isEqualTo((byte) sequence++);
+      }
       length = Unpooled.wrappedBuffer(header).readUnsignedMediumLE();
       payload.write(in.readNBytes(length));
     }

@@ -3,9 +3,11 @@ package dev.keepopen.session.json;
 import static dev.keepopen.session.json.Sql.fill;
 
 import com.google.common.collect.Iterables;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -84,20 +86,22 @@ public final class JsonEditor {
   }
 
   private static String edit(String json, List<JsonEdit> edits) {
-    String result = json;
-    for (int i = 0; i < edits.size(); i++) {
-      JsonEdit edit = edits.get(i);
+    NestedCalls result = new NestedCalls(json);
+    Set<JsonPath.Step> touched = new HashSet<>();
+    boolean onlyMembers = true;
+    for (JsonEdit edit : edits) {
+      List<JsonPath.Step> steps = edit.path().steps();
+      onlyMembers &= !steps.isEmpty() && steps.get(0) instanceof JsonPath.Member;
+      boolean untouched = (onlyMembers && touched.add(steps.get(0))) || result.isBare();
       if (edit.kind() != JsonEdit.Kind.JSON_REMOVE) {
-        result = edit(result, edit);
-        continue;
+        result.wrap(inner -> edit(inner, edit));
+      } else {
+        // Reading the first document where that will do keeps the SQL from doubling.
+        String path = pathToRemove(untouched ? () -> json : result::sql, edit.path());
+        result.wrap(inner -> fill("JSON_REMOVE(#0,#1)", inner, path));
       }
-      // Reading the first document where that will do keeps the SQL from doubling.
-      boolean untouched =
-          edits.subList(0, i).stream().allMatch(earlier -> areApart(earlier.path(), edit.path()));
-      String path = pathToRemove(untouched ? json : result, edit.path());
-      result = fill("JSON_REMOVE(#0,#1)", result, path);
     }
-    return result;
+    return result.sql();
   }
 
   private static boolean mayBringDuplicates(JsonEdit edit) {
@@ -110,14 +114,8 @@ public final class JsonEditor {
         || patch.children().stream().anyMatch(JsonEditor::mayRemove);
   }
 
-  private static boolean areApart(JsonPath first, JsonPath second) {
-    return Iterables.getFirst(first.steps(), null) instanceof JsonPath.Member one
-        && Iterables.getFirst(second.steps(), null) instanceof JsonPath.Member other
-        && !one.equals(other);
-  }
-
   /** To MySQL, a value that is no array is its own first element, and removed as such. */
-  private static String pathToRemove(String json, JsonPath path) {
+  private static String pathToRemove(Supplier<String> json, JsonPath path) {
     List<JsonPath.Step> steps = path.steps();
     String text = Sql.text(path.toString());
     if (steps.size() < 2 || !FIRST.equals(Iterables.getLast(steps))) {
@@ -126,7 +124,7 @@ public final class JsonEditor {
     JsonPath parent = new JsonPath(steps.subList(0, steps.size() - 1));
     return fill(
         "IF(LEFT(JSON_EXTRACT(#0,#1),1)='[',#2,#3)",
-        json,
+        json.get(),
         Sql.text(parent.toString()),
         text,
         pathToRemove(json, parent));

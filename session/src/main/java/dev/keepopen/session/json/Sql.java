@@ -27,12 +27,7 @@ public final class Sql {
     for (int mark = template.indexOf('#'); mark >= 0; mark = template.indexOf('#', mark + 2)) {
       length += arguments[template.charAt(mark + 1) - '0'].length() - 2;
     }
-    if (length > LONGEST) {
-      throw JsonError.ENGINE_LIMIT.exception(
-          "The expression is too complex for the engine's SQL, which would exceed "
-              + LONGEST
-              + " characters");
-    }
+    checkLength(length);
     StringBuilder out = new StringBuilder((int) length);
     int position = 0;
     for (int mark = template.indexOf('#'); mark >= 0; mark = template.indexOf('#', position)) {
@@ -40,6 +35,15 @@ public final class Sql {
       position = mark + 2;
     }
     return out.append(template, position, template.length()).toString();
+  }
+
+  static void checkLength(long length) {
+    if (length > LONGEST) {
+      throw JsonError.ENGINE_LIMIT.exception(
+          "The expression is too complex for the engine's SQL, which would exceed "
+              + LONGEST
+              + " characters");
+    }
   }
 
   /** A text constant. MariaDB garbles {@code _utf8mb4 X'..'} when it stores a definition. */

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Column;
+import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.limits.Heap;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -15,7 +17,13 @@ public final class Rewrite {
   /** Engines cut a column's name at about this length, possibly in the middle of an edit. */
   private static final int CUT_NAME_LENGTH = 253;
 
+  /** A few bytes of a statement can ask for a long replacement, any number of times. */
+  private static final int MOST_ADDED_BYTES = Heap.share(16);
+
+  private static final int BYTES_PER_EDIT = 64;
+
   private final Tokens tokens;
+  private long addedBytes;
   private final List<Edit> edits = new ArrayList<>();
 
   public Rewrite(Tokens tokens) {
@@ -60,6 +68,10 @@ public final class Rewrite {
   }
 
   private void add(Edit edit) {
+    addedBytes += BYTES_PER_EDIT + edit.text.length();
+    if (addedBytes > MOST_ADDED_BYTES) {
+      throw ErrorCode.TOO_MANY_PARTS.exception(MOST_ADDED_BYTES, "bytes of edits to a statement");
+    }
     int index = edits.size();
     while (index > 0 && comesAfter(edits.get(index - 1), edit)) {
       index--;

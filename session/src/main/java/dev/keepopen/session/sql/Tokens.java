@@ -6,6 +6,7 @@ import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.limits.Heap;
 import java.util.Arrays;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** The tokens of some SQL text, by index. Every index outside them holds {@link TokenType#END}. */
 public final class Tokens {
@@ -15,6 +16,7 @@ public final class Tokens {
   private final SqlSyntax syntax;
   private TokenType[] types = new TokenType[16];
   private int[] bounds = new int[32];
+  private int @Nullable [] closings;
   private int size;
   private int consumed;
 
@@ -152,13 +154,25 @@ public final class Tokens {
 
   /** The index of the parenthesis that closes the one at the index, or {@link #size()}. */
   public int closing(int open) {
+    if (closings == null) {
+      closings = pairParentheses();
+    }
+    return isSymbol(open, "(") ? closings[open] : Math.min(open, size);
+  }
+
+  /** All in one pass, since a search for each would be quadratic in their nesting. */
+  private int[] pairParentheses() {
+    int[] partners = new int[size];
+    int[] stack = new int[size];
     int depth = 0;
-    for (int i = open; i < size; i++) {
-      depth += isSymbol(i, "(") ? 1 : isSymbol(i, ")") ? -1 : 0;
-      if (depth == 0) {
-        return i;
+    for (int i = 0; i < size; i++) {
+      if (isSymbol(i, "(")) {
+        partners[i] = size;
+        stack[depth++] = i;
+      } else if (depth > 0 && isSymbol(i, ")")) {
+        partners[stack[--depth]] = i;
       }
     }
-    return size;
+    return partners;
   }
 }
