@@ -6,9 +6,12 @@ import com.google.common.collect.Lists;
 import dev.keepopen.server.support.TestServer;
 import java.io.IOException;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 
 /** Random messages get the same answers from Keepopen as from MySQL's X Plugin. */
+@Timeout(value = 2, unit = TimeUnit.HOURS) // For long runs; a silent server times out the socket.
 final class DifferentialTest {
   private static final int CASES = Integer.getInteger("keepopen.differential.cases", 1000);
   private static final long FIRST_SEED = Long.getLong("keepopen.differential.seed", 1);

@@ -195,7 +195,8 @@ final class RandomCrud {
   }
 
   private Expr value() {
-    return switch (random.nextInt(13)) {
+    return switch (random.nextInt(14)) {
+      case 8 -> call(json.pick(List.of("JSON_LENGTH", "JSON_KEYS")), Messages.path(""));
       case 5 -> ofScalar(path(), this::cast);
       case 6 ->
           operator(

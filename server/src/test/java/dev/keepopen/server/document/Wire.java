@@ -44,7 +44,7 @@ import java.util.List;
 
 /** A blocking X client for messages that no connector would send, or would send differently. */
 final class Wire implements AutoCloseable {
-  private static final int TIMEOUT_MILLIS = 600_000;
+  private static final int TIMEOUT_MILLIS = 120_000;
   private static final ImmutableMap<Class<?>, Integer> TYPES =
       ImmutableMap.<Class<?>, Integer>builder()
           .put(

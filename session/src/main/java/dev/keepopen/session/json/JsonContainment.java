@@ -64,10 +64,10 @@ public final class JsonContainment {
         fill(
             "EXISTS(SELECT 1 FROM #0 WHERE JSON_EXTRACT(#1,CONCAT('$.',#3))"
                 + " COLLATE utf8mb4_bin=JSON_EXTRACT(#2,CONCAT('$.',#3)) COLLATE utf8mb4_bin)",
-            elements("JSON_KEYS(" + left + ")", "`$k`"),
+            elements(JsonText.keys(left), "`$k`"),
             left,
             right,
-            element("`$k`"));
+            JsonText.key("`$k`"));
     String sharedElement =
         fill(
             "EXISTS(SELECT 1 FROM #0,#1 WHERE #2=#3)",

@@ -37,11 +37,4 @@ public record JsonEdit(Kind kind, JsonPath path, Operand value) {
       throw JsonError.NOT_A_CELL.exception();
     }
   }
-
-  /** The call of the function on a document, with the value written as given. */
-  public String call(String document, String valueSql) {
-    String template =
-        kind.isMerge() ? "#0(#1,#3)" : kind == Kind.JSON_REMOVE ? "#0(#1,#2)" : "#0(#1,#2,#3)";
-    return Sql.fill(template, kind.name(), document, Sql.text(path.toString()), valueSql);
-  }
 }

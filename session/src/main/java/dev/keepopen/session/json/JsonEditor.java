@@ -93,15 +93,27 @@ public final class JsonEditor {
       List<JsonPath.Step> steps = edit.path().steps();
       onlyMembers &= !steps.isEmpty() && steps.get(0) instanceof JsonPath.Member;
       boolean untouched = (onlyMembers && touched.add(steps.get(0))) || result.isBare();
-      if (edit.kind() != JsonEdit.Kind.JSON_REMOVE) {
-        result.wrap(inner -> edit(inner, edit));
-      } else {
+      switch (edit.kind()) {
+        case JSON_MERGE_PATCH, JSON_MERGE_PRESERVE -> result.wrap(inner -> merge(inner, edit));
         // Reading the first document where that will do keeps the SQL from doubling.
-        String path = pathToRemove(untouched ? () -> json : result::sql, edit.path());
-        result.wrap(inner -> fill("JSON_REMOVE(#0,#1)", inner, path));
+        case JSON_REMOVE ->
+            result.call(
+                edit.kind(), pathToRemove(untouched ? () -> json : result::sql, edit.path()));
+        // MariaDB's JSON_ARRAY_APPEND answers NULL for a path that is missing.
+        case JSON_ARRAY_APPEND ->
+            result.call(
+                new JsonEdit(JsonEdit.Kind.JSON_SET, edit.path().with(PAST_THE_END), edit.value()),
+                JsonConversions.toArgument(value(edit)));
+        default -> result.call(edit, JsonConversions.toArgument(value(edit)));
       }
     }
     return result.sql();
+  }
+
+  private static Operand value(JsonEdit edit) {
+    return mayBringDuplicates(edit)
+        ? Operand.json(JsonText.withoutDuplicates(edit.value().sql()))
+        : edit.value();
   }
 
   private static boolean mayBringDuplicates(JsonEdit edit) {
@@ -130,30 +142,20 @@ public final class JsonEditor {
         pathToRemove(json, parent));
   }
 
-  private static String edit(String json, JsonEdit edit) {
-    Operand value = edit.value();
-    if (mayBringDuplicates(edit)) {
-      value = Operand.json(JsonText.withoutDuplicates(value.sql()));
+  private static String merge(String json, JsonEdit edit) {
+    Operand value = value(edit);
+    if (edit.kind() != JsonEdit.Kind.JSON_MERGE_PATCH || !mayRemove(value.constant())) {
+      return fill("#0(#1,#2)", edit.kind().name(), json, value.sql());
     }
-    if (edit.kind() == JsonEdit.Kind.JSON_MERGE_PATCH && mayRemove(value.constant())) {
-      // MariaDB loses its place in the patch once it has removed an object's first member.
-      String guarded =
-          JsonText.replace(
-              json,
-              "\\{(?!\\s*})" + JsonText.OUTSIDE_STRINGS,
-              "{" + GUARD.replace("\\", "\\\\") + ",");
-      return JsonText.replace(
-          edit.call(guarded, value.sql()), Pattern.quote(GUARD) + "(?:, )?", "");
-    }
-    if (edit.kind().isMerge()) {
-      return edit.call(json, value.sql());
-    }
-    String argument = JsonConversions.toArgument(value);
-    if (edit.kind() != JsonEdit.Kind.JSON_ARRAY_APPEND) {
-      return edit.call(json, argument);
-    }
-    // MariaDB's JSON_ARRAY_APPEND answers NULL for a path that is missing.
-    return new JsonEdit(JsonEdit.Kind.JSON_SET, edit.path().with(PAST_THE_END), value)
-        .call(json, argument);
+    // MariaDB loses its place in the patch once it has removed an object's first member.
+    String guarded =
+        JsonText.replace(
+            json,
+            "\\{(?!\\s*})" + JsonText.OUTSIDE_STRINGS,
+            "{" + GUARD.replace("\\", "\\\\") + ",");
+    return JsonText.replace(
+        fill("JSON_MERGE_PATCH(#0,#1)", guarded, value.sql()),
+        Pattern.quote(GUARD) + "(?:, )?",
+        "");
   }
 }

@@ -17,9 +17,9 @@ public final class JsonInspection {
         JsonText.isInteger(json));
   }
 
-  /** MariaDB's JSON_KEYS lists a duplicate key once. */
+  /** A duplicate key counts once. */
   public static String length(String json) {
-    return fill("JSON_LENGTH(COALESCE(JSON_KEYS(#0),#0))", json);
+    return fill("JSON_LENGTH(COALESCE(#1,#0))", json, JsonText.keys(json));
   }
 
   public static String depth(String json) {
@@ -28,7 +28,7 @@ public final class JsonInspection {
 
   /** An object's keys in MySQL's order. */
   public static String keys(String json) {
-    String key = JsonText.element("`$k`");
+    String key = JsonText.key("`$k`");
     String content = fill("CAST(JSON_VALUE(#0,'$') AS BINARY)", key);
     return fill(
         "IF(LEFT(#0,1)='{',CONCAT('[',COALESCE((SELECT CONCAT(GROUP_CONCAT(#1"
@@ -36,6 +36,6 @@ public final class JsonInspection {
         json,
         key,
         content,
-        JsonText.elements("JSON_KEYS(" + json + ")", "`$k`"));
+        JsonText.elements(JsonText.keys(json), "`$k`"));
   }
 }

@@ -159,9 +159,8 @@ public final class JsonOrder {
         JsonText.numberText(number));
   }
 
-  /** JSON_KEYS lists a duplicate key once. */
   private static String size(String object) {
-    return fill("JSON_LENGTH(JSON_KEYS(#0))", object);
+    return fill("JSON_LENGTH(#0)", JsonText.keys(object));
   }
 
   private static String content(String string) {

@@ -220,6 +220,19 @@ public final class JsonText {
         fill("REGEXP_REPLACE(CAST(#0 AS BINARY),#1,#2)", json, bytes(pattern), bytes(replacement)));
   }
 
+  /**
+   * An object's distinct keys as an array, which is not respelled. JSON_KEYS misses duplicates
+   * after a key with an escaped quote.
+   */
+  static String keys(String object) {
+    return "JSON_KEYS(" + replace(object, "\\\\\\\\(*SKIP)(*F)|\\\\\"", "\\\\u0022") + ")";
+  }
+
+  /** The current key of the {@link #elements} of such an array, respelled. */
+  static String key(String alias) {
+    return fill("JSON_QUOTE(JSON_VALUE(#0,'$'))", element(alias));
+  }
+
   /** A table of the elements of an array, which its column {@code $i} numbers. */
   static String elements(String array, String alias) {
     return fill(

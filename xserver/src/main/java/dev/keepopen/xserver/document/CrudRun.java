@@ -14,6 +14,7 @@ import dev.keepopen.session.Completion;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.json.Sql;
+import dev.keepopen.session.sql.CharacterSet;
 import dev.keepopen.xserver.request.Reply;
 import dev.keepopen.xserver.request.Request;
 import dev.keepopen.xserver.request.ResultEditor;
@@ -135,7 +136,10 @@ final class CrudRun {
   }
 
   private CompletableFuture<Completion> find(Bytes sql, TableLayout layout) {
-    ResultEditor editor = mariaDb ? new JsonResults(crud.isDocument()) : ResultEditor.NONE;
+    boolean asBytes =
+        crud.isDocument() && !request.syntax().characterSet().equals(CharacterSet.UTF8MB4);
+    ResultEditor editor =
+        mariaDb || asBytes ? new JsonResults(crud.isDocument()) : ResultEditor.NONE;
     // A cursor has a prepared statement of its own.
     if (crud.isDocument() || !layout.hasFloat() || request.opensCursor()) {
       return request.stream(new Command.Query(sql), editor);

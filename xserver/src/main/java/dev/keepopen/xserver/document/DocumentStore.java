@@ -57,7 +57,8 @@ public final class DocumentStore {
   }
 
   public CompletableFuture<Reply> dropView(DropView view, Request request) {
-    return changeView(ViewSql.drop(view), view.getCollection(), request);
+    return Statements.translating(
+        changeView(ViewSql.drop(view), view.getCollection(), request), EngineErrors::missingView);
   }
 
   private CompletableFuture<Reply> changeView(

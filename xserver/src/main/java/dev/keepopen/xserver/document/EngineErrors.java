@@ -34,7 +34,9 @@ final class EngineErrors {
   private static final int TRUNCATED = 1265;
   private static final int WRONG_VALUE = 1366;
   private static final int INVALID_JSON_ARGUMENT = 3141;
+  private static final int NULL_GEOMETRY = 3673;
   private static final int MARIADB_JSON_DEPTH = 4040;
+  private static final int MARIADB_UNKNOWN_VIEW = 4092;
   private static final Pattern UNKNOWN_COLUMN_TEXT = Pattern.compile("'(.*)' in '([^']*)'");
   private static final Pattern NUMERIC_INDEX_COLUMN = Pattern.compile("\\$ix_[ifx]\\w+");
 
@@ -51,7 +53,7 @@ final class EngineErrors {
     Message message = crud.message();
     boolean isInsert = message instanceof Insert;
     return switch (error.code()) {
-      case NULL_IN_COLUMN -> MISSING_FIELD;
+      case NULL_IN_COLUMN, NULL_GEOMETRY -> MISSING_FIELD;
       case DUPLICATE_KEY -> isInsert ? NOT_UNIQUE : error;
       case MYSQL_CHECK -> SCHEMA_VIOLATED;
       case INVALID_JSON_ARGUMENT ->
@@ -109,6 +111,13 @@ final class EngineErrors {
           new SqlError(3156, "22018", "Invalid JSON value for index column " + column.group());
       default -> error;
     };
+  }
+
+  /** MariaDB has an error of its own for dropping a view that does not exist. */
+  static SqlError missingView(SqlError error) {
+    return error.code() == MARIADB_UNKNOWN_VIEW
+        ? new SqlError(1051, "42S02", error.message())
+        : error;
   }
 
   private static SqlError unknownColumn(SqlError error, TableName table) {

@@ -45,7 +45,7 @@ final class FindSql {
       if (isGrouped()) {
         throw DocumentError.BAD_PROJECTION.exception("Invalid empty projection list for grouping");
       }
-      return select(needsBytes(forView) ? "CAST(doc AS BINARY) AS doc" : "doc");
+      return select(needsBytes(forView) ? asResult("doc", forView) + " AS doc" : "doc");
     }
     if (isGrouped() && !target.mariaDb()) {
       Operand document =
@@ -53,7 +53,7 @@ final class FindSql {
               item ->
                   new Operand(Operand.Type.UNKNOWN, "`_DERIVED_TABLE_`." + quote(item.getAlias())));
       return "SELECT "
-          + document.sql()
+          + asResult(document.sql(), forView)
           + " AS doc FROM ("
           + select(columns())
           + ") AS `_DERIVED_TABLE_`";
@@ -67,12 +67,18 @@ final class FindSql {
     Operand document =
         isObject ? scope.value(first.getSource()) : document(item -> scope.value(item.getSource()));
     String sql = forView ? rows.json().column(document) : document.sql();
-    return select((needsBytes(forView) ? "CAST(" + sql + " AS BINARY)" : sql) + " AS doc");
+    return select(asResult(sql, forView) + " AS doc");
   }
 
-  /** MariaDB would convert documents, as text, to a character set that may lack their letters. */
+  private String asResult(String document, boolean forView) {
+    return needsBytes(forView) ? "CAST(" + document + " AS BINARY)" : document;
+  }
+
+  /**
+   * The engine would convert documents, as text, to a character set that may lack their letters.
+   */
   private boolean needsBytes(boolean forView) {
-    return target.mariaDb() && !forView && !rows.literals().isUnicodeSession();
+    return !forView && !rows.literals().isUnicodeSession();
   }
 
   private boolean isGrouped() {

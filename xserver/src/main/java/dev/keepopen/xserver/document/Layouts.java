@@ -14,6 +14,7 @@ import dev.keepopen.xserver.request.Request;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,35 +23,53 @@ import org.jspecify.annotations.Nullable;
  * then repeats. Safe to use from any thread.
  */
 final class Layouts {
-  private static final Duration LIFETIME = Duration.ofSeconds(2);
+  private static final long LIFETIME_NANOS = Duration.ofSeconds(2).toNanos();
   private static final int MOST_ENTRIES = 10_000;
 
   /** Privileges decide which columns an account sees. */
   private record Key(@Nullable String user, @Nullable String schema, String name) {}
 
-  private final Cache<Key, TableLayout> known =
-      CacheBuilder.newBuilder().expireAfterWrite(LIFETIME).maximumSize(MOST_ENTRIES).build();
+  /**
+   * @param due the {@link System#nanoTime} from which it is to be read again
+   */
+  private record Entry(TableLayout layout, AtomicLong due) {}
 
+  private final Cache<Key, Entry> known =
+      CacheBuilder.newBuilder().maximumSize(MOST_ENTRIES).build();
+
+  /**
+   * Null tells the caller to {@link #load}. Of many callers, only one is told to renew an entry.
+   */
   @Nullable TableLayout remembered(TableName table, Request request) {
-    return known.getIfPresent(key(table, request));
+    Entry entry = known.getIfPresent(key(table, request));
+    if (entry == null) {
+      return null;
+    }
+    long now = System.nanoTime();
+    long due = entry.due.get();
+    return now - due >= 0 && entry.due.compareAndSet(due, now + LIFETIME_NANOS)
+        ? null
+        : entry.layout;
   }
 
   /** A table that cannot be described is left for the statement itself to stumble over. */
   CompletableFuture<TableLayout> load(TableName table, Request request) {
     Key key = key(table, request);
-    known.invalidate(key);
+
     return describe(table, request)
         .thenApply(
             columns -> {
               TableLayout layout = TableLayout.of(columns, request.syntax().mariaDb());
-              known.put(key, layout);
+              known.put(key, new Entry(layout, new AtomicLong(System.nanoTime() + LIFETIME_NANOS)));
               return layout;
             })
         .exceptionallyCompose(
-            failure ->
-                isAboutTable(failure)
-                    ? completedFuture(TableLayout.UNKNOWN)
-                    : failedFuture(failure));
+            failure -> {
+              known.invalidate(key);
+              return isAboutTable(failure)
+                  ? completedFuture(TableLayout.UNKNOWN)
+                  : failedFuture(failure);
+            });
   }
 
   private static boolean isAboutTable(Throwable failure) {

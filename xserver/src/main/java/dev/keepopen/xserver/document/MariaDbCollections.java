@@ -27,11 +27,15 @@ import org.jspecify.annotations.Nullable;
 final class MariaDbCollections implements CollectionDialect {
   static final String ID_CHECK = "$id_matches_doc";
 
+  /** How the catalogue quotes a name depends on the session. */
+  private static final Pattern ID_DEFAULT =
+      Pattern.compile("json_value\\([`\"]?doc[`\"]?,'\\$\\._id'\\)");
+
   private static final Pattern BASE64 = Pattern.compile("from_base64\\('([A-Za-z0-9+/=]*)'\\)");
 
-  /** JSON_VALID lets through unknown escapes, and a point that no digit follows. */
+  /** JSON_VALID lets through unknown escapes, and numbers that lack a digit. */
   private static final String NOT_JSON =
-      "\"(?:[^\"\\\\]++|\\\\[\"\\\\/bfnrtu])*+\"(*SKIP)(*F)|\\\\|\\.(?!\\d)";
+      "\"(?:[^\"\\\\]++|\\\\[\"\\\\/bfnrtu])*+\"(*SKIP)(*F)|\\\\|[-.](?!\\d)|\\d[eE](?![-+]?\\d)";
 
   /** Like MySQL's default, it ignores case and accents, but tells emoji apart. */
   private static final String COLLATION = "utf8mb4_uca1400_nopad_ai_ci";
@@ -49,11 +53,9 @@ final class MariaDbCollections implements CollectionDialect {
         JsonText.path("$[last]", document));
   }
 
-  /** Whether a column of this type and default is the one that {@link #create} makes. */
-  static boolean isId(String type, @Nullable String defaultValue) {
-    return type.startsWith("varbinary")
-        && defaultValue != null
-        && defaultValue.contains("json_value(`doc`,'$._id')");
+  /** Whether a column with this default is the one that {@link #create} makes. */
+  static boolean isId(@Nullable String defaultValue) {
+    return defaultValue != null && ID_DEFAULT.matcher(defaultValue).find();
   }
 
   /** The name of the index that serves searches where the named one enforces uniqueness. */
@@ -98,7 +100,7 @@ final class MariaDbCollections implements CollectionDialect {
 
   @Override
   public String isDerivedColumn() {
-    return "COALESCE(generation_expression,column_default) REGEXP 'json_[a-z]+[(]`doc`,|`[$]v_'";
+    return "COALESCE(generation_expression,column_default) REGEXP 'json_[a-z]+[(].*[[:<:]]doc[[:>:]]|[$]v_'";
   }
 
   @Override

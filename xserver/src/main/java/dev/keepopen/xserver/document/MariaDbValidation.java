@@ -188,7 +188,7 @@ final class MariaDbValidation {
     String value = JsonText.extractFromColumn("doc", place);
     arithmetic.add(
         Sql.fill(
-            "IF(#0=1,MOD(CAST(#1 AS DECIMAL(65,30)),#2)=0,1)",
+            "IF(#0=1,MOD(ABS(CAST(#1 AS DECIMAL(65,30))),#2)=0,1)",
             JsonText.rank(value),
             value,
             factor.toPlainString()));

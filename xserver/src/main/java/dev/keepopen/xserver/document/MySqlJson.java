@@ -5,6 +5,7 @@ import dev.keepopen.session.json.JsonError;
 import dev.keepopen.session.json.JsonPath;
 import dev.keepopen.session.json.JsonValue;
 import dev.keepopen.session.json.JsonWriter;
+import dev.keepopen.session.json.NestedCalls;
 import dev.keepopen.session.json.Operand;
 import java.util.List;
 import java.util.Map;
@@ -115,10 +116,8 @@ final class MySqlJson implements JsonDialect {
 
   @Override
   public String edited(String column, List<JsonEdit> edits) {
-    String result = column;
-    for (JsonEdit edit : edits) {
-      result = edit.call(result, edit.value().sql());
-    }
-    return result;
+    NestedCalls calls = new NestedCalls(column);
+    edits.forEach(edit -> calls.call(edit, edit.value().sql()));
+    return calls.sql();
   }
 }

@@ -10,6 +10,7 @@ import dev.keepopen.proto.MysqlxExpr.Operator;
 import dev.keepopen.session.json.JsonPath;
 import dev.keepopen.session.json.JsonValue;
 import dev.keepopen.session.json.Operand;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiFunction;
 import java.util.function.Function;
@@ -105,20 +106,24 @@ final class Operation {
   }
 
   private Operand compare(String operator) {
-    List<Operand> sides = binary(this::compared);
+    // Translating the id, which the primary key usually stands for, would be most of the work.
+    List<Operand> sides =
+        new ArrayList<>(
+            binary(side -> isId(side) ? Expressions.ID_COLUMN : expressions.value(side)));
+    for (int i = 0; i < 2; i++) {
+      Expr side = operands.get(i);
+      if (isId(side)
+          && !(expressions.isKeyedId(side) && sides.get(1 - i).stringLiteral() != null)) {
+        sides.set(i, expressions.unquoted(side));
+      }
+    }
     return sides.get(0).isJson() || sides.get(1).isJson()
         ? Operand.condition(json.compare(sides.get(0), operator, sides.get(1)))
         : join(Operand.Type.BOOLEAN, operator, sides);
   }
 
-  /** The id is compared as text; against a string, the primary key stands for it. */
-  private Operand compared(Expr side) {
-    if (!JsonPath.ID.equals(expressions.documentPath(side))) {
-      return expressions.value(side);
-    }
-    Expr other = operands.get(side.equals(operands.get(0)) ? 1 : 0);
-    boolean byKey = expressions.isKeyedId(side) && expressions.value(other).stringLiteral() != null;
-    return byKey ? Expressions.ID_COLUMN : json.unquote(expressions.value(side));
+  private boolean isId(Expr side) {
+    return JsonPath.ID.equals(expressions.documentPath(side));
   }
 
   private Operand arithmetic(List<Operand> sides) {
@@ -194,10 +199,15 @@ final class Operation {
     return expressions.target().mariaDb()
         && !name.endsWith("like")
         && expressions.isPath(operands.get(0))
-        && operands.stream()
-            .skip(1)
-            .map(expressions::value)
-            .allMatch(value -> value.isNumber() && value.constant() != null);
+        && operands.stream().skip(1).allMatch(this::isNumberLiteral);
+  }
+
+  private boolean isNumberLiteral(Expr operand) {
+    Operator operator = operand.getOperator();
+    if (operator.getName().equals("sign_minus")) {
+      return operator.getParamList().stream().allMatch(this::isNumberLiteral);
+    }
+    return expressions.literals().scalar(operand) != null && expressions.value(operand).isNumber();
   }
 
   private Operand negatable(String condition) {

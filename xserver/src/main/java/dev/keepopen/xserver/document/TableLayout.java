@@ -30,7 +30,7 @@ record TableLayout(boolean hasId, boolean hasFloat, Set<String> indexColumns) {
       String type = Strings.nullToEmpty(column.string(1));
       if (!name.startsWith("$")) {
         hasFloat |= type.startsWith("float");
-        hasId |= name.equals("_id") && MariaDbCollections.isId(type, column.string(4));
+        hasId |= name.equals("_id") && MariaDbCollections.isId(column.string(4));
       } else if (mariaDb) {
         indexColumns.add(name);
       }
