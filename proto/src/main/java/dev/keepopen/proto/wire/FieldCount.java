@@ -9,15 +9,18 @@ import java.io.IOException;
 
 /** Counts a message's fields at every depth, without building it. Each takes memory once built. */
 final class FieldCount {
+  /** The parser keeps each unknown field in a map entry with five lists. */
+  private static final int UNKNOWN_FIELD = 4;
+
   private final CodedInputStream in;
-  private int count;
+  private long count;
 
   private FieldCount(CodedInputStream in) {
     this.in = in;
   }
 
   /** Of a malformed message, those before the fault, at which the parser stops too. */
-  static int of(ByteBuf body, Descriptor type) {
+  static long of(ByteBuf body, Descriptor type) {
     FieldCount fields = new FieldCount(CodedInputStream.newInstance(body.nioBuffer()));
     try {
       fields.scan(type, 0);
@@ -28,22 +31,25 @@ final class FieldCount {
   }
 
   private void scan(Descriptor type, int depth) throws IOException {
+    int groups = 0;
     for (int tag = in.readTag(); tag != 0; tag = in.readTag()) {
-      count++;
       int wireType = WireFormat.getTagWireType(tag);
       FieldDescriptor field =
-          wireType == WireFormat.WIRETYPE_LENGTH_DELIMITED
-              ? type.findFieldByNumber(WireFormat.getTagFieldNumber(tag))
-              : null;
+          groups > 0 ? null : type.findFieldByNumber(WireFormat.getTagFieldNumber(tag));
+      boolean known = field != null && wireType == field.getLiteType().getWireType();
+      count += known ? 1 : UNKNOWN_FIELD;
       if (field != null
+          && known
           && field.getType() == FieldDescriptor.Type.MESSAGE
           && depth < Frame.MAX_DEPTH) {
         int outer = in.pushLimit(in.readRawVarint32());
         scan(field.getMessageType(), depth + 1);
         in.popLimit(outer);
-      } else if (wireType != WireFormat.WIRETYPE_START_GROUP
-          && wireType != WireFormat.WIRETYPE_END_GROUP) {
-        // What a group holds is counted like the fields around it.
+      } else if (wireType == WireFormat.WIRETYPE_START_GROUP) {
+        groups++;
+      } else if (wireType == WireFormat.WIRETYPE_END_GROUP) {
+        groups--;
+      } else {
         in.skipField(tag);
       }
     }

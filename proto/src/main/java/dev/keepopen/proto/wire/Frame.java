@@ -37,8 +37,11 @@ public record Frame(int type, ByteBuf body) {
     }
   }
 
-  /** How many fields {@link #parse} would make of the body, nested ones included. */
-  public int countFields(Descriptors.Descriptor message) {
+  /**
+   * How many fields {@link #parse} would make of the body, nested ones included. An unknown one
+   * counts as several.
+   */
+  public long countFields(Descriptors.Descriptor message) {
     return FieldCount.of(body, message);
   }
 

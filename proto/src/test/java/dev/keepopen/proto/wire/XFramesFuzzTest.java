@@ -2,6 +2,7 @@ package dev.keepopen.proto.wire;
 
 import static com.google.common.truth.Truth.assertThat;
 
+import com.google.protobuf.Message;
 import dev.keepopen.proto.Mysqlx.ClientMessages;
 import dev.keepopen.proto.Mysqlx.ServerMessages;
 import dev.keepopen.proto.MysqlxSql.StmtExecute;
@@ -49,6 +50,7 @@ final class XFramesFuzzTest extends FuzzTarget {
     List<byte[]> examples = new ArrayList<>();
     examples.add(Hex.bytes("00 03" + FRAMES));
     examples.add(Hex.bytes("00 03 ffffff3f 0c 0a"));
+    examples.add(Hex.bytes("00 03 10000000 0c 0a01 '?' 1206 0801 1202 0803 7b 0801 7c"));
     for (Algorithm algorithm : Algorithm.values()) {
       ByteBuf out = Unpooled.buffer().writeByte(ALGORITHMS.indexOf(algorithm)).writeByte(7);
       try (Compressor compressor = algorithm.newCompressor(algorithm.defaultLevel())) {
@@ -90,7 +92,10 @@ final class XFramesFuzzTest extends FuzzTarget {
           } else if (frame.type() == ROW) {
             readRow(frame.body());
           } else if (frame.type() == ClientMessages.Type.SQL_STMT_EXECUTE_VALUE) {
-            seen.add(frame.parse(StmtExecute.parser()).getStmt());
+            long counted = frame.countFields(StmtExecute.getDescriptor());
+            StmtExecute message = frame.parse(StmtExecute.parser());
+            assertThat(counted).isAtLeast(fieldsIn(message));
+            seen.add(message.getStmt());
           }
         }
       }
@@ -99,6 +104,18 @@ final class XFramesFuzzTest extends FuzzTarget {
     }
     assertThat(allocator.metric().usedHeapMemory()).isEqualTo(0);
     return seen;
+  }
+
+  private static long fieldsIn(Object value) {
+    if (value instanceof List<?> list) {
+      return list.stream().mapToLong(XFramesFuzzTest::fieldsIn).sum();
+    }
+    if (value instanceof Message message) {
+      return message.getUnknownFields().asMap().size()
+          + message.getAllFields().size()
+          + message.getAllFields().values().stream().mapToLong(XFramesFuzzTest::fieldsIn).sum();
+    }
+    return 0;
   }
 
   private static void readRow(ByteBuf row) throws WireException {
