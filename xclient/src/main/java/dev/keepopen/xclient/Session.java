@@ -44,7 +44,7 @@ final class Session {
     connection = login.connection;
     loop = connection.channel.eventLoop();
     // Asked now and not waited for, the question travels with the caller's first request.
-    knowsKeepOpen = probe(Expectation.fieldExists(KEEP_OPEN_FIELD));
+    knowsKeepOpen = probe(Expectation.fieldExists(KEEP_OPEN_FIELD)).exceptionally(any -> false);
   }
 
   <T> CompletableFuture<T> send(
@@ -77,9 +77,7 @@ final class Session {
    * unguarded. So they wait for its answer, and then the connection ends instead.
    */
   private CompletableFuture<Void> guardUnknown(CompletableFuture<Void> opened) {
-    if (knowsKeepOpen.isDone()
-        && !knowsKeepOpen.isCompletedExceptionally()
-        && knowsKeepOpen.join()) {
+    if (knowsKeepOpen.getNow(false)) {
       return opened; // A server with keep_open is newer than all conditions.
     }
     return hold(
@@ -141,18 +139,10 @@ final class Session {
           if (!loggedIn) {
             return logIn();
           }
-          return knowsKeepOpen.isDone()
-              ? knowsKeepOpen.thenCompose(this::resetNow)
-              : holdUntilProbed();
+          return knowsKeepOpen.getNow(false)
+              ? keepOpen()
+              : hold(knowsKeepOpen.thenCompose(known -> known ? keepOpen() : resetAndLogIn()));
         });
-  }
-
-  private CompletableFuture<Void> holdUntilProbed() {
-    return hold(knowsKeepOpen.thenCompose(known -> known ? keepOpen() : resetAndLogIn()));
-  }
-
-  private CompletableFuture<Void> resetNow(boolean known) {
-    return known ? keepOpen() : hold(resetAndLogIn());
   }
 
   private CompletableFuture<Void> keepOpen() {

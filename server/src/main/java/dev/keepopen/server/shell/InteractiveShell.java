@@ -30,7 +30,6 @@ final class InteractiveShell {
   }
 
   void run() throws IOException {
-    findSessionId();
     try (Terminal terminal = Terminals.open()) {
       terminal.handle(Terminal.Signal.INT, signal -> interrupt());
       LineReader reader = newReader(terminal);
@@ -85,15 +84,15 @@ final class InteractiveShell {
 
   /** Statements pasted behind one that fails or is cancelled do not run. */
   private boolean supervise(long line, Interpreter.Action action) throws IOException {
-    running = true;
     try {
+      sessionId = sessions.current().id();
+      running = true;
       action.run();
       return interrupts.get() == 0;
     } catch (ServerFailure e) {
       complain(e);
       if (!sessions.current().isOpen()) {
         sessions.reconnect();
-        findSessionId();
         streams.err().println("Reconnected. The old session's transaction and state are gone.");
       }
       return false;
@@ -101,14 +100,6 @@ final class InteractiveShell {
       synchronized (killLock) {
         running = false;
       }
-    }
-  }
-
-  private void findSessionId() throws IOException {
-    try {
-      sessionId = sessions.current().id();
-    } catch (ServerFailure e) {
-      sessionId = 0; // As with an expired password, which the user may be here to change.
     }
   }
 

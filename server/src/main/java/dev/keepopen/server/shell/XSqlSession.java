@@ -23,6 +23,7 @@ final class XSqlSession implements SqlSession {
 
   private final XClient client;
   private @Nullable Boolean backslashEscapes;
+  private @Nullable Long id;
 
   XSqlSession(XClient client) {
     this.client = client;
@@ -55,6 +56,7 @@ final class XSqlSession implements SqlSession {
   @Override
   public void reset(Printer printer, boolean trackers) throws IOException {
     backslashEscapes = null;
+    id = null; // On an old server, a reset makes a new session.
     await(client.reset());
     printer.ok(0, "");
   }
@@ -70,7 +72,10 @@ final class XSqlSession implements SqlSession {
 
   @Override
   public long id() throws IOException {
-    return number("SELECT CONNECTION_ID() LIMIT 1");
+    if (id == null) {
+      id = number("SELECT CONNECTION_ID() LIMIT 1");
+    }
+    return id;
   }
 
   private long number(String sql) throws IOException {

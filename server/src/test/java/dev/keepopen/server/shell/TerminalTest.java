@@ -74,6 +74,28 @@ final class TerminalTest {
   }
 
   @Test
+  void cancelsOnAnOldServerAfterAResetMadeANewSession(@TempDir Path home) throws Exception {
+    String marker = TestServer.freshName("sleeper");
+    try (PseudoTerminal terminal = new PseudoTerminal(home, "sql", TestServer.mysql().xUrl(""))) {
+      terminal.expect(PROMPT);
+      terminal.type("\\reset\r");
+      terminal.expect("Query OK", PROMPT);
+      terminal.type("SELECT SLEEP(600) " + marker + ";\r");
+      String sleeping =
+          "SELECT 1 FROM information_schema.PROCESSLIST WHERE INFO LIKE '%SELECT SLEEP(600) "
+              + marker
+              + "'";
+      Await.until(
+          "the statement to run",
+          () -> !Jdbc.rows(TestServer.mysql().jdbcUrl(""), sleeping).isEmpty());
+      terminal.type(CTRL_C);
+      terminal.expect("1 |", PROMPT); // What an interrupted SLEEP gives.
+      terminal.type("\\q\r");
+      assertThat(terminal.awaitExit()).isEqualTo(0);
+    }
+  }
+
+  @Test
   void importShowsItsProgress(@TempDir Path home) throws Exception {
     Path file = Files.writeString(home.resolve("documents.jsonl"), "{}\n".repeat(10));
     try (PseudoTerminal terminal =
