@@ -5,7 +5,6 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.keepopen.classic.endpoint.ClassicEndpoint;
 import dev.keepopen.server.engine.EmbeddedEngine;
-import dev.keepopen.server.engine.EngineUrl;
 import dev.keepopen.server.files.DataDirectory;
 import dev.keepopen.server.files.Failures;
 import dev.keepopen.server.tls.Identity;
@@ -61,13 +60,12 @@ final class Assembly {
     x = resources.add(new Listeners("mysqlx_", globals));
     x.bind(loops, settings.bindAddress(), settings.x());
 
-    EngineUrl url = settings.externalEngine();
     EmbeddedEngine embedded = null;
-    if (url == null) {
+    if (settings.externalEngines().isEmpty()) {
       embedded = resources.add(EmbeddedEngine.start(directory, settings.embeddedEngine()));
       backend = Backend.of(embedded);
     } else {
-      backend = Backend.of(url);
+      backend = Backend.of(settings.externalEngines());
     }
     sessions = startSessions(loops, onShutdownRequest);
     identity = await(chosen, "");
@@ -92,7 +90,7 @@ final class Assembly {
     FutureTask<Identity> task =
         new FutureTask<>(
             () ->
-                directory.isTemporary() && settings.externalEngine() == null
+                directory.isTemporary() && settings.externalEngines().isEmpty()
                     ? SelfSigned.cached(settings.embeddedEngine().cache())
                     : SelfSigned.ensureIn(directory.path()));
     Thread thread = new Thread(task, "keepopen-certificate");
@@ -114,11 +112,10 @@ final class Assembly {
     SessionSettings session =
         new SessionSettings(
             loops,
-            backend.connector(),
-            backend.service(),
-            settings.externalEngine() == null,
+            backend.nodes(),
+            settings.externalEngines().isEmpty(),
             settings.engineConnections(),
-            SessionSettings.DEFAULT_LINK_WAIT,
+            settings.engineWaitTimeout(),
             settings.serverId(),
             globals,
             onShutdownRequest);

@@ -1,17 +1,21 @@
 package dev.keepopen.server;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.keepopen.classic.link.ClassicLinkConnector;
 import dev.keepopen.server.engine.EmbeddedEngine;
 import dev.keepopen.server.engine.EngineAccounts;
 import dev.keepopen.server.engine.EngineUrl;
 import dev.keepopen.server.tls.Pem;
+import dev.keepopen.session.cluster.NodeAddress;
 import dev.keepopen.session.engine.Credential;
-import dev.keepopen.session.engine.LinkConnector;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,8 +28,7 @@ import org.jspecify.annotations.Nullable;
  */
 record Backend(
     String name,
-    LinkConnector connector,
-    Credential service,
+    List<NodeAddress> nodes,
     String user,
     @Nullable String password,
     @Nullable Path newPasswordFile) {
@@ -34,27 +37,36 @@ record Backend(
     EngineAccounts accounts = engine.accounts();
     return new Backend(
         "the embedded engine",
-        new ClassicLinkConnector(engine.address(), null),
-        Credential.of(EngineAccounts.SERVICE_USER, accounts.servicePassword()),
+        List.of(
+            new NodeAddress(
+                "embedded",
+                new ClassicLinkConnector(engine.address(), null),
+                Credential.of(EngineAccounts.SERVICE_USER, accounts.servicePassword()))),
         "root",
         accounts.rootPassword(),
         accounts.newPasswordFile());
   }
 
-  static Backend of(EngineUrl url) throws IOException {
+  /** The first URL's account is the server's own. */
+  static Backend of(List<EngineUrl> urls) throws IOException {
+    List<NodeAddress> nodes = new ArrayList<>();
+    for (EngineUrl url : urls) {
+      nodes.add(node(url));
+    }
+    String name = "the engine at " + nodes.stream().map(NodeAddress::name).collect(joining(", "));
+    return new Backend(name, nodes, urls.get(0).user(), urls.get(0).password(), null);
+  }
+
+  private static NodeAddress node(EngineUrl url) throws IOException {
     InetSocketAddress address =
         new InetSocketAddress(url.address().getHost(), url.address().getPort());
-    String name = "the engine at " + url.address();
     if (address.isUnresolved()) {
-      throw new IOException("cannot use " + name + ": the host is unknown");
+      throw new IOException("cannot use the engine at " + url.address() + ": the host is unknown");
     }
-    return new Backend(
-        name,
+    return new NodeAddress(
+        url.address().toString(),
         new ClassicLinkConnector(address, tls(url)),
-        Credential.of(url.user(), url.password()),
-        url.user(),
-        url.password(),
-        null);
+        Credential.of(url.user(), url.password()));
   }
 
   private static @Nullable SslContext tls(EngineUrl url) throws IOException {

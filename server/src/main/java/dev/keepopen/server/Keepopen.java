@@ -13,6 +13,7 @@ import dev.keepopen.server.files.Cache;
 import dev.keepopen.server.tls.Identity;
 import dev.keepopen.session.Internal;
 import dev.keepopen.session.SessionEngine;
+import dev.keepopen.session.core.SessionSettings;
 import dev.keepopen.session.variables.Variable;
 import io.netty.util.NetUtil;
 import io.netty.util.concurrent.EventExecutor;
@@ -21,6 +22,7 @@ import java.net.InetSocketAddress;
 import java.net.URLEncoder;
 import java.net.UnknownHostException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -164,7 +166,8 @@ public final class Keepopen implements AutoCloseable {
     private @Nullable Path socket;
     private @Nullable Path xSocket;
     private @Nullable String rootPassword;
-    private @Nullable EngineUrl engine;
+    private final List<EngineUrl> engines = new ArrayList<>();
+    private Duration engineWaitTimeout = SessionSettings.DEFAULT_LINK_WAIT;
     private int engineConnections;
     private @Nullable Path engineBasedir;
     private final List<String> engineOptions = new ArrayList<>();
@@ -228,11 +231,23 @@ public final class Keepopen implements AutoCloseable {
 
     /**
      * Uses an external MariaDB or MySQL: {@code mysql://user:password@host:port}, optionally with
-     * {@code ?ssl-mode=VERIFY_IDENTITY&ssl-ca=FILE}.
+     * {@code ?ssl-mode=VERIFY_IDENTITY&ssl-ca=FILE}. Several calls name the nodes of one cluster,
+     * in order of preference.
      */
     public Builder engine(String url) {
-      checkArgument(engine == null, "only one engine is supported");
-      engine = EngineUrl.parse(url);
+      EngineUrl node = EngineUrl.parse(url);
+      checkArgument(
+          engines.stream().noneMatch(other -> other.address().equals(node.address())),
+          "the engine at %s is named twice",
+          node.address());
+      engines.add(node);
+      return this;
+    }
+
+    /** How long a statement waits for an engine connection while all are in use; 10 s if unset. */
+    public Builder engineWaitTimeout(Duration timeout) {
+      checkArgument(timeout.toSeconds() >= 1, "the wait for an engine connection is at least 1 s");
+      engineWaitTimeout = timeout;
       return this;
     }
 
@@ -301,10 +316,10 @@ public final class Keepopen implements AutoCloseable {
      */
     public Keepopen start() {
       checkArgument(
-          engine == null || (engineBasedir == null && engineOptions.isEmpty()),
+          engines.isEmpty() || (engineBasedir == null && engineOptions.isEmpty()),
           "engine-basedir and engine-option are for the embedded engine, not for an external one");
       checkArgument(
-          engine != null || !"".equals(rootPassword) || bindAddress.isLoopbackAddress(),
+          !engines.isEmpty() || !"".equals(rootPassword) || bindAddress.isLoopbackAddress(),
           "an empty root password is allowed only with a loopback bind address");
       checkArgument(certificate != null || privateKey == null, "ssl-key needs ssl-cert");
       return new Keepopen(
@@ -313,7 +328,7 @@ public final class Keepopen implements AutoCloseable {
               bindAddress,
               new Settings.Binding(port, socket),
               new Settings.Binding(xPort, xSocket),
-              engine,
+              ImmutableList.copyOf(engines),
               new EmbeddedEngine.Settings(
                   new Cache(Cache.defaultRoot()),
                   engineBasedir,
@@ -321,6 +336,7 @@ public final class Keepopen implements AutoCloseable {
                   List.copyOf(engineOptions),
                   engineConnections),
               engineConnections,
+              engineWaitTimeout,
               certificate == null
                   ? null
                   : new Identity(certificate, privateKey == null ? certificate : privateKey),

@@ -8,6 +8,7 @@ import dev.keepopen.server.tls.Identity;
 import dev.keepopen.session.variables.Variable;
 import java.net.InetAddress;
 import java.nio.file.Path;
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** What a {@link Keepopen.Builder} held at the start. Null stands for each setting's default. */
@@ -16,9 +17,10 @@ record Settings(
     InetAddress bindAddress,
     Binding classic,
     Binding x,
-    @Nullable EngineUrl externalEngine,
+    ImmutableList<EngineUrl> externalEngines,
     EmbeddedEngine.Settings embeddedEngine,
     int engineConnections,
+    Duration engineWaitTimeout,
     @Nullable Identity identity,
     int serverId,
     ImmutableMap<Variable<?>, String> variables,

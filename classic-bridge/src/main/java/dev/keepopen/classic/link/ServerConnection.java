@@ -196,6 +196,7 @@ public final class ServerConnection extends ChannelInboundHandlerAdapter impleme
         abort(farewell ? StatusPackets.readError(packet).toString() : "it sent a stray packet");
       } else if (oldest.accept(packet) && exchanges.remove(oldest)) {
         upload = null;
+        channel.config().setAutoRead(true); // The next answer may be for another reader.
         oldest.finish();
       }
     }

@@ -9,6 +9,7 @@ import dev.keepopen.server.Keepopen;
 import dev.keepopen.server.Variables;
 import dev.keepopen.session.variables.Variable;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiConsumer;
@@ -84,12 +85,17 @@ record ServeOption(
         new ServeOption(
             "engine",
             "URL",
-            "An external MariaDB or MySQL: mysql://user:password@host:port",
+            "An external MariaDB or MySQL: mysql://user:password@host:port. Repeat it for the nodes"
+                + " of a cluster, in order of preference.",
             Keepopen.Builder::engine),
         number(
             "engine-connections",
             "The most engine connections that run clients' statements.",
             Keepopen.Builder::engineConnections),
+        number(
+            "engine-wait-timeout",
+            "The seconds that a statement waits for one while all are in use. Default: 10",
+            (server, seconds) -> server.engineWaitTimeout(Duration.ofSeconds(seconds))),
         path(
             "engine-basedir",
             "DIR",

@@ -12,7 +12,7 @@ import dev.keepopen.session.TextRow;
 import dev.keepopen.session.engine.Credential;
 import dev.keepopen.session.engine.EngineInfo;
 import dev.keepopen.session.engine.Scrambles;
-import dev.keepopen.session.engine.ServiceLink;
+import dev.keepopen.session.engine.ServiceQueries;
 import dev.keepopen.session.errors.ErrorCode;
 import java.util.HexFormat;
 import java.util.List;
@@ -34,7 +34,7 @@ public final class Authenticator {
   /** A password that the engine accepted while the account had this authentication string. */
   private record Accepted(Bytes authenticationString, Bytes password) {}
 
-  private final ServiceLink service;
+  private final ServiceQueries service;
   private final EngineInfo engine;
   private final @Nullable String privateUser;
   private final Map<String, Accepted> fastCache = new ConcurrentHashMap<>();
@@ -43,7 +43,7 @@ public final class Authenticator {
   /**
    * @param privateUser a user that no client may log in as
    */
-  public Authenticator(ServiceLink service, EngineInfo engine, @Nullable String privateUser) {
+  public Authenticator(ServiceQueries service, EngineInfo engine, @Nullable String privateUser) {
     this.service = service;
     this.engine = engine;
     this.privateUser = privateUser;

@@ -12,11 +12,11 @@ import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.accounts.Authenticator;
 import dev.keepopen.session.accounts.Identity;
+import dev.keepopen.session.cluster.Borrowing;
+import dev.keepopen.session.cluster.Cluster;
 import dev.keepopen.session.engine.Collation;
 import dev.keepopen.session.engine.EngineInfo;
-import dev.keepopen.session.engine.EngineLink;
 import dev.keepopen.session.engine.LinkOptions;
-import dev.keepopen.session.engine.LinkPool;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.state.Lease;
 import dev.keepopen.session.state.SessionProfile;
@@ -24,7 +24,6 @@ import dev.keepopen.session.variables.CoreVariables;
 import io.netty.channel.EventLoop;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
 
 /** The steps from a client's login to a lease on a link of its account. */
 final class Logins {
@@ -37,13 +36,13 @@ final class Logins {
   private final SessionSettings settings;
   private final EngineInfo engine;
   private final Authenticator authenticator;
-  private final LinkPool pool;
+  private final Cluster cluster;
 
-  Logins(SessionSettings settings, EngineInfo engine, Authenticator authenticator, LinkPool pool) {
+  Logins(SessionSettings settings, Cluster cluster, Authenticator authenticator) {
     this.settings = settings;
-    this.engine = engine;
+    this.engine = cluster.engine();
     this.authenticator = authenticator;
-    this.pool = pool;
+    this.cluster = cluster;
   }
 
   /** Checks the proof as far as we can without the engine. */
@@ -64,30 +63,29 @@ final class Logins {
                     identity,
                     collation,
                     Sets.immutableEnumSet(client.capabilities()),
+                    linkOptions(identity, client.capabilities()),
                     ImmutableMap.copyOf(login.attributes())));
   }
 
   /** Logs a link in as the account, which lets the engine refuse it, and sets the link up. */
-  CompletableFuture<Lease> lease(
-      EventLoop loop, SessionProfile profile, String schema, Consumer<EngineLink> whenReady) {
-    Identity identity = profile.identity();
-    return pool.borrow(loop, linkOptions(profile), identity.credential(), schema)
+  CompletableFuture<Lease> lease(EventLoop loop, SessionProfile profile, String schema) {
+    return new Borrowing(cluster, profile.linkRequest(loop, schema), true, null)
+        .result()
         .exceptionally(
             failure -> {
-              throw new SqlException(inOurWords(ErrorCode.describe(failure), identity));
+              throw new SqlException(inOurWords(ErrorCode.describe(failure), profile.identity()));
             })
         .thenCompose(
-            link -> {
-              Lease lease = new Lease(link, profile, schema, engine, settings.globals());
+            loan -> {
+              Lease lease = new Lease(loop, profile, schema, engine, settings.globals());
+              lease.attach(loan);
               return lease
-                  .start()
+                  .setUp()
                   .thenApply(started -> admit(lease))
                   .whenComplete(
                       (admitted, failure) -> {
-                        if (failure == null) {
-                          whenReady.accept(link);
-                        } else {
-                          lease.release().close();
+                        if (failure != null) {
+                          lease.release().link().close();
                         }
                       });
             });
@@ -103,9 +101,7 @@ final class Logins {
     return lease;
   }
 
-  private LinkOptions linkOptions(SessionProfile profile) {
-    Set<Capability> capabilities = profile.capabilities();
-    Identity identity = profile.identity();
+  private LinkOptions linkOptions(Identity identity, Set<Capability> capabilities) {
     return new LinkOptions(
         capabilities.contains(Capability.FOUND_ROWS),
         capabilities.contains(Capability.MULTI_RESULTS)

@@ -7,15 +7,17 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Client;
 import dev.keepopen.session.Command;
-import dev.keepopen.session.Completion;
 import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.Session;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.accounts.ClientHost;
-import dev.keepopen.session.engine.EngineLink;
+import dev.keepopen.session.cluster.Loan;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.operations.Pin;
+import dev.keepopen.session.operations.SessionEvent;
+import dev.keepopen.session.sharing.Tenant;
+import dev.keepopen.session.sharing.Tenure;
 import dev.keepopen.session.sql.SqlSyntax;
-import dev.keepopen.session.state.ForwardingSink;
 import dev.keepopen.session.state.Lease;
 import dev.keepopen.session.state.SessionProfile;
 import dev.keepopen.session.state.SessionState;
@@ -28,19 +30,17 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLSession;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * A session: it runs one command at a time, and can be ended at any moment. Beyond {@link Session},
  * it offers what the built-in endpoints need. Call it on its client's loop.
  */
 public final class ServerSession implements Session {
-  private static final Logger LOG = LoggerFactory.getLogger(ServerSession.class);
 
   private final SessionManager manager;
   private final int id;
@@ -52,6 +52,7 @@ public final class ServerSession implements Session {
   private @Nullable Reply current;
   private boolean dispatching;
   private int killsInFlight;
+  private boolean lastCommand;
   private boolean ended;
 
   // Process lists read these from other threads.
@@ -76,7 +77,7 @@ public final class ServerSession implements Session {
   @Override
   public void execute(Command command, ResultSink sink) {
     checkState(client.eventLoop().inEventLoop(), "not on the client's event loop");
-    Reply reply = new Reply(command, sink);
+    Reply reply = new Reply(this, command, sink);
     if (ended) {
       reply.abort(ErrorCode.INTERRUPTED.error());
     } else {
@@ -146,7 +147,9 @@ public final class ServerSession implements Session {
   void attach(Lease lease) {
     StatementContext context =
         new StatementContext(id, client.eventLoop(), lease, this::status, manager);
-    loggedIn = LoggedIn.of(context, manager.scanner());
+    Tenure tenure = new Tenure(lease, manager.cluster(), new Occupant());
+    loggedIn = LoggedIn.of(context, tenure, manager.scanner());
+    manager.observers().report(id, SessionEvent.Kind.LOGGED_IN, user());
     if (ended) {
       detach();
     }
@@ -159,38 +162,43 @@ public final class ServerSession implements Session {
       return completedFuture(null);
     }
     loggedIn = null;
-    boolean reusable = !login.lease().isBusy() && killsInFlight == 0;
-    EngineLink link = login.lease().release();
-    if (reusable) {
-      return manager.pool().giveBack(link, client.eventLoop());
-    }
-    // The engine may not notice a closed socket until its statement is over.
-    link.close();
-    return manager
-        .killOnEngine(link.threadId(), false)
-        .exceptionally(
-            failure -> {
-              LOG.warn(
-                  "Could not stop session {}'s statement: {}", id, ErrorCode.describe(failure));
-              return null;
-            });
+    return login.tenure().end(killsInFlight == 0);
   }
 
   /** Stops the running statement. No other starts until the engine has taken the KILL. */
   CompletableFuture<Void> interrupt() {
     LoggedIn login = loggedIn;
-    if (login == null || !login.lease().isBusy()) {
+    if (login == null) {
+      return completedFuture(null);
+    }
+    if (current == null && killsInFlight == 0 && !queue.isEmpty()) {
+      login.tenure().stopWaiting();
+      refuseWaiting(ErrorCode.INTERRUPTED.error());
+    }
+    Loan loan = login.lease().loan();
+    if (current == null || loan == null || !login.lease().isBusy()) {
       return completedFuture(null);
     }
     killsInFlight++;
-    return manager
-        .killOnEngine(login.lease().threadId(), true)
+    return loan.node()
+        .kill(loan.link().threadId(), true)
         .whenCompleteAsync(
             (killed, failure) -> {
               killsInFlight--;
+              if (current == null) {
+                login.tenure().idle();
+              }
               runQueued();
             },
             client.eventLoop());
+  }
+
+  /** Ends the session for a shutdown, once the command that it is running is done. */
+  CompletableFuture<Void> endAfterCommand() {
+    lastCommand = true;
+    return current == null && queue.isEmpty()
+        ? end(ErrorCode.SERVER_SHUTDOWN.error())
+        : completedFuture(null);
   }
 
   /** Ends the session; the reason is null if its own endpoint asked. */
@@ -200,6 +208,10 @@ public final class ServerSession implements Session {
     }
     ended = true;
     manager.forget(this);
+    manager
+        .observers()
+        .report(
+            id, SessionEvent.Kind.ENDED, reason == null ? "closed" : reason.message().toString());
     boolean killed = reason == null || reason.code() == ErrorCode.SESSION_KILLED.code();
     SqlError failure = killed ? ErrorCode.INTERRUPTED.error() : requireNonNull(reason);
     if (current != null) {
@@ -224,6 +236,7 @@ public final class ServerSession implements Session {
     LoggedIn login = loggedIn;
     SessionProfile profile = login == null ? null : login.lease().profile();
     Activity now = activity;
+    Loan loan = login == null ? null : login.lease().loan();
     InetSocketAddress address = client.address();
     return new SessionSnapshot(
         id,
@@ -234,11 +247,30 @@ public final class ServerSession implements Session {
         now.command(),
         now.seconds(),
         now.statementText(syntax().characterSet()),
-        login == null ? 0 : login.lease().threadId(),
+        loan == null ? 0 : loan.link().threadId(),
         profile == null ? Map.of() : profile.attributes());
   }
 
-  private @Nullable SessionState state() {
+  /** The node that its link leads to, if it has one. Any thread may ask. */
+  @Nullable String node() {
+    LoggedIn login = loggedIn;
+    Loan loan = login == null ? null : login.lease().loan();
+    return loan == null ? null : loan.node().name();
+  }
+
+  /** Any thread may ask. */
+  Set<Pin> pins() {
+    LoggedIn login = loggedIn;
+    return login == null ? Set.of() : login.tenure().pins();
+  }
+
+  /** Finds out what pins an idle session. */
+  CompletableFuture<Void> examine() {
+    LoggedIn login = loggedIn;
+    return login == null ? completedFuture(null) : login.tenure().examine();
+  }
+
+  @Nullable SessionState state() {
     LoggedIn login = loggedIn;
     return login == null ? null : login.lease().state();
   }
@@ -260,6 +292,10 @@ public final class ServerSession implements Session {
     dispatching = true;
     try {
       while (current == null && killsInFlight == 0 && !queue.isEmpty()) {
+        LoggedIn login = loggedIn;
+        if (login != null && !login.tenure().admit(queue.getFirst().command())) {
+          break;
+        }
         current = queue.removeFirst();
         dispatch(current);
       }
@@ -271,7 +307,7 @@ public final class ServerSession implements Session {
   }
 
   private void dispatch(Reply reply) {
-    Command command = reply.command;
+    Command command = reply.command();
     if (!client.isAlive()) {
       end(null);
     } else if (plugin && !command.isOpenToPlugins()) {
@@ -284,70 +320,62 @@ public final class ServerSession implements Session {
     }
   }
 
-  /** A command's answer on its way to the client, with the trackers that the client wants. */
-  private final class Reply extends ForwardingSink {
-    private final Command command;
-    private boolean failed;
+  /** The running command is over. */
+  void finish(Reply reply) {
+    if (!reply.equals(current)) {
+      return;
+    }
+    current = null;
+    LoggedIn login = loggedIn;
+    setActivity(login == null ? "Connect" : "Sleep", null);
+    if (reply.runsSql()) {
+      manager.observers().statementEnded(reply.arrival());
+    }
+    if (login != null) {
+      login.tenure().idle(); // First, or a client that pipelines would never give its link up.
+    }
+    reply.deliver();
+    // An endpoint may answer one request with several commands.
+    if (lastCommand && current == null && queue.isEmpty()) {
+      end(ErrorCode.SERVER_SHUTDOWN.error());
+    }
+    runQueued();
+  }
 
-    Reply(Command command, ResultSink sink) {
-      super(sink);
-      this.command = command;
+  /** Fails the command that waits for a link. One that has no answer cannot be told. */
+  private void refuseWaiting(SqlError error) {
+    Reply waiting = queue.peekFirst();
+    if (waiting != null && waiting.command() instanceof Command.SendLongData) {
+      end(error);
+    } else if (waiting != null) {
+      queue.removeFirst().abort(error);
+    }
+  }
+
+  private final class Occupant implements Tenant {
+    @Override
+    public boolean isBusy() {
+      return current != null || killsInFlight > 0;
     }
 
     @Override
-    protected Completion completed(Completion completion) {
-      SessionState state = state();
-      return state == null ? completion : state.report(completion);
+    public void resume() {
+      runQueued();
     }
 
     @Override
-    public void error(SqlError error) {
-      failed = true;
-      super.error(error);
+    public void refuseWaiting(SqlError error) {
+      ServerSession.this.refuseWaiting(error);
     }
 
     @Override
-    public void done() {
-      LoggedIn login = loggedIn;
-      boolean ranSql = command instanceof Command.Query || command instanceof Command.Execute;
-      if (login == null || failed || !ranSql || !login.lease().needsSetUp()) {
-        finish();
-        return;
-      }
-      login
-          .lease()
-          .setUp()
-          .whenComplete(
-              (ready, failure) -> {
-                if (failure == null) {
-                  finish();
-                } else {
-                  end(ErrorCode.describe(failure));
-                }
-              });
+    public void lost(SqlError reason) {
+      end(reason);
     }
 
-    void fail(SqlError error) {
-      error(error);
-      done();
-    }
-
-    /** Ends the answer now, whatever the link still delivers. */
-    void abort(SqlError error) {
-      ResultSink sink = detach();
-      if (!failed) {
-        sink.error(error);
-      }
-      sink.done();
-    }
-
-    private void finish() {
-      if (equals(current)) {
-        current = null;
-        setActivity(isLoggedIn() ? "Sleep" : "Connect", null);
-        detach().done();
-        runQueued();
-      }
+    @Override
+    public void report(SessionEvent.Kind kind, String detail) {
+      manager.observers().report(id, kind, detail);
     }
   }
 }

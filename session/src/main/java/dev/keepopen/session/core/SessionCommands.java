@@ -1,6 +1,7 @@
 package dev.keepopen.session.core;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.keepopen.session.Client;
@@ -93,7 +94,7 @@ final class SessionCommands implements CommandHandler {
     }
     return manager
         .logins()
-        .lease(client.eventLoop(), profile, schema, link -> link.onLoss(session::end))
+        .lease(client.eventLoop(), profile, schema)
         .thenAccept(
             lease -> {
               if (!schema.isEmpty()) {
@@ -175,7 +176,11 @@ final class SessionCommands implements CommandHandler {
 
   @Override
   public void ping(Command.Ping command, ResultSink sink) {
-    lease().send(command, sink);
+    if (lease().loan() == null) {
+      answer(completedFuture(null), sink); // The health check has just reached the engine.
+    } else {
+      lease().send(command, sink);
+    }
   }
 
   @Override

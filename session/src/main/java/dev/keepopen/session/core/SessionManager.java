@@ -5,16 +5,15 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import com.google.common.collect.ImmutableSet;
-import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Client;
 import dev.keepopen.session.Session;
 import dev.keepopen.session.SessionEngine;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.accounts.Authenticator;
+import dev.keepopen.session.cluster.Cluster;
 import dev.keepopen.session.engine.EngineInfo;
-import dev.keepopen.session.engine.LinkPool;
-import dev.keepopen.session.engine.ServiceLink;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.operations.Operations;
 import dev.keepopen.session.statements.QueryScanner;
 import dev.keepopen.session.statements.ServerControl;
 import dev.keepopen.session.statements.SessionSnapshot;
@@ -24,55 +23,42 @@ import dev.keepopen.session.variables.StatusSource;
 import dev.keepopen.session.variables.TrackedNames;
 import dev.keepopen.session.variables.Variable;
 import io.netty.channel.EventLoopGroup;
-import io.netty.util.concurrent.ScheduledFuture;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** The sessions of one server, and what they share. Safe to use from any thread. */
 public final class SessionManager implements SessionEngine, ServerControl {
-  private static final int HOUSEKEEPING_LINKS = 2;
+
   private static final int ID_COUNTER_BITS = 24;
 
   private final SessionSettings settings;
   private final EngineInfo engine;
-  private final ServiceLink reader;
-  private final ServiceLink killer; // Its own link, so that no blocked read delays a KILL.
-  private final LinkPool pool;
+  private final Cluster cluster;
   private final Authenticator authenticator;
   private final Logins logins;
   private final QueryScanner scanner;
-  private final ScheduledFuture<?> poolUpkeep;
+  private final Observers observers = new Observers();
   private final Map<Integer, ServerSession> sessions = new ConcurrentHashMap<>();
   private final List<StatusSource> statusSources = new CopyOnWriteArrayList<>();
   private final AtomicInteger idCounter = new AtomicInteger();
   private volatile ImmutableSet<String> engineVariables = ImmutableSet.of();
   private volatile boolean stopping;
 
-  private SessionManager(SessionSettings settings, EngineInfo engine, ServiceLink reader) {
+  private SessionManager(SessionSettings settings, Cluster cluster) {
     this.settings = settings;
-    this.engine = engine;
-    this.reader = reader;
-    killer = newServiceLink(settings);
-    int capacity =
-        settings.engineConnections() > 0
-            ? settings.engineConnections()
-            : Math.max(1, engine.maxConnections() - HOUSEKEEPING_LINKS);
-    pool = new LinkPool(settings.connector(), engine.dialect(), capacity, settings.linkWait());
-    authenticator =
-        new Authenticator(reader, engine, settings.embedded() ? settings.service().user() : null);
-    logins = new Logins(settings, engine, authenticator, pool);
+    this.engine = cluster.engine();
+    this.cluster = cluster;
+    String privateUser = settings.embedded() ? settings.nodes().get(0).service().user() : null;
+    authenticator = new Authenticator(cluster, engine, privateUser);
+    logins = new Logins(settings, cluster, authenticator);
     scanner = new QueryScanner(settings.globals(), engine.dialect());
-    poolUpkeep =
-        settings.eventLoops().scheduleAtFixedRate(pool::closeStaleLinks, 10, 10, TimeUnit.SECONDS);
   }
 
   /**
@@ -81,19 +67,21 @@ public final class SessionManager implements SessionEngine, ServerControl {
    * session_track_system_variables} names an unknown variable.
    */
   public static CompletableFuture<SessionManager> start(SessionSettings settings) {
-    ServiceLink reader = newServiceLink(settings);
-    return EngineInfo.probe(reader)
+    return Cluster.start(
+            settings.nodes(),
+            settings.eventLoops(),
+            settings.engineConnections(),
+            settings.linkWait())
         .thenCompose(
-            engine ->
-                reader
-                    .query(engine.dialect().accountsQuery() + " AND FALSE")
-                    .thenCompose(readable -> new SessionManager(settings, engine, reader).check()))
-        .whenComplete(
-            (manager, failure) -> {
-              if (failure != null) {
-                reader.close();
-              }
-            });
+            cluster ->
+                new SessionManager(settings, cluster)
+                    .check()
+                    .whenComplete(
+                        (manager, failure) -> {
+                          if (failure != null) {
+                            cluster.close();
+                          }
+                        }));
   }
 
   private CompletableFuture<SessionManager> check() {
@@ -102,15 +90,14 @@ public final class SessionManager implements SessionEngine, ServerControl {
         .thenApply(
             invalid -> {
               if (!invalid.isEmpty()) {
-                poolUpkeep.cancel(false);
                 throw ErrorCode.WRONG_VALUE.exception(tracked.name(), invalid.get(0));
               }
               return this;
             });
   }
 
-  private static ServiceLink newServiceLink(SessionSettings settings) {
-    return new ServiceLink(settings.connector(), settings.service(), settings.eventLoops().next());
+  public Operations operations() {
+    return new ServerOperations(this);
   }
 
   @Override
@@ -144,18 +131,13 @@ public final class SessionManager implements SessionEngine, ServerControl {
   /** Ends every session with error 1053 and closes every link. */
   public CompletableFuture<Void> shutdown() {
     stopping = true;
-    poolUpkeep.cancel(false);
-    pool.close();
+    cluster.stopLending();
     SqlError reason = ErrorCode.SERVER_SHUTDOWN.error();
     return CompletableFuture.allOf(
             sessions.values().stream()
                 .map(session -> session.onItsLoop(() -> session.end(reason)))
                 .toArray(CompletableFuture<?>[]::new))
-        .whenComplete(
-            (ended, failure) -> {
-              reader.close();
-              killer.close();
-            });
+        .whenComplete((ended, failure) -> cluster.close());
   }
 
   @Override
@@ -170,10 +152,7 @@ public final class SessionManager implements SessionEngine, ServerControl {
 
   @Override
   public List<SessionSnapshot> sessions() {
-    return sessions.values().stream()
-        .map(ServerSession::snapshot)
-        .sorted(Comparator.comparingInt(SessionSnapshot::id))
-        .toList();
+    return all().stream().map(ServerSession::snapshot).toList();
   }
 
   @Override
@@ -198,7 +177,7 @@ public final class SessionManager implements SessionEngine, ServerControl {
       return completedFuture(List.of());
     }
     // A plug-in may have added the name since the last look.
-    return reader
+    return cluster
         .query("SHOW VARIABLES")
         .thenApply(
             rows -> {
@@ -238,21 +217,21 @@ public final class SessionManager implements SessionEngine, ServerControl {
     return scanner;
   }
 
-  LinkPool pool() {
-    return pool;
+  Cluster cluster() {
+    return cluster;
   }
 
-  /** Stops an engine thread or its statement. One that has already gone is no failure. */
-  CompletableFuture<Void> killOnEngine(long threadId, boolean statementOnly) {
-    return killer
-        .attempt(Bytes.utf8((statementOnly ? "KILL QUERY " : "KILL ") + threadId))
-        .handle(
-            (rows, failure) -> {
-              if (failure != null && !ErrorCode.NO_SUCH_THREAD.matches(failure)) {
-                throw new CompletionException(ErrorCode.unwrap(failure));
-              }
-              return null;
-            });
+  Observers observers() {
+    return observers;
+  }
+
+  /** By ascending id. */
+  List<ServerSession> all() {
+    return sessions.values().stream().sorted(Comparator.comparingInt(ServerSession::id)).toList();
+  }
+
+  void refuseLogins() {
+    stopping = true;
   }
 
   boolean isStopping() {

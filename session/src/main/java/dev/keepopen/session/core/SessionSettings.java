@@ -2,28 +2,27 @@ package dev.keepopen.session.core;
 
 import static com.google.common.base.Preconditions.checkArgument;
 
-import dev.keepopen.session.engine.Credential;
-import dev.keepopen.session.engine.LinkConnector;
+import dev.keepopen.session.cluster.NodeAddress;
 import dev.keepopen.session.variables.GlobalVariables;
 import io.netty.channel.EventLoopGroup;
 import java.time.Duration;
+import java.util.List;
 
 /**
  * What a {@link SessionManager} is made from.
  *
- * @param service the account that reads account rows and kills statements
+ * @param nodes the engines of one cluster, in order of preference
  * @param embedded the engine is ours: it takes PROXY headers, and no client may use the service
  *     account
- * @param engineConnections the cap on links that run clients' statements; 0 for as many as the
- *     engine takes
+ * @param engineConnections the cap per node on links that run clients' statements; 0 for as many as
+ *     the engine takes
  * @param linkWait how long a session waits for a link when all are in use
  * @param serverId from 1 to 127; it becomes the top byte of every session id
  * @param onShutdownRequest called on an event loop after a privileged SHUTDOWN; must not block
  */
 public record SessionSettings(
     EventLoopGroup eventLoops,
-    LinkConnector connector,
-    Credential service,
+    List<NodeAddress> nodes,
     boolean embedded,
     int engineConnections,
     Duration linkWait,

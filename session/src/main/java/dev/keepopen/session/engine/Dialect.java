@@ -1,11 +1,10 @@
 package dev.keepopen.session.engine;
 
-import dev.keepopen.session.Command;
-
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.sql.Lexer;
 import dev.keepopen.session.sql.Rewrite;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** What differs between MariaDB and MySQL. */
 public interface Dialect {
@@ -32,8 +31,23 @@ public interface Dialect {
 
   List<String> setGlobalPrivileges();
 
-  /** What leaves a link fit for another account's login. */
-  List<Command> cleanUp();
+  /** Selects the names of the system variables that a session has a value of. */
+  String sessionVariablesQuery();
+
+  /**
+   * Selects the names of a connection's user variables. MariaDB tells the connection itself, and
+   * MySQL the service account.
+   */
+  String userVariablesQuery(long threadId);
+
+  /** The session status variable that goes up with each CREATE TEMPORARY TABLE. */
+  String temporaryTableCounter();
+
+  /** Selects a row if the session has any temporary table; null if this version cannot tell. */
+  @Nullable String temporaryTablesQuery(int version);
+
+  /** The statement, in UTF-8, after which CURRENT_ROLE() gives this value. */
+  String setRole(String currentRole);
 
   /** Whether a login failed because the account is locked. */
   boolean isAccountLocked(SqlError error);

@@ -1,15 +1,16 @@
 package dev.keepopen.session.engine;
 
-import dev.keepopen.session.Command;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.json.JsonSyntax;
 import dev.keepopen.session.sql.Lexer;
 import dev.keepopen.session.sql.Rewrite;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 final class MariaDbDialect implements Dialect {
   private static final int ACCOUNT_LOCKED = 4151;
   private static final int FIRST_WITH_SHARED_COLLATIONS = 101000;
+  private static final int FIRST_LISTING_TEMPORARY_TABLES = 110200;
 
   @Override
   public boolean isMariaDb() {
@@ -52,10 +53,32 @@ final class MariaDbDialect implements Dialect {
     return List.of("SUPER");
   }
 
-  /** A role outlives both a reset and a change of user, and would lend the next one its rights. */
   @Override
-  public List<Command> cleanUp() {
-    return List.of(new Command.Reset(), new Command.Query("SET ROLE NONE"));
+  public String sessionVariablesQuery() {
+    return "SELECT variable_name FROM information_schema.system_variables"
+        + " WHERE variable_scope <> 'GLOBAL' AND read_only = 'NO'";
+  }
+
+  @Override
+  public String userVariablesQuery(long threadId) {
+    return "SELECT CAST(variable_name AS BINARY) FROM information_schema.user_variables LIMIT 10000";
+  }
+
+  @Override
+  public String temporaryTableCounter() {
+    return "Com_create_temporary_table";
+  }
+
+  @Override
+  public @Nullable String temporaryTablesQuery(int version) {
+    return version >= FIRST_LISTING_TEMPORARY_TABLES
+        ? "SELECT 1 FROM information_schema.tables WHERE table_type LIKE 'TEMPORARY%' LIMIT 1"
+        : null;
+  }
+
+  @Override
+  public String setRole(String currentRole) {
+    return "SET ROLE `" + currentRole.replace("`", "``") + "`";
   }
 
   @Override

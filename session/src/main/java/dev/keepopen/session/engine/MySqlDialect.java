@@ -1,12 +1,11 @@
 package dev.keepopen.session.engine;
 
-import dev.keepopen.session.Command;
-
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.sql.Lexer;
 import dev.keepopen.session.sql.Rewrite;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 final class MySqlDialect implements Dialect {
   static final String COLLATIONS =
@@ -44,8 +43,35 @@ final class MySqlDialect implements Dialect {
   }
 
   @Override
-  public List<Command> cleanUp() {
-    return List.of(new Command.Reset());
+  public String sessionVariablesQuery() {
+    return "SELECT variable_name FROM performance_schema.variables_by_thread"
+        + ofThread("CONNECTION_ID()");
+  }
+
+  @Override
+  public String userVariablesQuery(long threadId) {
+    return "SELECT variable_name FROM performance_schema.user_variables_by_thread"
+        + ofThread(Long.toString(threadId));
+  }
+
+  private static String ofThread(String id) {
+    return " WHERE thread_id = (SELECT thread_id FROM performance_schema.threads"
+        + (" WHERE processlist_id = " + id + ")");
+  }
+
+  @Override
+  public String temporaryTableCounter() {
+    return "Com_create_table";
+  }
+
+  @Override
+  public @Nullable String temporaryTablesQuery(int version) {
+    return null; // It lists InnoDB's alone.
+  }
+
+  @Override
+  public String setRole(String currentRole) {
+    return "SET ROLE " + currentRole; // Its names come quoted.
   }
 
   @Override

@@ -4,24 +4,26 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Command;
+import dev.keepopen.session.Result;
 import dev.keepopen.session.ResultCollector;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.errors.ErrorCode;
 import io.netty.channel.EventLoop;
-import io.netty.util.concurrent.ScheduledFuture;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A link of the service account, for housekeeping alone. It connects when needed. Safe to use from
  * any thread; its futures complete on its own loop.
  */
-public final class ServiceLink {
-  private static final Duration TIMEOUT = Duration.ofSeconds(15);
-  private static final Command SETUP =
+public final class ServiceLink implements ServiceQueries {
+  /** How long an engine may take over a statement of ours before its link is given up. */
+  public static final Duration TIMEOUT = Duration.ofSeconds(15);
+
+  /** What the link runs first, and what has to follow a reset. */
+  public static final Command SETUP =
       new Command.Query(
           "SET sql_mode = '', autocommit = 1, sql_select_limit = 18446744073709551615");
 
@@ -37,24 +39,35 @@ public final class ServiceLink {
     this.loop = loop;
   }
 
-  /** The rows of a statement that does no harm if it runs twice. */
+  @Override
   public CompletableFuture<List<TextRow>> query(Bytes sql) {
-    return attempt(sql)
-        .exceptionallyCompose(
-            failure -> ErrorCode.LINK_LOST.matches(failure) ? attempt(sql) : failedFuture(failure));
+    return run(List.of(new Command.Query(sql))).thenApply(results -> results.get(0).rows());
   }
 
-  public CompletableFuture<List<TextRow>> query(String sql) {
-    return query(Bytes.utf8(sql));
+  /** One result each of commands that do no harm if they run twice. Nothing runs between them. */
+  public CompletableFuture<List<Result>> run(List<Command> commands) {
+    return link()
+        .thenCompose(
+            link ->
+                ask(link, commands)
+                    .exceptionallyCompose(
+                        failure ->
+                            ErrorCode.LINK_LOST.matches(failure)
+                                ? attempt(commands)
+                                : failedFuture(failure)));
   }
 
-  /** Runs a statement at most once. */
-  public CompletableFuture<List<TextRow>> attempt(Bytes sql) {
-    return link().thenCompose(link -> ask(link, sql));
+  /** Runs the commands at most once. */
+  public CompletableFuture<List<Result>> attempt(List<Command> commands) {
+    return link().thenCompose(link -> ask(link, commands));
   }
 
   public CompletableFuture<String> serverVersion() {
     return link().thenApply(EngineLink::serverVersion);
+  }
+
+  public CompletableFuture<Long> threadId() {
+    return link().thenApply(EngineLink::threadId);
   }
 
   public void close() {
@@ -67,24 +80,30 @@ public final class ServiceLink {
         });
   }
 
-  private CompletableFuture<List<TextRow>> ask(EngineLink link, Bytes sql) {
-    CompletableFuture<List<TextRow>> rows = new CompletableFuture<>();
-    loop.execute(
+  private CompletableFuture<List<Result>> ask(EngineLink link, List<Command> commands) {
+    CompletableFuture<List<Result>> all = new CompletableFuture<>();
+    Runnable send =
         () -> {
-          ScheduledFuture<?> timeout =
-              loop.schedule(link::close, TIMEOUT.toMillis(), TimeUnit.MILLISECONDS);
-          link.ask(new Command.Query(sql))
+          Batch batch = new Batch(link, loop);
+          List<CompletableFuture<Result>> results = commands.stream().map(batch::add).toList();
+          batch
+              .send()
+              .thenApply(answered -> results.stream().map(CompletableFuture::join).toList())
               .whenComplete(
-                  (results, failure) -> {
-                    timeout.cancel(false);
+                  (answers, failure) -> {
                     if (failure == null) {
-                      rows.complete(results.get(0).rows());
+                      all.complete(answers);
                     } else {
-                      rows.completeExceptionally(failure);
+                      all.completeExceptionally(failure);
                     }
                   });
-        });
-    return rows;
+        };
+    if (loop.inEventLoop()) {
+      send.run();
+    } else {
+      loop.execute(send);
+    }
+    return all;
   }
 
   private CompletableFuture<EngineLink> link() {

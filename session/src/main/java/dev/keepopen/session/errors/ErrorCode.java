@@ -10,7 +10,7 @@ import org.slf4j.LoggerFactory;
 /** The catalogue. Arguments are always data, never part of the format. */
 public enum ErrorCode {
   NO_FREE_LINK(
-      1040, "08004", "Too many connections: all %d engine connections stayed in use for %d s"),
+      1040, "08004", "Too many connections: all %d engine connections stayed in use for %d s (%s)"),
   TOO_MANY_CONNECTIONS(1040, "08004", "Too many connections"),
   NO_MEMORY(
       1041,
@@ -33,6 +33,8 @@ public enum ErrorCode {
   PACKETS_OUT_OF_ORDER(1156, "08S01", "Got packets out of order"),
   BAD_COMPRESSION(1157, "08S01", "Couldn't uncompress communication packet"),
   READ_TIMEOUT(1159, "08S01", "Got timeout reading communication packets"),
+  ENGINE_STALLED(1159, "08S01", "The engine did not answer within %d s"),
+  STATE_LOST(1184, "08S01", "The session could not move to another engine connection: %s"),
   WRONG_ARGUMENTS(1210, "HY000", "Incorrect arguments to %s"),
   PRIVILEGE_NEEDED(
       1227,
@@ -71,7 +73,12 @@ public enum ErrorCode {
       3159,
       "HY000",
       "Connections using insecure transport are prohibited while --require_secure_transport=ON."),
-  SESSION_KILLED(3169, "HY000", "Session was killed");
+  SESSION_KILLED(3169, "HY000", "Session was killed"),
+  IDLE_TOO_LONG(
+      4031,
+      "HY000",
+      "The client was disconnected by the server because of inactivity. See wait_timeout and"
+          + " interactive_timeout for configuring this behavior.");
 
   private static final Logger LOG = LoggerFactory.getLogger(ErrorCode.class);
 

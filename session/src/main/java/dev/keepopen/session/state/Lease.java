@@ -10,69 +10,98 @@ import dev.keepopen.session.Result;
 import dev.keepopen.session.ResultCollector;
 import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.SqlException;
+import dev.keepopen.session.StateChange;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.accounts.Identity;
+import dev.keepopen.session.cluster.Loan;
+import dev.keepopen.session.engine.Batch;
+import dev.keepopen.session.engine.Collation;
 import dev.keepopen.session.engine.Collations;
 import dev.keepopen.session.engine.EngineInfo;
-import dev.keepopen.session.engine.EngineLink;
+import dev.keepopen.session.engine.VariableValues;
 import dev.keepopen.session.errors.ErrorCode;
-import dev.keepopen.session.sql.SqlSyntax;
 import dev.keepopen.session.variables.GlobalVariables;
+import io.netty.channel.EventLoop;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A session's use of a link, from login to logout. All that the session sends to the engine goes
+ * A session's use of links, from login to logout. All that the session sends to the engine goes
  * through here, so nothing can reach a link that has been given back.
  */
 public final class Lease {
+  /** The assignments under which every link runs. */
+  public static final String TRACKERS_ON =
+      "session_track_system_variables = '*', session_track_schema = ON,"
+          + " session_track_state_change = ON, session_track_transaction_info = 'CHARACTERISTICS'";
+
   private static final Logger LOG = LoggerFactory.getLogger(Lease.class);
   private static final int MUST_CHANGE_PASSWORD = 1820;
-  private static final String TRACKERS_ON =
-      "session_track_system_variables = '*', session_track_schema = ON,"
-          + " session_track_state_change = ON";
   private static final Command DESCRIBE_SESSION =
       new Command.Query("SELECT CURRENT_USER(), @@sql_mode, @@max_allowed_packet LIMIT 1");
 
+  private final EventLoop loop;
   private final SessionProfile profile;
   private final EngineInfo engine;
   private final GlobalVariables globals;
-  private final long threadId;
-  private @Nullable EngineLink link;
+  private int generation;
+  private @Nullable VariableValues defaults;
+  private boolean multiStatements;
   private boolean passwordExpired;
   private boolean profileApplied;
 
-  // Process lists read it from other threads.
+  // Process lists read these from other threads.
+  private volatile @Nullable Loan loan;
   private volatile SessionState state;
 
   public Lease(
-      EngineLink link,
+      EventLoop loop,
       SessionProfile profile,
       String schema,
       EngineInfo engine,
       GlobalVariables globals) {
-    this.link = link;
-    this.threadId = link.threadId();
+    this.loop = loop;
     this.profile = profile;
     this.engine = engine;
     this.globals = globals;
+    this.multiStatements = profile.capabilities().contains(Capability.MULTI_STATEMENTS);
     this.state = freshState(schema);
+  }
+
+  public EventLoop loop() {
+    return loop;
   }
 
   public SessionProfile profile() {
     return profile;
   }
 
+  public EngineInfo engine() {
+    return engine;
+  }
+
   public SessionState state() {
     return state;
   }
 
-  /** The engine's id for the link. */
-  public long threadId() {
-    return threadId;
+  /** Null while the session has no link. */
+  public @Nullable Loan loan() {
+    return loan;
+  }
+
+  /** Changes whenever the link does, which ends the life of the link's statement ids. */
+  public int generation() {
+    return generation;
+  }
+
+  /** The values that the link's variables started from; null if the engine does not tell. */
+  public @Nullable VariableValues defaults() {
+    return defaults;
   }
 
   public boolean isPasswordExpired() {
@@ -80,27 +109,68 @@ public final class Lease {
   }
 
   public boolean allowsMultiStatements() {
-    return link != null && link.allowsMultiStatements();
+    return multiStatements;
   }
 
   /** Whether the engine is working on something for this session. */
   public boolean isBusy() {
-    return link != null && !link.isIdle();
+    Loan held = loan;
+    return held != null && !held.link().isIdle();
+  }
+
+  /** Takes a link that has just logged in. */
+  public void attach(Loan fresh) {
+    loan = fresh;
+    defaults = fresh.node().defaults();
+    state.linkChanged();
+    if (multiStatements != fresh.link().allowsMultiStatements()) {
+      fresh.link().send(new Command.SetOption(multiStatements), new DiscardingSink());
+    }
+  }
+
+  /** Hands the link to the caller. Commands fail until another is attached. */
+  public Loan release() {
+    Loan released = requireNonNull(loan, "there is no link");
+    loan = null;
+    generation++;
+    released.link().onLoss(null);
+    return released;
   }
 
   public void send(Command command, ResultSink sink) {
-    queue(command, sink);
-    if (link != null) {
-      link.flush();
+    Loan held = loan;
+    if (held == null) {
+      sink.error(ErrorCode.INTERRUPTED.error());
+      sink.done();
+      return;
     }
+    if (command instanceof Command.SetOption option) {
+      multiStatements = option.multiStatements();
+    }
+    held.link().send(command, sink);
+    held.link().flush();
+  }
+
+  /** Runs a command of ours whose changes the client must not hear of. */
+  public CompletableFuture<List<Result>> run(Command command) {
+    ResultCollector collector = new ResultCollector();
+    send(command, collector);
+    return collector.results();
+  }
+
+  /** The same for several. Throws a SqlException if there is no link. */
+  public Batch batch() {
+    Loan held = loan;
+    if (held == null) {
+      throw ErrorCode.INTERRUPTED.exception();
+    }
+    return new Batch(held.link(), loop);
   }
 
   /** Runs a statement of ours as the client's account. What it changes is reported later. */
   public CompletableFuture<Result> ask(Bytes sql) {
-    ResultCollector collector = new ResultCollector();
-    send(new Command.Query(sql), collector);
-    return collector
-        .results()
+    state.diagnostics().disturbed();
+    return run(new Command.Query(sql))
         .thenApply(
             results -> {
               state.observe(results.get(0).completion());
@@ -108,27 +178,51 @@ public final class Lease {
             });
   }
 
-  /** Prepares a link that has just logged in. It takes one round trip. */
-  public CompletableFuture<Void> start() {
-    boolean multiStatements = profile.capabilities().contains(Capability.MULTI_STATEMENTS);
-    if (multiStatements != allowsMultiStatements()) {
-      queue(new Command.SetOption(multiStatements), new ResultCollector());
+  /** Does some work on the link under the settings of an earlier time. */
+  public <T> CompletableFuture<T> inContext(
+      ParseContext earlier, Supplier<CompletableFuture<T>> work) {
+    ParseContext present = state.context();
+    Loan held = loan;
+    if (held == null || earlier.equals(present)) {
+      return work.get();
     }
-    return setUp();
+    CompletableFuture<T> outcome = earlier.enter(present, batch()).thenCompose(in -> work.get());
+    return outcome
+        .handle((value, failure) -> null)
+        .thenCompose(
+            done ->
+                present
+                    .enter(earlier, batch())
+                    .whenComplete(
+                        (back, failure) -> {
+                          if (failure != null && held.equals(loan)) {
+                            held.link().close(); // Nothing may run under the wrong settings.
+                          }
+                        }))
+        .thenCompose(back -> outcome);
   }
 
   /** Drops all state but the schema, in one round trip. */
   public CompletableFuture<Void> reset() {
-    ResultCollector reset = new ResultCollector();
-    queue(new Command.Reset(), reset);
+    Batch batch = batch();
+    CompletableFuture<Result> reset = batch.add(new Command.Reset());
     state = freshState(state.schema());
+    defaults = requireNonNull(loan).node().defaults();
     profileApplied = false;
-    return CompletableFuture.allOf(reset.results(), setUp());
+    return setUp(batch).thenRun(reset::join);
   }
 
-  /** Whether {@link #setUp} has to run again before the session can be trusted to be tracked. */
-  public boolean needsSetUp() {
-    return passwordExpired || state.linkTrackersChanged();
+  /** What has to happen after a statement and before its answer ends; null for nothing. */
+  public @Nullable CompletableFuture<Void> followUp(boolean succeeded) {
+    Loan held = loan;
+    if (held == null) {
+      return null;
+    }
+    if (succeeded && (passwordExpired || state.linkTrackersChanged())) {
+      return setUp();
+    }
+    // Sessions that change links have to know what a new link starts from.
+    return state.takeGlobalsChanged() ? held.node().check().thenRunAsync(() -> {}, loop) : null;
   }
 
   /**
@@ -136,22 +230,18 @@ public final class Lease {
    * expired password the engine refuses some of it, until the client has set a new one.
    */
   public CompletableFuture<Void> setUp() {
-    ResultCollector description = new ResultCollector();
-    ResultCollector settings = new ResultCollector();
-    queue(DESCRIBE_SESSION, description);
+    return setUp(batch());
+  }
+
+  private CompletableFuture<Void> setUp(Batch batch) {
+    CompletableFuture<Result> description = batch.add(DESCRIBE_SESSION);
     String assignments = profileApplied ? TRACKERS_ON : profile.assignments() + ", " + TRACKERS_ON;
-    send(new Command.Query("SET " + assignments), settings);
-    CompletableFuture<Void> applied =
-        settings
-            .results()
-            .thenAccept(
-                results -> {
-                  profileApplied = true;
-                  state.linkWasSetUp(results.get(0).completion().status());
-                });
-    CompletableFuture<Void> checked =
-        description.results().thenAccept(results -> check(results.get(0).rows().get(0)));
-    return CompletableFuture.allOf(checked, applied)
+    CompletableFuture<Result> settings = batch.add("SET " + assignments);
+    CompletableFuture<Void> checked = description.thenAccept(this::describe);
+    CompletableFuture<Void> applied = settings.thenAccept(this::applied);
+    return batch
+        .send()
+        .thenCompose(answered -> CompletableFuture.allOf(checked, applied))
         .handle(
             (done, failure) -> {
               passwordExpired = failure != null && ErrorCode.hasCode(failure, MUST_CHANGE_PASSWORD);
@@ -162,18 +252,27 @@ public final class Lease {
             });
   }
 
-  /** Ends the lease and hands the link to the caller. Later commands fail. */
-  public EngineLink release() {
-    EngineLink released = requireNonNull(link, "the lease has ended");
-    link = null;
-    released.onLoss(null);
-    return released;
+  private void describe(Result description) {
+    TextRow row = description.rows().get(0);
+    Collations collations = engine.collations();
+    checkAccount(collations.text(row, 0));
+    state.variableChanged("sql_mode", collations.text(row, 1).intern());
+    state.setMaxAllowedPacket(Long.parseLong(collations.text(row, 2)));
   }
 
-  private void check(TextRow description) {
-    Collations collations = engine.collations();
+  private void applied(Result settings) {
+    profileApplied = true;
+    state.linkWasSetUp(settings.completion().status());
+    for (StateChange change : settings.completion().changes()) {
+      if (change.name().equals("sql_mode")) {
+        state.variableChanged(change.name(), change.value().toString().intern());
+      }
+    }
+  }
+
+  /** Throws the login's denial unless this, a link's CURRENT_USER(), is the client's account. */
+  public void checkAccount(String resolved) {
     Identity identity = profile.identity();
-    String resolved = collations.text(description, 0);
     if (!Ascii.equalsIgnoreCase(resolved, identity.account().name())) {
       LOG.warn(
           "Refused a login: the client matches account {}, but coming from this server the engine"
@@ -182,20 +281,14 @@ public final class Lease {
           resolved);
       throw new SqlException(identity.denial());
     }
-    state.learn(collations.text(description, 1), Long.parseLong(collations.text(description, 2)));
-  }
-
-  private void queue(Command command, ResultSink sink) {
-    if (link == null) {
-      sink.error(ErrorCode.INTERRUPTED.error());
-      sink.done();
-    } else {
-      link.send(command, sink);
-    }
   }
 
   private SessionState freshState(String schema) {
-    SqlSyntax syntax = engine.standardSyntax().withCharacterSet(profile.collation().characterSet());
-    return new SessionState(globals.newSession(), syntax, schema);
+    Collation collation = profile.collation();
+    String set = collation.characterSetName();
+    return new SessionState(
+        globals.newSession(),
+        engine.standardSyntax().withCharacterSet(collation.characterSet()),
+        new ParseContext(schema, "", set, set, collation.name()));
   }
 }

@@ -2,7 +2,10 @@ package dev.keepopen.session.state;
 
 import dev.keepopen.session.Capability;
 import dev.keepopen.session.accounts.Identity;
+import dev.keepopen.session.cluster.LinkRequest;
 import dev.keepopen.session.engine.Collation;
+import dev.keepopen.session.engine.LinkOptions;
+import io.netty.channel.EventLoop;
 import java.util.Map;
 import java.util.Set;
 
@@ -15,7 +18,12 @@ public record SessionProfile(
     Identity identity,
     Collation collation,
     Set<Capability> capabilities,
+    LinkOptions linkOptions,
     Map<String, String> attributes) {
+
+  public LinkRequest linkRequest(EventLoop loop, String schema) {
+    return new LinkRequest(loop, linkOptions, identity.credential(), schema);
+  }
 
   /** The assignments that give a fresh link this client's settings. */
   String assignments() {

@@ -1,15 +1,19 @@
 package dev.keepopen.session.state;
 
 import com.google.common.collect.ImmutableList;
+import com.google.common.collect.ImmutableSet;
 import dev.keepopen.session.Completion;
 import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.StateChange;
+import dev.keepopen.session.operations.Pin;
 import dev.keepopen.session.sql.CharacterSet;
 import dev.keepopen.session.sql.SqlSyntax;
 import dev.keepopen.session.variables.CoreVariables;
 import dev.keepopen.session.variables.SessionVariables;
 import dev.keepopen.session.variables.Variable;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /** What we know of a session's state, kept current from the link's trackers. */
 public final class SessionState {
@@ -17,23 +21,32 @@ public final class SessionState {
       ImmutableList.of(
           CoreVariables.TRACK_SYSTEM_VARIABLES,
           CoreVariables.TRACK_SCHEMA,
-          CoreVariables.TRACK_STATE_CHANGE);
+          CoreVariables.TRACK_STATE_CHANGE,
+          CoreVariables.TRACK_TRANSACTION_INFO);
+
+  /** Their values cannot be read back, or mean something for one connection only. */
+  public static final ImmutableSet<String> UNREADABLE_VARIABLES =
+      ImmutableSet.of("rand_seed1", "rand_seed2", "pseudo_thread_id");
 
   private final SessionVariables variables;
   private final Trackers trackers;
+  private final Diagnostics diagnostics = new Diagnostics();
+  private final Map<String, TextStatement> textStatements = new HashMap<>(0);
+  private Footprint footprint = new Footprint();
   private SqlSyntax syntax;
   private ServerStatus status = new ServerStatus(ServerStatus.AUTOCOMMIT);
   private long maxAllowedPacket = 1 << 20;
   private boolean linkTrackersChanged;
+  private boolean globalsChanged;
 
   // Process lists read it from other threads.
-  private volatile String schema;
+  private volatile ParseContext context;
 
-  SessionState(SessionVariables variables, SqlSyntax syntax, String schema) {
+  SessionState(SessionVariables variables, SqlSyntax syntax, ParseContext context) {
     this.variables = variables;
     this.trackers = new Trackers(variables);
     this.syntax = syntax;
-    this.schema = schema;
+    this.context = context;
   }
 
   public SessionVariables variables() {
@@ -44,13 +57,30 @@ public final class SessionState {
     return trackers;
   }
 
+  public Diagnostics diagnostics() {
+    return diagnostics;
+  }
+
+  public Footprint footprint() {
+    return footprint;
+  }
+
+  /** By {@link TextStatement#key}. */
+  public Map<String, TextStatement> textStatements() {
+    return textStatements;
+  }
+
   public SqlSyntax syntax() {
     return syntax;
   }
 
+  public ParseContext context() {
+    return context;
+  }
+
   /** The default schema, or empty. */
   public String schema() {
-    return schema;
+    return context.schema();
   }
 
   public ServerStatus status() {
@@ -73,17 +103,30 @@ public final class SessionState {
   /** Takes in a completion that the client will not see; its changes wait for the next. */
   public void observe(Completion completion) {
     status = completion.status().lasting();
+    if (completion.changes().isEmpty()) {
+      return;
+    }
+    String collation = null;
     for (StateChange change : completion.changes()) {
       if (change.type() == StateChange.Type.SCHEMA) {
-        schema = change.value().toString();
+        context = context.withSchema(change.value().toString());
+      } else if (change.type() == StateChange.Type.STATE_CHANGE) {
+        footprint.suspect();
+      } else if (change.name().equals("collation_connection")) {
+        collation = change.value().toString();
       } else if (change.type() == StateChange.Type.SYSTEM_VARIABLE) {
         variableChanged(change.name(), change.value().toString());
       }
       trackers.record(change);
     }
+    if (collation != null) {
+      variableChanged("collation_connection", collation); // After its character set.
+    }
   }
 
-  private void variableChanged(String name, String value) {
+  /** Takes in the value of one of the engine's variables. */
+  public void variableChanged(String name, String value) {
+    context = context.withVariable(name, value);
     switch (name) {
       case "sql_mode" -> syntax = syntax.withSqlMode(value);
       case "character_set_client" -> syntax = syntax.withCharacterSet(CharacterSet.named(value));
@@ -92,6 +135,9 @@ public final class SessionState {
           if (setting.name().equals(name)) {
             adopt(setting, value);
           }
+        }
+        if (UNREADABLE_VARIABLES.contains(name)) {
+          footprint.hold(Pin.VARIABLES, name);
         }
       }
     }
@@ -103,6 +149,23 @@ public final class SessionState {
     linkTrackersChanged = true;
   }
 
+  /** The default schema is gone, and the client hears of it as if it had dropped it itself. */
+  public void schemaLost() {
+    context = context.withSchema("");
+    trackers.record(StateChange.of(StateChange.Type.SCHEMA, ""));
+  }
+
+  /** A statement may have set global variables. */
+  public void globalsChanged() {
+    globalsChanged = true;
+  }
+
+  boolean takeGlobalsChanged() {
+    boolean changed = globalsChanged;
+    globalsChanged = false;
+    return changed;
+  }
+
   boolean linkTrackersChanged() {
     return linkTrackersChanged;
   }
@@ -112,8 +175,11 @@ public final class SessionState {
     linkTrackersChanged = false;
   }
 
-  void learn(String sqlMode, long packetLimit) {
-    syntax = syntax.withSqlMode(sqlMode);
-    maxAllowedPacket = packetLimit;
+  void linkChanged() {
+    footprint = new Footprint();
+  }
+
+  void setMaxAllowedPacket(long limit) {
+    maxAllowedPacket = limit;
   }
 }

@@ -12,8 +12,16 @@ import java.util.List;
 public final class Trackers {
   private static final StateChange RESET = StateChange.of(StateChange.Type.STATE_CHANGE, "0");
 
+  private static final StateChange NO_TRANSACTION =
+      StateChange.of(StateChange.Type.TRANSACTION_STATE, "________");
+  private static final StateChange NO_CHARACTERISTICS =
+      StateChange.of(StateChange.Type.TRANSACTION_CHARACTERISTICS, "");
+
   private final SessionVariables settings;
   private final List<StateChange> pending = new ArrayList<>(0);
+
+  private StateChange transactionState = NO_TRANSACTION;
+  private StateChange transactionCharacteristics = NO_CHARACTERISTICS;
 
   Trackers(SessionVariables settings) {
     this.settings = settings;
@@ -21,8 +29,29 @@ public final class Trackers {
 
   /** Records a change. It replaces an unreported one to the same thing. */
   public void record(StateChange change) {
+    if (change.type() == StateChange.Type.TRANSACTION_STATE) {
+      transactionState = change;
+    } else if (change.type() == StateChange.Type.TRANSACTION_CHARACTERISTICS) {
+      transactionCharacteristics = change;
+    }
     pending.removeIf(change::isAboutSameThing);
     pending.add(change);
+  }
+
+  /** Eight flags: the first is {@code _} outside a transaction, the last {@code L} under locks. */
+  public String transactionState() {
+    return transactionState.value().toString();
+  }
+
+  /** The statements that would give a transaction the present one's characteristics. */
+  public String transactionCharacteristics() {
+    return transactionCharacteristics.value().toString();
+  }
+
+  /** Reports both as they stand, as engines do when a client asks for them. */
+  public void reportTransaction() {
+    record(transactionState);
+    record(transactionCharacteristics);
   }
 
   public void stateChanged() {
@@ -54,8 +83,10 @@ public final class Trackers {
       case SYSTEM_VARIABLE -> names.includes(change.name());
       case SCHEMA -> settings.get(CoreVariables.TRACK_SCHEMA);
       case STATE_CHANGE -> change.equals(RESET) || settings.get(CoreVariables.TRACK_STATE_CHANGE);
-      // The engine sends these only if this client switched them on.
-      case GTIDS, TRANSACTION_CHARACTERISTICS, TRANSACTION_STATE -> true;
+      case GTIDS -> true; // The engine sends these only if this client switched them on.
+      case TRANSACTION_CHARACTERISTICS ->
+          settings.get(CoreVariables.TRACK_TRANSACTION_INFO).equals("CHARACTERISTICS");
+      case TRANSACTION_STATE -> !settings.get(CoreVariables.TRACK_TRANSACTION_INFO).equals("OFF");
     };
   }
 }

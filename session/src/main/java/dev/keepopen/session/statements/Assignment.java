@@ -71,6 +71,9 @@ final class Assignment<T> {
     if (!variable.equals(CoreVariables.TRACK_STATE_CHANGE)) {
       state.trackers().stateChanged();
     }
+    if (variable.equals(CoreVariables.TRACK_TRANSACTION_INFO)) {
+      state.trackers().reportTransaction();
+    }
   }
 
   Optional<SqlError> warning() {
@@ -111,9 +114,11 @@ final class Assignment<T> {
       }
       return clamped;
     }
-    if (type == String.class && given instanceof String) {
+    boolean ordinal =
+        given instanceof BigInteger && variable.equals(CoreVariables.TRACK_TRANSACTION_INFO);
+    if (type == String.class && (given instanceof String || ordinal)) {
       try {
-        return variable.normalize(type.cast(given));
+        return variable.normalize(type.cast(given.toString()));
       } catch (IllegalArgumentException invalid) {
         throw wrongValue(given);
       }

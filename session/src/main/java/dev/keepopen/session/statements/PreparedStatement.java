@@ -7,6 +7,8 @@ import dev.keepopen.session.Parameter;
 import dev.keepopen.session.Prepared;
 import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.ServerStatus;
+import dev.keepopen.session.SqlError;
+import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.sql.Rewrite;
 import dev.keepopen.session.sql.Tokens;
 import dev.keepopen.session.state.ForwardingSink;
@@ -15,6 +17,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** One prepared statement of a session, and its counterpart on the link. */
@@ -23,7 +26,9 @@ final class PreparedStatement {
   private final Bytes sql;
   private final @Nullable Rewrite rewrite;
   private final boolean runsAsText;
-  private final Prepared onLink;
+  private final Prepared description;
+  private final LinkStatement onLink;
+  private @Nullable SqlError longDataFailure;
   private final Map<Integer, ByteArrayOutputStream> longData = new HashMap<>(0);
 
   /**
@@ -36,7 +41,9 @@ final class PreparedStatement {
       Bytes sql,
       @Nullable Rewrite rewrite,
       boolean runsAsText,
-      Prepared onLink) {
+      Prepared description,
+      LinkStatement onLink) {
+    this.description = description;
     this.context = context;
     this.sql = sql;
     this.rewrite = rewrite;
@@ -48,12 +55,12 @@ final class PreparedStatement {
     return sql;
   }
 
-  int idOnLink() {
-    return onLink.id();
+  LinkStatement onLink() {
+    return onLink;
   }
 
   int parameterCount() {
-    return onLink.parameters().size();
+    return description.parameters().size();
   }
 
   boolean runsAsText() {
@@ -61,27 +68,52 @@ final class PreparedStatement {
   }
 
   void execute(Command.Execute command, QueryRunner queries, ResultSink sink) {
-    if (rewrite != null && runsAsText) {
+    if (longDataFailure != null) {
+      sink.error(longDataFailure);
+      longDataFailure = null;
+      sink.done();
+    } else if (rewrite != null
+        && !runsAsText
+        && parameterCount() > 0
+        && needsCarriedAnswers(rewrite, command)) {
+      // Literals in the text would have other types than the parameters.
+      Rewrite variant = new Substitutions(context, rewrite.tokens()).forPreparing();
+      CarriedAnswers.substitute(variant, context.state().diagnostics());
+      context.engine().dialect().translate(variant);
+      onLink.executeVariant(
+          variant.sql(),
+          id -> new Command.Execute(id, command.parameters(), false),
+          new RewrittenSink(context, variant, sink));
+    } else if (rewrite != null && (runsAsText || needsCarriedAnswers(rewrite, command))) {
       Bytes bound = bind(rewrite.tokens(), command.parameters());
       longData.clear();
       queries.run(new Command.Query(bound), new PreparedNames(sink));
     } else {
-      send(new Command.Execute(idOnLink(), command.parameters(), command.cursor()), sink);
+      send(id -> new Command.Execute(id, command.parameters(), command.cursor()), sink);
     }
   }
 
-  /** Sends an execution that already carries the link's id. */
-  void send(Command execution, ResultSink sink) {
-    context
-        .lease()
-        .send(execution, rewrite == null ? sink : new RewrittenSink(context, rewrite, sink));
+  private boolean needsCarriedAnswers(Rewrite text, Command.Execute command) {
+    return context.state().diagnostics().isCarried()
+        && !command.cursor()
+        && !onLink.hasLongData()
+        && CarriedAnswers.areAskedFor(text.tokens());
+  }
+
+  /** Sends an execution, which is made from the link's id. */
+  void send(IntFunction<Command> execution, ResultSink sink) {
+    onLink.execute(execution, rewrite == null ? sink : new RewrittenSink(context, rewrite, sink));
   }
 
   void sendLongData(Command.SendLongData command, ResultSink sink) {
     if (!runsAsText) {
-      context
-          .lease()
-          .send(new Command.SendLongData(idOnLink(), command.parameter(), command.data()), sink);
+      onLink
+          .sendLongData(command.parameter(), command.data())
+          .whenComplete(
+              (sent, failure) -> {
+                longDataFailure = failure == null ? longDataFailure : ErrorCode.describe(failure);
+                sink.done();
+              });
       return;
     }
     // Past the limit the text cannot be sent anyway, so there is no point in keeping more.
@@ -96,7 +128,12 @@ final class PreparedStatement {
 
   void reset(ResultSink sink) {
     longData.clear();
-    context.lease().send(new Command.ResetStatement(idOnLink()), sink);
+    longDataFailure = null;
+    if (onLink.exists()) {
+      onLink.reset(sink);
+    } else {
+      context.succeed(sink);
+    }
   }
 
   private Bytes bind(Tokens tokens, List<Parameter> parameters) {
@@ -125,8 +162,8 @@ final class PreparedStatement {
     @Override
     public void columns(List<Column> columns, ServerStatus status) {
       List<Column> named = new ArrayList<>(columns);
-      for (int i = 0; columns.size() == onLink.columns().size() && i < columns.size(); i++) {
-        named.set(i, columns.get(i).withName(onLink.columns().get(i).name()));
+      for (int i = 0; columns.size() == description.columns().size() && i < columns.size(); i++) {
+        named.set(i, columns.get(i).withName(description.columns().get(i).name()));
       }
       super.columns(named, status);
     }

@@ -44,7 +44,7 @@ public final class PreparedStatements {
     Bytes sql = command.sql();
     Tokens tokens = queries.needsAttention(sql) ? onlyStatement(sql) : null;
     if (tokens == null) {
-      context.lease().send(command, new Registration(sql, null, false, sink));
+      context.lease().send(command, new Registration(sql, sql, null, false, sink));
       return;
     }
     try {
@@ -56,7 +56,9 @@ public final class PreparedStatements {
       boolean runsAsText = own != null || substitutions.variesOverTime();
       context
           .lease()
-          .send(new Command.Prepare(forEngine), new Registration(sql, rewrite, runsAsText, sink));
+          .send(
+              new Command.Prepare(forEngine),
+              new Registration(sql, forEngine, rewrite, runsAsText, sink));
     } catch (SqlException refusal) {
       context.fail(refusal.error(), sink);
     }
@@ -77,18 +79,16 @@ public final class PreparedStatements {
     if (statement.runsAsText() || !context.engine().dialect().isMariaDb()) {
       context.fail(ErrorCode.NOT_SUPPORTED.error("this statement in a batch"), sink);
     } else {
-      statement.send(new Command.ExecuteBatch(statement.idOnLink(), command.rows()), sink);
+      statement.send(id -> new Command.ExecuteBatch(id, command.rows()), sink);
     }
   }
 
   public void fetch(Command.Fetch command, ResultSink sink) {
     PreparedStatement statement = find(command.statementId(), "mysqld_stmt_fetch", sink);
-    if (statement != null) {
-      context
-          .lease()
-          .send(
-              new Command.Fetch(statement.idOnLink(), command.rows()),
-              new NoCursorRewording(command.statementId(), sink));
+    if (statement != null && statement.onLink().exists()) {
+      statement.onLink().fetch(command.rows(), new NoCursorRewording(command.statementId(), sink));
+    } else if (statement != null) {
+      context.fail(ErrorCode.NO_OPEN_CURSOR.error(command.statementId()), sink);
     }
   }
 
@@ -114,7 +114,7 @@ public final class PreparedStatements {
       sink.done();
     } else {
       context.state().trackers().stateChanged();
-      context.lease().send(new Command.CloseStatement(statement.idOnLink()), sink);
+      statement.onLink().close(sink);
     }
   }
 
@@ -153,11 +153,18 @@ public final class PreparedStatements {
   /** Gives a statement that the link has prepared its id in this session. */
   private final class Registration extends ForwardingSink {
     private final Bytes sql;
+    private final Bytes forEngine;
     private final @Nullable Rewrite rewrite;
     private final boolean runsAsText;
 
-    Registration(Bytes sql, @Nullable Rewrite rewrite, boolean runsAsText, ResultSink sink) {
+    Registration(
+        Bytes sql,
+        Bytes forEngine,
+        @Nullable Rewrite rewrite,
+        boolean runsAsText,
+        ResultSink sink) {
       super(sink);
+      this.forEngine = forEngine;
       this.sql = sql;
       this.rewrite = rewrite;
       this.runsAsText = runsAsText;
@@ -170,12 +177,13 @@ public final class PreparedStatements {
       do {
         lastId = lastId == Integer.MAX_VALUE ? 1 : lastId + 1;
       } while (byId.containsKey(lastId));
-      Prepared onLink =
-          new Prepared(made.id(), made.parameters(), columns, made.warnings(), made.status());
-      byId.put(lastId, new PreparedStatement(context, sql, rewrite, runsAsText, onLink));
+      Prepared description =
+          new Prepared(lastId, made.parameters(), columns, made.warnings(), made.status());
+      LinkStatement onLink = new LinkStatement(context.lease(), forEngine, made.id());
+      byId.put(
+          lastId, new PreparedStatement(context, sql, rewrite, runsAsText, description, onLink));
       context.state().trackers().stateChanged();
-      super.prepared(
-          new Prepared(lastId, made.parameters(), columns, made.warnings(), made.status()));
+      super.prepared(description);
     }
   }
 

@@ -8,6 +8,7 @@ import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
+import dev.keepopen.session.operations.Pin;
 import dev.keepopen.session.sql.Lexer;
 import dev.keepopen.session.sql.Rewrite;
 import dev.keepopen.session.sql.SqlSyntax;
@@ -27,7 +28,8 @@ public final class QueryRunner {
   }
 
   public void run(Command.Query query, ResultSink sink) {
-    if (needsAttention(query.sql())) {
+    // The statement that ends a transaction also frees a link that its savepoints pinned.
+    if (needsAttention(query.sql()) || context.state().footprint().holds(Pin.TRANSACTION)) {
       runFirstStatement(query.sql(), sink);
     } else {
       context.lease().send(query, sink);
@@ -67,10 +69,11 @@ public final class QueryRunner {
         new Substitutions(context, tokens).withCurrentValues(),
         sink,
         rewrite -> {
-          if (own == null) {
-            runOnEngine(rewrite, sink);
-          } else {
+          if (own != null) {
             own.run(context, rewrite, sink);
+          } else if (!TextStatements.run(context, rewrite, sink)
+              && !CarriedAnswers.show(context, tokens, sink)) {
+            runOnEngine(rewrite, sink);
           }
         });
   }
@@ -131,7 +134,8 @@ public final class QueryRunner {
       }
       ResultSink sink = detach();
       sink.flush();
-      sink.whenReady(() -> run(new Command.Query(rest), sink));
+      // Scanning the rest again before each statement would take quadratic time.
+      sink.whenReady(() -> runFirstStatement(rest, sink));
     }
   }
 }

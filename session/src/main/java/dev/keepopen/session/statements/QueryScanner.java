@@ -14,9 +14,28 @@ import java.util.List;
 /** Tells in one pass, without allocating tokens, whether a query can go to the engine as it is. */
 public final class QueryScanner {
   private static final WordSet INTERCEPTED =
-      WordSet.of("KILL", "SHUTDOWN", "SHOW", "FLUSH", "CALL");
+      WordSet.of(
+          "KILL",
+          "SHUTDOWN",
+          "SHOW",
+          "FLUSH",
+          "CALL",
+          "SET",
+          "CREATE",
+          "ALTER",
+          "RENAME",
+          "DROP",
+          "PREPARE",
+          "EXECUTE",
+          "DEALLOCATE",
+          "HANDLER",
+          "XA",
+          "SAVEPOINT",
+          "LOCK",
+          "UNLOCK",
+          "BACKUP");
   private static final WordSet WITHOUT_ROWS =
-      WordSet.of("INSERT", "UPDATE", "DELETE", "REPLACE", "SET", "COMMIT", "START", "DROP", "USE");
+      WordSet.of("INSERT", "UPDATE", "DELETE", "REPLACE", "COMMIT", "START", "USE");
 
   private final WordSet ownVariables;
   private final WordSet ownNames;
@@ -26,6 +45,8 @@ public final class QueryScanner {
     this.ownVariables = WordSet.of(globals.all().stream().map(Variable::name).toList());
     List<String> names = new ArrayList<>(VirtualTables.NAMES);
     names.addAll(List.of("CONNECTION_ID", "IS_USED_LOCK"));
+    names.addAll(Effects.NAMES);
+    names.addAll(CarriedAnswers.NAMES);
     this.ownNames = WordSet.of(names);
     this.dialect = dialect;
   }
@@ -41,7 +62,7 @@ public final class QueryScanner {
     boolean variablesMayFollow = false;
     boolean mayHaveRows = false;
     for (TokenType type = token.next(); type != TokenType.END; type = token.next()) {
-      variablesMayFollow |= type == TokenType.SYSTEM_VARIABLE || (atStart && token.is("SET"));
+      variablesMayFollow |= type == TokenType.SYSTEM_VARIABLE;
       if (type == TokenType.USER_VARIABLE
           || (atStart && (token.isAnyOf(INTERCEPTED) || (mayHaveRows && !token.isSymbol(";"))))
           || (variablesMayFollow && token.isAnyOf(ownVariables))

@@ -4,21 +4,22 @@ import dev.keepopen.session.Column;
 import dev.keepopen.session.Completion;
 import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.ServerStatus;
+import dev.keepopen.session.SqlError;
 import dev.keepopen.session.sql.Rewrite;
 import dev.keepopen.session.state.ForwardingSink;
 import java.util.List;
 
 /** Hides a rewrite from the client, and records the effects that only the lexer can see. */
 final class RewrittenSink extends ForwardingSink {
-  private final StatementContext context;
   private final Rewrite rewrite;
-  private boolean completedBefore;
+  private final Effects effects;
+  private boolean recorded;
   private boolean inProgram;
 
   RewrittenSink(StatementContext context, Rewrite rewrite, ResultSink sink) {
     super(sink);
-    this.context = context;
     this.rewrite = rewrite;
+    this.effects = new Effects(context, rewrite.tokens());
     this.inProgram = Statements.runsProgram(rewrite.tokens());
   }
 
@@ -34,19 +35,24 @@ final class RewrittenSink extends ForwardingSink {
   public void ok(Completion completion) {
     inProgram = false;
     super.ok(completion);
+    effects.recordCollation(); // After the trackers, which report the character set.
   }
 
   @Override
   protected Completion completed(Completion completion) {
-    if (!completedBefore) {
-      completedBefore = true;
-      if (Statements.assignsUserVariable(rewrite.tokens())) {
-        context.state().trackers().stateChanged();
-      }
-      if (Statements.flushesPrivileges(rewrite.tokens())) {
-        context.server().privilegesFlushed();
-      }
+    if (!recorded) {
+      recorded = true;
+      effects.succeeded();
     }
     return completion;
+  }
+
+  @Override
+  public void error(SqlError error) {
+    if (!recorded) {
+      recorded = true;
+      effects.failed(error);
+    }
+    super.error(error);
   }
 }

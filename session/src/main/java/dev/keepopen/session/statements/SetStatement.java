@@ -88,6 +88,9 @@ final class SetStatement implements OwnStatement {
         checked.thenCompose(all -> context.lease().ask(partForEngine(context, rewrite))),
         sink,
         result -> {
+          Effects effects = new Effects(context, rewrite.tokens());
+          effects.succeeded();
+          effects.recordCollation();
           assignments.forEach(Assignment::apply);
           Optional<SqlError> warning =
               assignments.stream().flatMap(assignment -> assignment.warning().stream()).findFirst();

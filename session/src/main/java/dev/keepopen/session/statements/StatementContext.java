@@ -1,6 +1,5 @@
 package dev.keepopen.session.statements;
 
-import com.google.common.base.Ascii;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Completion;
@@ -11,6 +10,7 @@ import dev.keepopen.session.engine.Collations;
 import dev.keepopen.session.engine.EngineInfo;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.sql.SqlSyntax;
+import dev.keepopen.session.state.Diagnostics;
 import dev.keepopen.session.state.Lease;
 import dev.keepopen.session.state.SessionState;
 import dev.keepopen.session.variables.StatusSource;
@@ -25,8 +25,6 @@ import java.util.function.Consumer;
 /** One logged-in session, as its statements see it. */
 public record StatementContext(
     int sessionId, EventLoop loop, Lease lease, StatusSource sessionStatus, ServerControl server) {
-  /** The longest text that MySQL's SIGNAL takes. */
-  private static final int SIGNAL_TEXT_LIMIT = 128;
 
   SessionState state() {
     return lease.state();
@@ -109,24 +107,12 @@ public record StatementContext(
 
   /** The engine raises the error, so that SHOW WARNINGS and SHOW ERRORS list it afterwards. */
   void fail(SqlError error, ResultSink sink) {
-    lease.send(new Command.Query(signal(error)), sink);
+    lease.send(new Command.Query(Diagnostics.signal(error, syntax())), sink);
   }
 
   /** Ends a statement that we carried out ourselves. */
   void succeed(ResultSink sink) {
     sink.ok(Completion.of(state().status()));
     sink.done();
-  }
-
-  /** The statement that raises an error, or a warning if its state says so. */
-  Bytes signal(SqlError condition) {
-    String text = condition.message().toString();
-    return syntax()
-        .builder()
-        .sql("SIGNAL SQLSTATE ")
-        .string(condition.sqlState())
-        .sql(" SET MYSQL_ERRNO = " + condition.code() + ", MESSAGE_TEXT = _utf8mb4 ")
-        .hex(Bytes.utf8(Ascii.truncate(text, SIGNAL_TEXT_LIMIT, "")))
-        .build();
   }
 }

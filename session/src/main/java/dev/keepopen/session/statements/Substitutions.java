@@ -12,6 +12,7 @@ import dev.keepopen.session.variables.Variable;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Puts our values where a statement reads what the engine does not know, or knows differently. */
 final class Substitutions {
@@ -23,6 +24,7 @@ final class Substitutions {
   private final Tokens tokens;
   private final VirtualTables tables;
   private boolean variesOverTime;
+  private @Nullable Boolean wantsSessionId;
 
   Substitutions(StatementContext context, Tokens tokens) {
     this.context = context;
@@ -52,6 +54,9 @@ final class Substitutions {
       return rewrite;
     }
     variesOverTime = tables.substitute(rewrite, visibleSessions);
+    if (running) {
+      CarriedAnswers.substitute(rewrite, context.state().diagnostics());
+    }
     for (int i = 0; i < tokens.size(); i++) {
       VariableReference reference = VariableReference.at(tokens, i, context.server().globals());
       if (reference != null && !SetStatement.isTarget(tokens, i)) {
@@ -76,9 +81,13 @@ final class Substitutions {
   }
 
   private boolean wantsSessionId() {
-    return tables.listSessions()
-        || IntStream.range(0, tokens.size())
-            .noneMatch(i -> ENGINE_THREAD_VIEWS.contains(tokens.lowerCaseName(i)));
+    if (wantsSessionId == null) {
+      wantsSessionId =
+          tables.listSessions()
+              || IntStream.range(0, tokens.size())
+                  .noneMatch(i -> ENGINE_THREAD_VIEWS.contains(tokens.lowerCaseName(i)));
+    }
+    return wantsSessionId;
   }
 
   /** A lock that no session of ours holds keeps the engine's id, which no session has. */

@@ -1,5 +1,6 @@
 package dev.keepopen.session.variables;
 
+import com.google.common.base.Ascii;
 import com.google.common.collect.ImmutableList;
 
 /** The variables that every server has, whichever endpoints it runs. */
@@ -14,6 +15,9 @@ public final class CoreVariables {
       Variable.bool("session_track_schema", true).perSession();
   public static final Variable<Boolean> TRACK_STATE_CHANGE =
       Variable.bool("session_track_state_change", false).perSession();
+  public static final Variable<String> TRACK_TRANSACTION_INFO =
+      Variable.text("session_track_transaction_info", "OFF", CoreVariables::transactionInfo)
+          .perSession();
   public static final Variable<Boolean> REQUIRE_SECURE_TRANSPORT =
       Variable.bool("require_secure_transport", false);
 
@@ -28,10 +32,24 @@ public final class CoreVariables {
           TRACK_SYSTEM_VARIABLES,
           TRACK_SCHEMA,
           TRACK_STATE_CHANGE,
+          TRACK_TRANSACTION_INFO,
           REQUIRE_SECURE_TRANSPORT,
           PORT,
           SOCKET,
           BIND_ADDRESS);
 
   private CoreVariables() {}
+
+  private static String transactionInfo(String value) {
+    return switch (Ascii.toUpperCase(value)) {
+      case "OFF", "0" -> "OFF";
+      case "STATE", "1" -> "STATE";
+      case "CHARACTERISTICS", "2" -> "CHARACTERISTICS";
+      default ->
+          throw new IllegalArgumentException(
+              "session_track_transaction_info is OFF, STATE or CHARACTERISTICS, not '"
+                  + value
+                  + "'");
+    };
+  }
 }

@@ -1,0 +1,138 @@
+package dev.keepopen.session.cluster;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.keepopen.session.Bytes;
+import dev.keepopen.session.Command;
+import dev.keepopen.session.engine.Dialect;
+import dev.keepopen.session.engine.ServiceLink;
+import dev.keepopen.session.engine.VariableCatalog;
+import dev.keepopen.session.engine.VariableValues;
+import dev.keepopen.session.errors.ErrorCode;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Learns what one engine offers, and watches its health and its variables' defaults. */
+final class Monitor {
+  private static final Logger LOG = LoggerFactory.getLogger(Monitor.class);
+  private static final String SYNCED = "4";
+  private static final List<Command> ROLE_IN_CLUSTER =
+      List.of(
+          new Command.Query(
+              "SHOW GLOBAL VARIABLES WHERE Variable_name IN ('read_only', 'wsrep_on')"),
+          new Command.Query(
+              "SHOW GLOBAL STATUS WHERE Variable_name IN"
+                  + " ('wsrep_cluster_status', 'wsrep_local_state', 'wsrep_local_state_comment')"));
+
+  /** What stays the same while an engine runs. Without a catalog no session can leave a link. */
+  private record Features(long threadId, LockView locks, @Nullable VariableCatalog catalog) {}
+
+  /**
+   * The outcome of a check that reached the engine.
+   *
+   * @param defaults what a new session's variables are
+   * @param problem why sessions should go elsewhere
+   */
+  record Finding(
+      LockView locks,
+      @Nullable VariableValues defaults,
+      boolean galera,
+      @Nullable String problem) {}
+
+  private final String name;
+  private final ServiceLink link;
+  private final boolean oneOfSeveral;
+  private volatile @Nullable Features features;
+
+  Monitor(String name, ServiceLink link, boolean oneOfSeveral) {
+    this.name = name;
+    this.link = link;
+    this.oneOfSeveral = oneOfSeveral;
+  }
+
+  CompletableFuture<Finding> check() {
+    return link.threadId()
+        .thenCompose(this::features)
+        .thenCompose(this::inspect)
+        .whenComplete(
+            (finding, failure) -> {
+              if (failure != null) {
+                features = null;
+              }
+            });
+  }
+
+  void close() {
+    link.close();
+  }
+
+  /** A new connection may lead to an engine that was restarted with other options. */
+  private CompletableFuture<Features> features(long threadId) {
+    Features known = features;
+    if (known != null && known.threadId == threadId) {
+      return completedFuture(known);
+    }
+    return link.serverVersion()
+        .thenCompose(version -> VariableCatalog.probe(link, Dialect.of(version)))
+        .exceptionally(this::withoutCatalog)
+        .thenCompose(
+            catalog ->
+                LockView.probe(link)
+                    .thenApply(locks -> features = new Features(threadId, locks, catalog)));
+  }
+
+  private @Nullable VariableCatalog withoutCatalog(Throwable failure) {
+    if (Cluster.isNodeFailure(failure)) {
+      throw new CompletionException(ErrorCode.unwrap(failure));
+    }
+    LOG.warn(
+        "Engine {} does not list its variables, so its connections cannot be shared. On MySQL the"
+            + " service account has to be able to read performance_schema. {}",
+        name,
+        ErrorCode.describe(failure));
+    return null;
+  }
+
+  private CompletableFuture<Finding> inspect(Features known) {
+    VariableCatalog catalog = known.catalog;
+    List<Command> commands = new ArrayList<>();
+    commands.add(new Command.Reset()); // The session's variables take the global values.
+    commands.add(
+        new Command.Query("SELECT " + (catalog == null ? "0" : catalog.expression()) + " LIMIT 1"));
+    commands.add(ServiceLink.SETUP);
+    if (oneOfSeveral) {
+      commands.addAll(ROLE_IN_CLUSTER);
+    }
+    return link.run(commands)
+        .thenApply(
+            results -> {
+              Bytes packed = requireNonNull(results.get(1).rows().get(0).bytes(0));
+              Map<String, String> facts = new HashMap<>();
+              results.stream()
+                  .skip(3)
+                  .flatMap(result -> result.rows().stream())
+                  .forEach(row -> facts.put(requireNonNull(row.string(0)), row.string(1)));
+              boolean galera = "ON".equals(facts.get("wsrep_on"));
+              VariableValues defaults = catalog == null ? null : catalog.parse(packed);
+              return new Finding(known.locks, defaults, galera, problem(facts, galera));
+            });
+  }
+
+  private static @Nullable String problem(Map<String, String> facts, boolean galera) {
+    if (galera && !"Primary".equals(facts.get("wsrep_cluster_status"))) {
+      return "not in the primary component";
+    }
+    if (galera && !SYNCED.equals(facts.get("wsrep_local_state"))) {
+      return "not synced: " + facts.get("wsrep_local_state_comment");
+    }
+    return facts.getOrDefault("read_only", "OFF").equals("OFF") ? null : "read only";
+  }
+}

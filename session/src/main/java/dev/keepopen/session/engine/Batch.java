@@ -1,0 +1,94 @@
+package dev.keepopen.session.engine;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.keepopen.session.Bytes;
+import dev.keepopen.session.Command;
+import dev.keepopen.session.Completion;
+import dev.keepopen.session.Result;
+import dev.keepopen.session.ResultCollector;
+import dev.keepopen.session.ServerStatus;
+import dev.keepopen.session.errors.ErrorCode;
+import io.netty.channel.EventLoop;
+import io.netty.util.concurrent.ScheduledFuture;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** Short commands of ours that share one round trip. Use it on the link's loop. */
+public final class Batch {
+  private static final Result NOTHING =
+      new Result(List.of(), List.of(), Completion.of(new ServerStatus(0)));
+
+  private final EngineLink link;
+  private final EventLoop loop;
+  private final List<CompletableFuture<Result>> answers = new ArrayList<>();
+
+  public Batch(EngineLink link, EventLoop loop) {
+    this.link = link;
+    this.loop = loop;
+  }
+
+  /** The command's first result. A failure counts only where the caller reads it. */
+  @CanIgnoreReturnValue
+  public CompletableFuture<Result> add(Command command) {
+    ResultCollector collector = new ResultCollector();
+    CompletableFuture<Result> answer =
+        collector.results().thenApply(results -> results.isEmpty() ? NOTHING : results.get(0));
+    answers.add(answer);
+    link.send(command, collector);
+    return answer;
+  }
+
+  @CanIgnoreReturnValue
+  public CompletableFuture<Result> add(Bytes sql) {
+    return add(new Command.Query(sql));
+  }
+
+  @CanIgnoreReturnValue
+  public CompletableFuture<Result> add(String sql) {
+    return add(new Command.Query(sql));
+  }
+
+  /** Completes once every command is answered. It fails only if the engine stalls. */
+  public CompletableFuture<Void> send() {
+    link.flush();
+    return guard(
+        link,
+        loop,
+        CompletableFuture.allOf(answers.toArray(CompletableFuture<?>[]::new))
+            .exceptionally(failure -> null));
+  }
+
+  /** Closes the link if the work on it takes too long, which fails the future. */
+  public static <T> CompletableFuture<T> guard(
+      EngineLink link, EventLoop loop, CompletableFuture<T> work) {
+    if (work.isDone()) {
+      return work;
+    }
+    CompletableFuture<T> guarded = new CompletableFuture<>();
+    AtomicBoolean stalled = new AtomicBoolean();
+    long seconds = ServiceLink.TIMEOUT.toSeconds();
+    ScheduledFuture<?> timeout =
+        loop.schedule(
+            () -> {
+              stalled.set(true);
+              link.close();
+            },
+            seconds,
+            TimeUnit.SECONDS);
+    work.whenComplete(
+        (value, failure) -> {
+          timeout.cancel(false);
+          if (stalled.get()) {
+            guarded.completeExceptionally(ErrorCode.ENGINE_STALLED.exception(seconds));
+          } else if (failure != null) {
+            guarded.completeExceptionally(failure);
+          } else {
+            guarded.complete(value);
+          }
+        });
+    return guarded;
+  }
+}

@@ -1,0 +1,135 @@
+package dev.keepopen.session.sharing;
+
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.keepopen.session.Bytes;
+import dev.keepopen.session.Result;
+import dev.keepopen.session.TextRow;
+import dev.keepopen.session.engine.Batch;
+import dev.keepopen.session.engine.Dialect;
+import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.operations.Pin;
+import dev.keepopen.session.sql.SqlBuilder;
+import dev.keepopen.session.state.Footprint;
+import dev.keepopen.session.state.Lease;
+import dev.keepopen.session.state.TextStatement;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+
+/**
+ * Looks for temporary tables and prepared statements that a routine may have made or dropped. No
+ * engine lists them all, but each counts per connection the statements that make them.
+ */
+final class HiddenState {
+  private static final int WRONG_ARGUMENTS = 1210;
+  private static final int NO_SUCH_TABLE = 1146;
+  private static final int UNKNOWN_SCHEMA = 1049;
+
+  private final Lease lease;
+  private final Footprint footprint;
+  private final Dialect dialect;
+  private final CompletableFuture<Result> counters;
+
+  /** Adds the first question to the batch. */
+  HiddenState(Lease lease, Batch batch) {
+    this.lease = lease;
+    footprint = lease.state().footprint();
+    dialect = lease.engine().dialect();
+    counters =
+        batch.add(
+            "SHOW SESSION STATUS WHERE Variable_name IN ('Com_prepare_sql', 'Com_dealloc_sql', '"
+                + dialect.temporaryTableCounter()
+                + "') AND Value <> '0'");
+  }
+
+  /** Adds the questions that the first answer raises. The future fails if the session is pinned. */
+  CompletableFuture<Void> check(Batch batch) {
+    return CompletableFuture.allOf(checkStatements(batch), checkTables(batch));
+  }
+
+  private CompletableFuture<?> checkStatements(Batch batch) {
+    long made = unseen("Com_prepare_sql", Footprint.Counted.PREPARE);
+    long dropped = unseen("Com_dealloc_sql", Footprint.Counted.DEALLOCATE);
+    if (made != dropped) {
+      return failedFuture(new PinnedException(Set.of(Pin.PREPARED_STATEMENT)));
+    }
+    // Whatever a routine prepared it dropped again, but it may have used one of our names.
+    return allOf(
+        lease.state().textStatements().values().stream()
+            .filter(statement -> made != 0 && statement.link() == lease.generation())
+            .map(statement -> checkExists(statement, batch))
+            .toList());
+  }
+
+  /** An execution with too many arguments does nothing, and its error tells what we want. */
+  private CompletableFuture<?> checkExists(TextStatement statement, Batch batch) {
+    Bytes text = statement.source();
+    long marks =
+        IntStream.range(0, text.length()).filter(i -> "?:".indexOf(text.at(i)) >= 0).count();
+    SqlBuilder sql = lease.state().syntax().builder().sql("EXECUTE ").name(statement.name());
+    return batch
+        .add(sql.sql(" USING @a" + ", @a".repeat((int) marks)).build())
+        .handle(
+            (result, failure) -> {
+              if (failure != null && ErrorCode.UNKNOWN_STATEMENT.matches(failure)) {
+                lease.state().textStatements().values().remove(statement);
+              } else {
+                boolean exists = failure != null && ErrorCode.hasCode(failure, WRONG_ARGUMENTS);
+                PinnedException.throwIf(!exists, Pin.PREPARED_STATEMENT);
+              }
+              return null;
+            });
+  }
+
+  private CompletableFuture<?> checkTables(Batch batch) {
+    if (unseen(dialect.temporaryTableCounter(), Footprint.Counted.CREATE_TABLE) <= 0
+        && !footprint.wereTemporaryTablesRenamed()) {
+      return allOf(
+          List.copyOf(footprint.temporaryTables()).stream()
+              .map(table -> checkGone(table, batch))
+              .toList());
+    }
+    String listing = dialect.temporaryTablesQuery(lease.engine().version());
+    return listing == null
+        ? failedFuture(new PinnedException(Set.of(Pin.TEMPORARY_TABLE)))
+        : batch
+            .add(listing)
+            .thenAccept(
+                tables -> PinnedException.throwIf(!tables.rows().isEmpty(), Pin.TEMPORARY_TABLE));
+  }
+
+  private CompletableFuture<?> checkGone(Footprint.Table table, Batch batch) {
+    SqlBuilder sql = lease.state().syntax().builder().sql("SHOW CREATE TABLE ");
+    return batch
+        .add(sql.name(table.schema()).sql(".").name(table.name()).build())
+        .handle(
+            (result, failure) -> {
+              boolean gone =
+                  failure == null
+                      ? !text(result.rows().get(0), 1).startsWith("CREATE TEMPORARY")
+                      : ErrorCode.hasCode(failure, NO_SUCH_TABLE)
+                          || ErrorCode.hasCode(failure, UNKNOWN_SCHEMA);
+              PinnedException.throwIf(!gone, Pin.TEMPORARY_TABLE);
+              return footprint.temporaryTables().remove(table);
+            });
+  }
+
+  private long unseen(String counter, Footprint.Counted statement) {
+    long total =
+        counters.join().rows().stream()
+            .filter(row -> text(row, 0).equals(counter))
+            .mapToLong(row -> Long.parseLong(text(row, 1)))
+            .sum();
+    return total - footprint.seen(statement);
+  }
+
+  private String text(TextRow row, int column) {
+    return lease.engine().collations().text(row, column);
+  }
+
+  private static CompletableFuture<Void> allOf(List<? extends CompletableFuture<?>> checks) {
+    return CompletableFuture.allOf(checks.toArray(CompletableFuture<?>[]::new));
+  }
+}

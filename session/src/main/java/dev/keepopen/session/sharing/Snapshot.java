@@ -1,0 +1,36 @@
+package dev.keepopen.session.sharing;
+
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.collect.ImmutableSortedMap;
+import dev.keepopen.session.engine.VariableValues;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The part of a session's state that lives on its link, by value.
+ *
+ * @param defaults what the link's variables started from
+ * @param variables the literals of those that differ from that
+ * @param role as CURRENT_ROLE() gives it
+ * @param userVariables assignments in UTF-8
+ * @param frozenTime the value of {@code timestamp}, if the session has set one
+ */
+record Snapshot(
+    VariableValues defaults,
+    ImmutableSortedMap<String, String> variables,
+    @Nullable String role,
+    List<String> userVariables,
+    String lastInsertId,
+    @Nullable String frozenTime,
+    long waitTimeoutSeconds,
+    Aftermath aftermath) {
+
+  /** Such as {@code @@SESSION.a = 1, @@SESSION.b = 2}. */
+  static String assignments(Map<String, String> literals) {
+    return literals.entrySet().stream()
+        .map(variable -> "@@SESSION." + variable.getKey() + " = " + variable.getValue())
+        .collect(joining(", "));
+  }
+}

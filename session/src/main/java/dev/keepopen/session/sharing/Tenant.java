@@ -1,0 +1,21 @@
+package dev.keepopen.session.sharing;
+
+import dev.keepopen.session.SqlError;
+import dev.keepopen.session.operations.SessionEvent;
+
+/** The session that a {@link Tenure} serves. Called on its loop. */
+public interface Tenant {
+  /** Whether a command is running, or a KILL is on its way to the link. */
+  boolean isBusy();
+
+  /** Commands that were held back may start. */
+  void resume();
+
+  /** The command that waits for a link gets none. */
+  void refuseWaiting(SqlError error);
+
+  /** The session cannot go on. */
+  void lost(SqlError reason);
+
+  void report(SessionEvent.Kind kind, String detail);
+}

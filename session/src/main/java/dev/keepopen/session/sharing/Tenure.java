@@ -1,0 +1,486 @@
+package dev.keepopen.session.sharing;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.collect.ImmutableSet;
+import com.google.common.collect.Sets;
+import dev.keepopen.session.Capability;
+import dev.keepopen.session.Command;
+import dev.keepopen.session.ServerStatus;
+import dev.keepopen.session.SqlError;
+import dev.keepopen.session.cluster.Borrowing;
+import dev.keepopen.session.cluster.Cluster;
+import dev.keepopen.session.cluster.LinkHolder;
+import dev.keepopen.session.cluster.LinkPool;
+import dev.keepopen.session.cluster.LinkRequest;
+import dev.keepopen.session.cluster.Loan;
+import dev.keepopen.session.cluster.Node;
+import dev.keepopen.session.engine.Batch;
+import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.operations.Pin;
+import dev.keepopen.session.operations.SessionEvent;
+import dev.keepopen.session.state.Lease;
+import dev.keepopen.session.state.SessionState;
+import io.netty.channel.EventLoop;
+import io.netty.util.concurrent.ScheduledFuture;
+import java.util.EnumSet;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Decides when a session has a link. It keeps one until the pool asks for it, gives it up if its
+ * state can be captured, and gets another for its next command. Use it on the session's loop.
+ */
+public final class Tenure implements LinkHolder {
+  private static final Logger LOG = LoggerFactory.getLogger(Tenure.class);
+
+  /** A hand-over costs as much as many statements, so a busy session keeps its link this long. */
+  private static final long TURN = MILLISECONDS.toNanos(20);
+
+  /** A pause that ends a turn early. */
+  private static final long PAUSE = MILLISECONDS.toNanos(1);
+
+  /** The least time between two captures that find the session pinned. */
+  private static final long BACK_OFF = MILLISECONDS.toNanos(50);
+
+  /** With several nodes, a session that is idle this long is captured, to outlive its node. */
+  private static final long CHECKPOINT = MILLISECONDS.toNanos(200);
+
+  private static final ImmutableSet<Pin> IN_TRANSACTION = Sets.immutableEnumSet(Pin.TRANSACTION);
+
+  private final Lease lease;
+  private final Cluster cluster;
+  private final Tenant tenant;
+  private final EventLoop loop;
+  private @Nullable Snapshot snapshot; // Null once a command may have outdated it.
+  private Map<String, String> settable = Map.of();
+  private @Nullable Node lastNode;
+  private @Nullable Borrowing borrowing;
+  private @Nullable CompletableFuture<Void> work; // A capture or a restore; it never fails.
+  private @Nullable ScheduledFuture<?> timer;
+  private boolean examined; // Nothing has run since the last capture.
+  private boolean linkLost;
+  private boolean ended;
+  private long heldSince;
+  private long captureAllowedAt = System.nanoTime();
+
+  // Pools and reports read these from other threads.
+  private volatile boolean mayYield;
+  private volatile long idleSince = System.nanoTime();
+  private volatile Set<Pin> pins = Set.of();
+
+  /** The lease has the link on which it logged in. */
+  public Tenure(Lease lease, Cluster cluster, Tenant tenant) {
+    this.lease = lease;
+    this.cluster = cluster;
+    this.tenant = tenant;
+    this.loop = lease.loop();
+    hold(requireNonNull(lease.loan()));
+  }
+
+  @Override
+  public boolean mayYield() {
+    return mayYield;
+  }
+
+  @Override
+  public long idleSince() {
+    return idleSince;
+  }
+
+  @Override
+  public Set<Pin> pins() {
+    return pins;
+  }
+
+  @Override
+  public void askToYield(LinkPool pool) {
+    loop.execute(() -> consider(pool));
+  }
+
+  /** Whether the command can start now. If not, the tenant hears when to ask again. */
+  public boolean admit(Command command) {
+    if (work != null) {
+      return false;
+    }
+    Loan loan = lease.loan();
+    if (loan == null) {
+      boolean pingsSickEngine =
+          command instanceof Command.Ping && cluster.preferred().problem() != null;
+      if (Demand.needsLink(command) || pingsSickEngine) {
+        acquire(Demand.isBrief(command, lease.state().syntax()));
+        return false;
+      }
+      return true;
+    }
+    if (loan.isFromReserve()
+        && pins.isEmpty()
+        && Demand.needsLink(command)
+        && !Demand.isBrief(command, lease.state().syntax())) {
+      capture(true);
+      return false;
+    }
+    mayYield = false;
+    if (!(command instanceof Command.Ping)) {
+      snapshot = null;
+      examined = false;
+    }
+    return true;
+  }
+
+  /** The session has finished a command, and has not started the next. */
+  public void idle() {
+    Loan loan = lease.loan();
+    long now = System.nanoTime();
+    idleSince = now;
+    if (loan == null || work != null || ended) {
+      return;
+    }
+    if (!examined) {
+      pins = knownPins();
+    }
+    if (!pins.isEmpty()) {
+      return;
+    }
+    if (now - captureAllowedAt < 0) {
+      schedule(this::offer, captureAllowedAt - now);
+    } else if (!loan.pool().isWanted() || tenant.isBusy()) {
+      offer();
+    } else if (now - heldSince >= TURN && loan.pool().volunteer(this)) {
+      capture(true);
+    } else {
+      offer();
+    }
+  }
+
+  /** Stops waiting for a link, because the command that needed it was killed. */
+  public void stopWaiting() {
+    if (borrowing != null) {
+      borrowing.cancel();
+    }
+  }
+
+  /** Brings {@link #pins} up to date, if the session is idle. */
+  public CompletableFuture<Void> examine() {
+    if (isCapturable() && !examined) {
+      capture(false);
+    }
+    return work == null || borrowing != null ? completedFuture(null) : work.copy();
+  }
+
+  /**
+   * Gives the link up for good. The future completes once the engine has dropped the state.
+   *
+   * @param reusable false if something is still on its way to the link
+   */
+  public CompletableFuture<Void> end(boolean reusable) {
+    ended = true;
+    mayYield = false;
+    cancelTimer();
+    stopWaiting();
+    return lease.loan() == null ? completedFuture(null) : giveUp(reusable && !lease.isBusy());
+  }
+
+  private CompletableFuture<Void> giveUp(boolean reusable) {
+    Loan loan = lease.release();
+    if (reusable) {
+      return loan.pool().giveBack(loan.link(), loop, this);
+    }
+    loan.link().close();
+    loan.pool().dismiss(this);
+    if (linkLost) {
+      return completedFuture(null); // After a restart the thread's id may be another's.
+    }
+    // The engine may not notice a closed socket until its statement is over.
+    return loan.node()
+        .kill(loan.link().threadId(), false)
+        .exceptionally(
+            failure -> {
+              LOG.warn(
+                  "Could not stop a closed session's statement: {}", ErrorCode.describe(failure));
+              return null;
+            });
+  }
+
+  private Set<Pin> knownPins() {
+    SessionState state = lease.state();
+    Set<Pin> held = state.footprint().pins();
+    boolean inTransaction = state.status().has(ServerStatus.IN_TRANSACTION);
+    if (held.isEmpty() && !lease.isPasswordExpired()) {
+      return inTransaction ? IN_TRANSACTION : Set.of();
+    }
+    Set<Pin> all = EnumSet.noneOf(Pin.class);
+    all.addAll(held);
+    all.addAll(inTransaction ? IN_TRANSACTION : Set.of());
+    all.addAll(lease.isPasswordExpired() ? Set.of(Pin.ACCOUNT) : Set.of());
+    return all;
+  }
+
+  private boolean isCapturable() {
+    return lease.loan() != null && work == null && pins.isEmpty() && !tenant.isBusy();
+  }
+
+  private void offer() {
+    Loan loan = lease.loan();
+    if (loan == null || !isCapturable()) {
+      return;
+    }
+    mayYield = true;
+    if (loan.pool().isWanted()) {
+      loan.pool().offer();
+    }
+    if (snapshot == null && timer == null && cluster.hasSeveralNodes()) {
+      schedule(this::checkpoint, CHECKPOINT);
+    }
+  }
+
+  private void checkpoint() {
+    long left = CHECKPOINT - (System.nanoTime() - idleSince);
+    if (left > 0) {
+      schedule(this::checkpoint, left);
+    } else if (isCapturable() && !examined) {
+      capture(false);
+    }
+    offer();
+  }
+
+  private void consider(LinkPool pool) {
+    Loan loan = lease.loan();
+    if (loan == null || !loan.pool().equals(pool) || work != null) {
+      return; // The pool gets its answer when that is over.
+    }
+    long now = System.nanoTime();
+    long grace = Math.min(PAUSE - (now - idleSince), TURN - (now - heldSince));
+    if (!mayYield || !isCapturable() || !pool.isWanted()) {
+      mayYield &= isCapturable();
+      pool.decline(this);
+    } else if (grace > 0) {
+      loop.schedule(() -> consider(pool), grace, NANOSECONDS);
+    } else {
+      capture(true);
+    }
+  }
+
+  private void capture(boolean thenYield) {
+    mayYield = false;
+    Capture capture = snapshot == null ? new Capture(lease, settable) : null;
+    CompletableFuture<Snapshot> captured =
+        capture == null ? completedFuture(snapshot) : capture.run();
+    begin(
+        () ->
+            captured
+                .handle((taken, failure) -> failure == null ? keep(taken) : explain(failure))
+                .thenCompose(
+                    free -> {
+                      Aftermath disturbed = capture == null ? null : capture.aftermath();
+                      if (ended || lease.loan() == null) {
+                        return completedFuture(null);
+                      }
+                      return free && thenYield ? park() : stay(disturbed);
+                    }));
+  }
+
+  private boolean keep(Snapshot taken) {
+    snapshot = taken;
+    settable = taken.variables();
+    examined = true;
+    return true;
+  }
+
+  private boolean explain(Throwable failure) {
+    examined = true;
+    captureAllowedAt = System.nanoTime() + BACK_OFF;
+    if (ErrorCode.unwrap(failure) instanceof PinnedException pinned) {
+      pins = pinned.pins();
+    } else {
+      LOG.debug("Could not capture a session's state: {}", ErrorCode.describe(failure));
+      pins = Set.of(Pin.UNKNOWN);
+      schedule(this::forgetDoubt, SECONDS.toNanos(1));
+    }
+    if (!ended) {
+      tenant.report(SessionEvent.Kind.PINNED, pins.stream().map(Pin::label).collect(joining(",")));
+    }
+    return false;
+  }
+
+  private void forgetDoubt() {
+    if (examined && snapshot == null) {
+      examined = false;
+      pins = knownPins();
+    }
+    offer();
+  }
+
+  private CompletableFuture<Void> stay(@Nullable Aftermath disturbed) {
+    if (disturbed == null) {
+      return completedFuture(null);
+    }
+    Batch batch = lease.batch();
+    CompletableFuture<Void> replayed = disturbed.replay(lease, batch);
+    return batch.send().thenCompose(answered -> replayed);
+  }
+
+  private CompletableFuture<Void> park() {
+    giveUp(true);
+    tenant.report(SessionEvent.Kind.PARKED, "");
+    watchIdleTime();
+    return completedFuture(null);
+  }
+
+  /** The engine cannot end a session for being idle while it has no link. */
+  private void watchIdleTime() {
+    if (lease.loan() == null
+        && snapshot != null
+        && !lease.profile().capabilities().contains(Capability.OWN_IDLE_TIMEOUT)) {
+      long left = SECONDS.toNanos(snapshot.waitTimeoutSeconds()) - (System.nanoTime() - idleSince);
+      if (left > 0) {
+        schedule(this::watchIdleTime, left);
+      } else {
+        tenant.lost(ErrorCode.IDLE_TOO_LONG.error());
+      }
+    }
+  }
+
+  private void acquire(boolean brief) {
+    cancelTimer();
+    begin(() -> borrowAndRestore(brief, 1).exceptionally(this::refuse));
+  }
+
+  private CompletableFuture<Void> borrowAndRestore(boolean brief, int attempt) {
+    Snapshot parked = requireNonNull(snapshot);
+    LinkRequest request = lease.profile().linkRequest(loop, "");
+    borrowing = new Borrowing(cluster, request, brief, lastNode);
+    return borrowing
+        .result()
+        .whenComplete((loan, failure) -> borrowing = null)
+        .thenCompose(
+            loan -> {
+              lease.attach(loan);
+              hold(loan);
+              return Restore.run(parked, lease)
+                  .thenRun(() -> resumed(loan))
+                  .exceptionallyCompose(failure -> restoreFailed(loan, failure, brief, attempt));
+            });
+  }
+
+  private void resumed(Loan loan) {
+    heldSince = System.nanoTime();
+    tenant.report(SessionEvent.Kind.RESUMED, loan.node().name());
+  }
+
+  private CompletableFuture<Void> restoreFailed(
+      Loan loan, Throwable failure, boolean brief, int attempt) {
+    if (lease.loan() != null) {
+      giveUp(!lease.isBusy());
+    }
+    if (!ended && cluster.shouldTryAnother(loan.node(), failure, attempt)) {
+      return borrowAndRestore(brief, attempt + 1);
+    }
+    return failedFuture(
+        Cluster.isNodeFailure(failure)
+            ? failure
+            : ErrorCode.STATE_LOST.exception(ErrorCode.describe(failure).message()));
+  }
+
+  /** The state is still whole, so only a refusal that will not pass ends the session. */
+  private @Nullable Void refuse(Throwable failure) {
+    if (ended || ErrorCode.INTERRUPTED.matches(failure)) {
+      watchIdleTime();
+      return null;
+    }
+    SqlError error = ErrorCode.describe(failure);
+    if (ErrorCode.STATE_LOST.matches(failure)) {
+      tenant.lost(error);
+    } else if (Demand.isRefusalOfAccount(error, lease.engine().dialect())) {
+      tenant.lost(ErrorCode.STATE_LOST.error("its account was changed, locked or dropped"));
+    } else {
+      idleSince = System.nanoTime();
+      watchIdleTime();
+      tenant.refuseWaiting(error);
+    }
+    return null;
+  }
+
+  private void hold(Loan loan) {
+    lastNode = loan.node();
+    linkLost = false;
+    heldSince = System.nanoTime();
+    loan.pool().enrol(this);
+    loan.link().onLoss(this::onLinkLoss);
+  }
+
+  private void onLinkLoss(SqlError reason) {
+    linkLost = true;
+    if (snapshot == null || tenant.isBusy()) {
+      tenant.lost(reason);
+      return;
+    }
+    mayYield = false;
+    giveUp(false);
+    tenant.report(SessionEvent.Kind.FAILED_OVER, requireNonNull(lastNode).name());
+    watchIdleTime();
+  }
+
+  /** Holds commands back while the steps run. */
+  private void begin(Supplier<CompletableFuture<Void>> steps) {
+    CompletableFuture<Void> done = new CompletableFuture<>();
+    work = done;
+    completedFuture(null)
+        .thenCompose(start -> steps.get())
+        .whenCompleteAsync(
+            (result, failure) -> {
+              work = null;
+              finish(failure);
+              done.complete(null);
+            },
+            loop);
+  }
+
+  private void finish(@Nullable Throwable failure) {
+    Loan loan = lease.loan();
+    if (ended) {
+      return;
+    }
+    if (failure != null && loan != null) {
+      tenant.lost(ErrorCode.STATE_LOST.error(ErrorCode.describe(failure).message()));
+      return;
+    }
+    if (loan != null) {
+      loan.pool().decline(this);
+    }
+    tenant.resume();
+    offer();
+  }
+
+  private void schedule(Runnable task, long nanos) {
+    cancelTimer();
+    if (!ended) {
+      timer =
+          loop.schedule(
+              () -> {
+                timer = null;
+                task.run();
+              },
+              nanos,
+              NANOSECONDS);
+    }
+  }
+
+  private void cancelTimer() {
+    if (timer != null) {
+      timer.cancel(false);
+      timer = null;
+    }
+  }
+}

@@ -1,0 +1,224 @@
+package dev.keepopen.session.statements;
+
+import com.google.common.base.Ascii;
+import com.google.common.collect.ImmutableList;
+import com.google.common.collect.ImmutableSet;
+import dev.keepopen.session.Bytes;
+import dev.keepopen.session.ServerStatus;
+import dev.keepopen.session.SqlError;
+import dev.keepopen.session.cluster.Loan;
+import dev.keepopen.session.operations.Pin;
+import dev.keepopen.session.sql.TokenType;
+import dev.keepopen.session.sql.Tokens;
+import dev.keepopen.session.state.Diagnostics;
+import dev.keepopen.session.state.Footprint;
+import dev.keepopen.session.state.SessionState;
+import java.util.stream.IntStream;
+
+/** Records what a statement did that no tracker reports. */
+final class Effects {
+  /** Names that make a statement worth a look wherever they stand. */
+  static final ImmutableList<String> NAMES =
+      ImmutableList.<String>builder()
+          .add("GET_LOCK", "RELEASE_ALL_LOCKS", "NEXTVAL", "NEXT", "SQL_CALC_FOUND_ROWS")
+          .addAll(SessionState.UNREADABLE_VARIABLES)
+          .build();
+
+  private static final String XA = "XA";
+  private static final String SAVEPOINT = "SAVEPOINT";
+
+  /** A CREATE TABLE that fails with one of these was parsed, so the engine has counted it. */
+  private static final ImmutableSet<Integer> FAILURES_AFTER_PARSING =
+      ImmutableSet.of(1044, 1049, 1050, 1054, 1060, 1062, 1142, 1146, 1792);
+
+  private final StatementContext context;
+  private final SessionState state;
+  private final Footprint footprint;
+  private final Tokens tokens;
+
+  Effects(StatementContext context, Tokens tokens) {
+    this.context = context;
+    this.state = context.state();
+    this.footprint = state.footprint();
+    this.tokens = tokens;
+  }
+
+  void succeeded() {
+    mayHaveRun();
+    if (Statements.assignsUserVariable(tokens)) {
+      state.trackers().stateChanged();
+    }
+    if (Statements.flushesPrivileges(tokens)) {
+      context.server().privilegesFlushed();
+    }
+    int last = tokens.size() - 1;
+    switch (tokens.type(0) == TokenType.WORD ? tokens.lowerCaseName(0) : "") {
+      case "create" -> created();
+      case "drop" -> dropped();
+      case "rename", "alter" -> {
+        if (indexOf("RENAME") >= 0) {
+          footprint.tableRenamed();
+        }
+      }
+      case "handler" -> handler(last);
+      case "xa" -> xa();
+      case "savepoint" -> {
+        // With autocommit off, a savepoint can exist before the transaction does.
+        if (!state.status().has(ServerStatus.AUTOCOMMIT)) {
+          footprint.hold(Pin.TRANSACTION, SAVEPOINT);
+        }
+      }
+      case "commit", "rollback", "begin", "start" -> {
+        if (indexOf("TO") < 0) {
+          footprint.release(Pin.TRANSACTION, SAVEPOINT);
+        }
+      }
+      case "flush", "lock", "unlock", "backup" -> serverLocks();
+      default -> {}
+    }
+  }
+
+  void failed(SqlError error) {
+    mayHaveRun();
+    if (FAILURES_AFTER_PARSING.contains(error.code())) {
+      countCreation();
+    }
+  }
+
+  /** A statement can fail after any part of it has run. */
+  private void mayHaveRun() {
+    if (Statements.runsProgram(tokens)) {
+      footprint.suspect();
+    } else if (Statements.isStored(tokens)) {
+      return;
+    }
+    for (int i = 0; i < tokens.size(); i++) {
+      boolean nextValue =
+          tokens.is(i, "NEXTVAL") || (tokens.is(i, "NEXT") && tokens.is(i + 2, "FOR"));
+      if (nextValue && tokens.syntax().mariaDb()) {
+        footprint.hold(Pin.SEQUENCE, Pin.SEQUENCE);
+      } else if (tokens.is(i, "SQL_CALC_FOUND_ROWS")) {
+        state.diagnostics().counted(Diagnostics.FOUND_ROWS_STAND_IN);
+      } else if (tokens.isName(i) && tokens.isSymbol(i + 1, "(") && !showsLocks()) {
+        namedLocks(i);
+      } else if (tokens.is(0, "SET")) {
+        assigned(i);
+      }
+    }
+  }
+
+  private void assigned(int index) {
+    String name = tokens.lowerCaseName(index);
+    if (name.equals("global") || name.equals("persist")) {
+      state.globalsChanged();
+    } else if (SessionState.UNREADABLE_VARIABLES.contains(name)) {
+      footprint.hold(Pin.VARIABLES, name);
+    }
+  }
+
+  /** The collation in SET NAMES, which trackers leave out. */
+  void recordCollation() {
+    int names = tokens.is(0, "SET") ? indexOf("NAMES") : -1;
+    if (names > 0 && tokens.is(names + 2, "COLLATE") && names + 3 < tokens.size()) {
+      if (!tokens.is(names + 3, "DEFAULT")) {
+        state.variableChanged("collation_connection", tokens.value(names + 3));
+      }
+    }
+  }
+
+  private void namedLocks(int function) {
+    if (tokens.lowerCaseName(function).equals("get_lock")) {
+      boolean literal =
+          tokens.type(function + 2) == TokenType.STRING && tokens.isSymbol(function + 3, ",");
+      footprint.lockRequested(literal ? Bytes.wrap(tokens.text(function + 2).toArray()) : null);
+    } else if (tokens.size() == 4 && tokens.is(function, "RELEASE_ALL_LOCKS")) {
+      footprint.allLocksReleased();
+    }
+  }
+
+  /** Locks on the whole server, which the transaction tracker does not count as table locks. */
+  private void serverLocks() {
+    boolean backup = tokens.is(0, "BACKUP") || tokens.is(1, "INSTANCE");
+    String kind = backup ? tokens.is(1, "STAGE") ? "stage" : "backup" : "flush";
+    if (tokens.is(0, "UNLOCK") || tokens.is(1, "UNLOCK") || (backup && tokens.is(2, "END"))) {
+      footprint.release(Pin.TABLE_LOCK, kind);
+    } else if (backup || (tokens.is(0, "FLUSH") && indexOf("LOCK") + indexOf("EXPORT") > 0)) {
+      footprint.hold(Pin.TABLE_LOCK, kind);
+    }
+  }
+
+  private void xa() {
+    if (tokens.is(1, "START") || tokens.is(1, "BEGIN")) {
+      footprint.hold(Pin.TRANSACTION, XA);
+    } else if (tokens.is(1, "COMMIT") || tokens.is(1, "ROLLBACK")) {
+      footprint.release(Pin.TRANSACTION, XA);
+    }
+  }
+
+  private void handler(int last) {
+    int verb = tokens.isSymbol(2, ".") ? 4 : 2;
+    if (tokens.is(verb, "OPEN")) {
+      footprint.hold(Pin.HANDLER, tokens.lowerCaseName(last > verb ? last : verb - 1));
+    } else if (tokens.is(verb, "CLOSE")) {
+      footprint.release(Pin.HANDLER, tokens.lowerCaseName(verb - 1));
+    }
+  }
+
+  private void created() {
+    countCreation();
+    int kind = tokens.is(1, "OR") ? 3 : 1;
+    if (tokens.is(kind, "TEMPORARY")) {
+      footprint.temporaryTables().add(tableAt(kind + (tokens.is(kind + 2, "IF") ? 5 : 2)));
+      footprint.suspect();
+    }
+  }
+
+  private void countCreation() {
+    int kind = tokens.is(1, "OR") ? 3 : 1;
+    boolean temporary = tokens.is(kind, "TEMPORARY") && tokens.is(kind + 1, "TABLE");
+    // MySQL has one counter for both kinds of table.
+    boolean counted = temporary || (tokens.is(kind, "TABLE") && !tokens.syntax().mariaDb());
+    if (tokens.is(0, "CREATE") && counted) {
+      footprint.count(Footprint.Counted.CREATE_TABLE);
+    }
+  }
+
+  private void dropped() {
+    int kind = tokens.is(1, "TEMPORARY") ? 2 : 1;
+    if (!tokens.is(kind, "TABLE") && !tokens.is(kind, "TABLES")) {
+      return;
+    }
+    int first = kind + (tokens.is(kind + 1, "IF") ? 3 : 1);
+    for (int i = first; i < tokens.size(); i++) {
+      if (i == first || tokens.isSymbol(i - 1, ",")) {
+        Footprint.Table table = tableAt(i);
+        footprint.release(Pin.HANDLER, Ascii.toLowerCase(table.name()));
+        if (footprint.temporaryTables().remove(table)) {
+          state.trackers().stateChanged();
+        }
+      }
+    }
+  }
+
+  private Footprint.Table tableAt(int index) {
+    return tokens.isSymbol(index + 1, ".")
+        ? new Footprint.Table(nameAt(index), nameAt(index + 2))
+        : new Footprint.Table(state.schema(), nameAt(index));
+  }
+
+  private String nameAt(int index) {
+    return tokens.isName(index) ? tokens.value(index) : "";
+  }
+
+  private boolean showsLocks() {
+    Loan loan = context.lease().loan();
+    return loan == null || loan.node().showsLocks();
+  }
+
+  private int indexOf(String keyword) {
+    return IntStream.range(0, tokens.size())
+        .filter(i -> tokens.is(i, keyword))
+        .findFirst()
+        .orElse(-1);
+  }
+}
