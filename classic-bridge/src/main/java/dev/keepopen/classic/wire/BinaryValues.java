@@ -1,12 +1,12 @@
 package dev.keepopen.classic.wire;
 
+import com.google.common.primitives.Ints;
 import dev.keepopen.session.ColumnType;
 import dev.keepopen.session.SqlTime;
 import io.netty.buffer.ByteBuf;
 
 /** Numbers and times in the binary protocol, for parameters and rows alike. */
 final class BinaryValues {
-  private static final int MAX_DAYS = Integer.MAX_VALUE / 32;
 
   private BinaryValues() {}
 
@@ -46,13 +46,13 @@ final class BinaryValues {
   static SqlTime readTime(ByteBuf in, ColumnType type) {
     boolean isTime = type == ColumnType.TIME;
     boolean negative = isTime && in.isReadable() && in.readBoolean();
-    long days = isTime && in.isReadable() ? Math.min(in.readUnsignedIntLE(), MAX_DAYS) : 0;
+    long days = isTime && in.isReadable() ? in.readUnsignedIntLE() : 0;
     boolean hasDate = !isTime && in.isReadable();
     int year = hasDate ? in.readUnsignedShortLE() : 0;
     int month = hasDate ? in.readUnsignedByte() : 0;
     int day = hasDate ? in.readUnsignedByte() : 0;
     boolean hasTime = in.isReadable();
-    int hour = (int) days * 24 + (hasTime ? in.readUnsignedByte() : 0);
+    int hour = Ints.saturatedCast(days * 24 + (hasTime ? in.readUnsignedByte() : 0));
     int minute = hasTime ? in.readUnsignedByte() : 0;
     int second = hasTime ? in.readUnsignedByte() : 0;
     int micros = in.isReadable() ? in.readIntLE() : 0;

@@ -64,6 +64,8 @@ final class ClientPacketsFuzzTest extends FuzzTarget {
             "17 01000000 00 01000000 00 01 fc00 0400 0000803f",
             "1a 01000000"),
         input(2, "fa 01000000 8000 0300 fe00  00 07000000 00 01 'a'  01 02  03 00 00"),
+        // A TIME of more days than fit, which changed each time that it was passed on.
+        input(1, "17 01000000 00 01000000 00 01 0b00 08 01 ffffffff 2c0000"),
         input(255, "17 01000000 00 01000000", "fa 01000000 0000 01"));
   }
 
