@@ -60,7 +60,7 @@ final class Scripts {
     "SET collation_connection = utf8mb4_bin",
     "SET innodb_lock_wait_timeout = 7",
     "SET div_precision_increment = 9, group_concat_max_len = 5",
-    "SET lc_time_names = 'de_DE', long_query_time = 2.5",
+    "SET lc_time_names = 'fi_FI', long_query_time = 2.5",
     "SET sql_select_limit = 2",
     "SET sql_select_limit = DEFAULT",
     "SET max_error_count = 2",

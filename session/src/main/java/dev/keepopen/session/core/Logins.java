@@ -3,7 +3,6 @@ package dev.keepopen.session.core;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import com.google.common.collect.ImmutableMap;
-import com.google.common.collect.ImmutableSet;
 import com.google.common.collect.Sets;
 import dev.keepopen.session.Capability;
 import dev.keepopen.session.Client;
@@ -29,10 +28,6 @@ import java.util.concurrent.CompletableFuture;
 final class Logins {
   private static final int ACCESS_DENIED_NO_PASSWORD = 1698;
 
-  /** No engine reads SQL in these. */
-  private static final ImmutableSet<String> WIDE_CHARACTER_SETS =
-      ImmutableSet.of("ucs2", "utf16", "utf16le", "utf32");
-
   private final SessionSettings settings;
   private final EngineInfo engine;
   private final Authenticator authenticator;
@@ -51,7 +46,7 @@ final class Logins {
       return failedFuture(ErrorCode.SECURE_TRANSPORT_REQUIRED.exception());
     }
     Collation collation = engine.collations().forClient(login.collationId());
-    if (WIDE_CHARACTER_SETS.contains(collation.characterSetName())) {
+    if (collation.isWide()) {
       return failedFuture(
           ErrorCode.WRONG_VALUE.exception("character_set_client", collation.characterSetName()));
     }

@@ -9,6 +9,7 @@ import com.google.common.base.Strings;
 import com.google.common.collect.ImmutableSet;
 import com.google.common.collect.ImmutableSortedMap;
 import dev.keepopen.session.Bytes;
+import dev.keepopen.session.Column;
 import dev.keepopen.session.Completion;
 import dev.keepopen.session.Result;
 import dev.keepopen.session.ServerStatus;
@@ -18,6 +19,7 @@ import dev.keepopen.session.accounts.Account;
 import dev.keepopen.session.cluster.Loan;
 import dev.keepopen.session.cluster.Node;
 import dev.keepopen.session.engine.Batch;
+import dev.keepopen.session.engine.Collation;
 import dev.keepopen.session.engine.Dialect;
 import dev.keepopen.session.engine.VariableValues;
 import dev.keepopen.session.operations.Pin;
@@ -193,11 +195,10 @@ final class Capture {
       @Nullable HiddenState hidden) {
     VariableValues values = defaults.catalog().parse(requireNonNull(second.bytes(0)));
     Map<String, String> literals = new HashMap<>(values.differencesFrom(defaults, SET_BY_LOGIN));
-    // This variable holds a collation too, which shows only in the metadata of text columns.
-    int resultCollation = second.columns().get(5).collationId();
-    literals.computeIfPresent(
-        "character_set_results",
-        (name, set) -> set.equals("NULL") ? set : Integer.toString(resultCollation));
+    String names = namesFor(second.columns().get(5), values.get("character_set_results"));
+    if (names != null) {
+      literals.remove("character_set_results");
+    }
     ImmutableSortedMap<String, String> variables = ImmutableSortedMap.copyOf(literals);
     PinnedException.throwIf(
         !Collections.disjoint(variables.keySet(), PINNING_VARIABLES), Pin.VARIABLES);
@@ -223,6 +224,7 @@ final class Capture {
             free ->
                 new Snapshot(
                     defaults,
+                    names,
                     variables,
                     second.string(1),
                     userVariables.join(),
@@ -232,9 +234,23 @@ final class Capture {
                     found));
   }
 
+  /**
+   * SET NAMES also gives results a collation. It shows only in the metadata of text columns, and no
+   * other statement sets it.
+   */
+  private @Nullable String namesFor(Column text, String resultSet) {
+    Collation collation = lease.engine().collations().find(text.collationId());
+    return collation != null
+            && collation.characterSetName().equals(resultSet)
+            && !collation.isWide()
+        ? collation.asNames()
+        : null;
+  }
+
   /** A routine may have set what the account itself cannot, and some values cannot be set. */
   private CompletableFuture<?> trySetting(Map<String, String> variables, Batch batch) {
-    if (knownToBeSettable.entrySet().containsAll(variables.entrySet())) {
+    if (knownToBeSettable.entrySet().containsAll(variables.entrySet())
+        || SET_BY_LOGIN.containsAll(variables.keySet())) {
       return completedFuture(null);
     }
     return batch

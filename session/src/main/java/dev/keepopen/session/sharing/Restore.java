@@ -101,6 +101,9 @@ final class Restore {
 
   private static String settings(Snapshot snapshot) {
     StringJoiner assignments = new StringJoiner(", ", "SET ", "");
+    if (snapshot.names() != null) {
+      assignments.add(snapshot.names());
+    }
     assignments.add(Snapshot.assignments(snapshot.variables()));
     if (snapshot.frozenTime() != null) {
       assignments.add("timestamp = " + snapshot.frozenTime());

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * The part of a session's state that lives on its link, by value.
  *
  * @param defaults what the link's variables started from
+ * @param names a NAMES assignment that has to come before the others
  * @param variables the literals of those that differ from that
  * @param role as CURRENT_ROLE() gives it
  * @param userVariables assignments in UTF-8
@@ -19,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  */
 record Snapshot(
     VariableValues defaults,
+    @Nullable String names,
     ImmutableSortedMap<String, String> variables,
     @Nullable String role,
     List<String> userVariables,

@@ -299,6 +299,9 @@ public final class Tenure implements LinkHolder {
   }
 
   private boolean explain(Throwable failure) {
+    if (ended) {
+      return false;
+    }
     examined = true;
     captureAllowedAt = System.nanoTime() + BACK_OFF;
     if (ErrorCode.unwrap(failure) instanceof PinnedException pinned) {
@@ -308,9 +311,7 @@ public final class Tenure implements LinkHolder {
       pins = Set.of(Pin.UNKNOWN);
       schedule(this::forgetDoubt, SECONDS.toNanos(1));
     }
-    if (!ended) {
-      tenant.report(SessionEvent.Kind.PINNED, pins.stream().map(Pin::label).collect(joining(",")));
-    }
+    tenant.report(SessionEvent.Kind.PINNED, pins.stream().map(Pin::label).collect(joining(",")));
     return false;
   }
 

@@ -27,9 +27,7 @@ public record SessionProfile(
 
   /** The assignments that give a fresh link this client's settings. */
   String assignments() {
-    StringBuilder sql =
-        new StringBuilder("NAMES " + collation.characterSetName())
-            .append(" COLLATE '" + collation.name() + "'");
+    StringBuilder sql = new StringBuilder(collation.asNames());
     if (capabilities.contains(Capability.IGNORE_SPACE)) {
       sql.append(", sql_mode = TRIM(',' FROM CONCAT(@@sql_mode, ',IGNORE_SPACE'))");
     }
