@@ -37,6 +37,7 @@ final class Assembly {
   private final SessionManager sessions;
   private final Listeners classic;
   private final Listeners x;
+  private final Management management;
 
   /** Whether this returns or throws, the caller must close the resources. */
   Assembly(Settings settings, Resources resources, Runnable onShutdownRequest)
@@ -59,6 +60,7 @@ final class Assembly {
     classic.bind(loops, settings.bindAddress(), settings.classic());
     x = resources.add(new Listeners("mysqlx_", globals));
     x.bind(loops, settings.bindAddress(), settings.x());
+    management = new Management(settings.management(), resources, directory, chosen);
 
     EmbeddedEngine embedded = null;
     if (settings.externalEngines().isEmpty()) {
@@ -76,6 +78,7 @@ final class Assembly {
     ClassicEndpoint classicEndpoint = new ClassicEndpoint(sessions, tls, limits);
     XEndpoint xEndpoint = new XEndpoint(sessions, tls, limits);
     runInitScripts();
+    management.serve(sessions.operations());
     if (embedded != null) {
       embedded.accounts().markInitialized();
     }
@@ -154,6 +157,10 @@ final class Assembly {
 
   SessionManager sessions() {
     return sessions;
+  }
+
+  Management management() {
+    return management;
   }
 
   int classicPort() {

@@ -7,6 +7,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Streams;
+import dev.keepopen.server.admin.AdminAccess;
+import dev.keepopen.server.admin.AdminSettings;
 import dev.keepopen.server.engine.EmbeddedEngine;
 import dev.keepopen.server.engine.EngineUrl;
 import dev.keepopen.server.files.Cache;
@@ -73,6 +75,16 @@ public final class Keepopen implements AutoCloseable {
   /** The X Protocol's Unix socket, if it was given one. */
   public Optional<Path> xSocket() {
     return Optional.ofNullable(settings.x().socket());
+  }
+
+  /** The admin API's address, if it was given a port. */
+  public Optional<InetSocketAddress> adminAddress() {
+    return assembly.management().adminAddress();
+  }
+
+  /** Where metrics are served, if they were given a port. */
+  public Optional<InetSocketAddress> metricsAddress() {
+    return assembly.management().metricsAddress();
   }
 
   /** The account in this server's URLs: root, or the one in an external engine's URL. */
@@ -174,6 +186,12 @@ public final class Keepopen implements AutoCloseable {
     private @Nullable Path certificate;
     private @Nullable Path privateKey;
     private int serverId = 1;
+    private InetAddress adminHost = InetAddress.getLoopbackAddress();
+    private @Nullable Integer adminPort;
+    private @Nullable String adminToken;
+    private InetAddress metricsHost = InetAddress.getLoopbackAddress();
+    private @Nullable Integer metricsPort;
+    private Duration shutdownGrace = Duration.ZERO;
     private final Map<Variable<?>, String> variables = new LinkedHashMap<>();
     private final List<InitScript> initScripts = new ArrayList<>();
 
@@ -187,12 +205,7 @@ public final class Keepopen implements AutoCloseable {
 
     /** The address of both ports: a name, an IP address, or {@code *} for all. */
     public Builder bindAddress(String host) {
-      checkArgument(!host.isBlank(), "the address is empty");
-      try {
-        bindAddress = InetAddress.getAllByName(host.equals("*") ? "0.0.0.0" : host)[0];
-      } catch (UnknownHostException e) {
-        throw new IllegalArgumentException("'" + host + "' is no known host or address", e);
-      }
+      bindAddress = resolve(host);
       return this;
     }
 
@@ -289,6 +302,45 @@ public final class Keepopen implements AutoCloseable {
       return this;
     }
 
+    /** Serves the gRPC admin API on this port; 0 picks a free one. */
+    public Builder adminPort(int port) {
+      adminPort = checkPort(port);
+      return this;
+    }
+
+    /** The admin port's address, in place of loopback. */
+    public Builder adminBindAddress(String host) {
+      adminHost = resolve(host);
+      return this;
+    }
+
+    /** What the admin API's callers must present, in place of a random token. */
+    public Builder adminToken(String token) {
+      adminToken = AdminAccess.checkToken(token);
+      return this;
+    }
+
+    /** Serves Prometheus metrics on this port; 0 picks a free one. */
+    public Builder metricsPort(int port) {
+      metricsPort = checkPort(port);
+      return this;
+    }
+
+    /** The metrics port's address, in place of loopback. */
+    public Builder metricsBindAddress(String host) {
+      metricsHost = resolve(host);
+      return this;
+    }
+
+    /** How long running statements may go on when the server stops. Default: not at all. */
+    public Builder shutdownGrace(Duration grace) {
+      checkArgument(
+          !grace.isNegative() && grace.compareTo(Duration.ofDays(1)) <= 0,
+          "the grace period is from 0 to 86400 seconds");
+      shutdownGrace = grace;
+      return this;
+    }
+
     /** Sets one of Keepopen's own global variables, such as {@code mysqlx_wait_timeout}. */
     public Builder variable(String name, String value) {
       Variable<?> variable = Variables.named(name);
@@ -342,7 +394,22 @@ public final class Keepopen implements AutoCloseable {
                   : new Identity(certificate, privateKey == null ? certificate : privateKey),
               serverId,
               ImmutableMap.copyOf(variables),
-              ImmutableList.copyOf(initScripts)));
+              ImmutableList.copyOf(initScripts),
+              new Management.Options(
+                  adminPort == null
+                      ? null
+                      : new AdminSettings(new InetSocketAddress(adminHost, adminPort), adminToken),
+                  metricsPort == null ? null : new InetSocketAddress(metricsHost, metricsPort),
+                  shutdownGrace)));
+    }
+
+    private static InetAddress resolve(String host) {
+      checkArgument(!host.isBlank(), "the address is empty");
+      try {
+        return InetAddress.getAllByName(host.equals("*") ? "0.0.0.0" : host)[0];
+      } catch (UnknownHostException e) {
+        throw new IllegalArgumentException("'" + host + "' is no known host or address", e);
+      }
     }
 
     private static int checkPort(int port) {

@@ -24,7 +24,8 @@ record Settings(
     @Nullable Identity identity,
     int serverId,
     ImmutableMap<Variable<?>, String> variables,
-    ImmutableList<InitScript> initScripts) {
+    ImmutableList<InitScript> initScripts,
+    Management.Options management) {
 
   /** Where one protocol is served. */
   record Binding(int port, @Nullable Path socket) {}

@@ -104,6 +104,14 @@ final class ServeCommand implements Callable<Integer> {
                 out.printf(
                     "Generated root password: %s%nIt is not shown again, but kept in %s%n",
                     server.password(), file));
+    server
+        .adminAddress()
+        .map(NetUtil::toSocketAddressString)
+        .ifPresent(address -> out.println("Admin API: " + address));
+    server
+        .metricsAddress()
+        .map(NetUtil::toSocketAddressString)
+        .ifPresent(address -> out.println("Metrics: http://" + address + "/metrics"));
     out.printf(
         "Keepopen is ready for connections. Classic protocol: %s%s  X Protocol: %s%s%n",
         NetUtil.toSocketAddressString(server.classicAddress()),

@@ -38,6 +38,7 @@ record ServeOption(
 
   private static List<ServeOption> table() {
     List<ServeOption> options = new ArrayList<>(serverOptions());
+    options.addAll(managementOptions());
     for (Variable<?> variable : Variables.settable()) {
       options.add(
           new ServeOption(
@@ -125,6 +126,35 @@ record ServeOption(
             "server-id",
             "1 to 127; keeps the ids of servers over one engine apart. Default: 1",
             Keepopen.Builder::serverId));
+  }
+
+  private static List<ServeOption> managementOptions() {
+    return List.of(
+        number(
+            "admin-port", "The admin API's port. Default: a free one", Keepopen.Builder::adminPort),
+        new ServeOption(
+            "admin-bind-address",
+            "HOST",
+            "Its address, or * for all. Default: 127.0.0.1",
+            Keepopen.Builder::adminBindAddress),
+        new ServeOption(
+            "admin-token",
+            "TOKEN",
+            "What its callers must present. Default: a random one, kept in the data directory",
+            Keepopen.Builder::adminToken),
+        number(
+            "metrics-port",
+            "Serves Prometheus metrics on this port.",
+            Keepopen.Builder::metricsPort),
+        new ServeOption(
+            "metrics-bind-address",
+            "HOST",
+            "Its address, or * for all. Default: 127.0.0.1",
+            Keepopen.Builder::metricsBindAddress),
+        number(
+            "shutdown-grace",
+            "Seconds that running statements get when the server stops. Default: 10",
+            (server, seconds) -> server.shutdownGrace(Duration.ofSeconds(seconds))));
   }
 
   private static ServeOption number(

@@ -7,6 +7,7 @@ import dev.keepopen.server.Keepopen;
 import dev.keepopen.server.text.Suggestions;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -121,7 +122,12 @@ final class ServeSettings {
 
   Keepopen.Builder toBuilder() {
     Keepopen.Builder server =
-        Keepopen.builder().dataDirectory(Path.of(DEFAULT_DATA_DIRECTORY)).port(3306).xPort(33060);
+        Keepopen.builder()
+            .dataDirectory(Path.of(DEFAULT_DATA_DIRECTORY))
+            .port(3306)
+            .xPort(33060)
+            .adminPort(0)
+            .shutdownGrace(Duration.ofSeconds(10));
     for (ServeOption option : ServeOption.ALL.values()) {
       for (Setting setting : byName.getOrDefault(option.name(), List.of())) {
         try {

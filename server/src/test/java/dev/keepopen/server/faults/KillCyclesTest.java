@@ -26,7 +26,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
-/** SIGKILL at random moments. {@code -Dkeepopen.killCycles=50} runs more than the usual three. */
+/** SIGKILL at random moments. docs/faults.md has the command for many more cycles. */
 final class KillCyclesTest {
   private static final int CYCLES = Integer.getInteger("keepopen.killCycles", 3);
   private static final int WRITERS = 4;
@@ -73,7 +73,7 @@ final class KillCyclesTest {
   @Timeout(value = 1, unit = TimeUnit.HOURS)
   void firstStartThatIsKilledAtAnyPointCanBeRepeated() throws Exception {
     List<String> milestones = List.of("engine.new", "engine.log", "keepopen.lock", "engine");
-    int rounds = Math.max(1, CYCLES - 2);
+    int rounds = Integer.getInteger("keepopen.firstStartKills", 1);
     for (int round = 0; round < rounds; round++) {
       Path data = directory.resolve("data" + round);
       Path milestone = data.resolve(milestones.get(round % milestones.size()));

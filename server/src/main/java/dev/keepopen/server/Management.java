@@ -1,0 +1,108 @@
+package dev.keepopen.server;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.keepopen.server.admin.AdminServer;
+import dev.keepopen.server.admin.AdminSettings;
+import dev.keepopen.server.files.DataDirectory;
+import dev.keepopen.server.files.Failures;
+import dev.keepopen.server.metrics.Meters;
+import dev.keepopen.server.metrics.MetricsEndpoint;
+import dev.keepopen.server.tls.Identity;
+import dev.keepopen.session.net.Transport;
+import dev.keepopen.session.operations.Operations;
+import io.netty.channel.EventLoopGroup;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import org.jspecify.annotations.Nullable;
+
+/** What a server offers its operators: the admin API, metrics, and an orderly end. */
+final class Management {
+  /** Null turns a port off. */
+  record Options(
+      @Nullable AdminSettings admin, @Nullable InetSocketAddress metrics, Duration shutdownGrace) {}
+
+  private final Options settings;
+  private final Resources resources;
+  private final @Nullable Listener metrics;
+  private final @Nullable Future<AdminServer> startingAdmin;
+  private @Nullable AdminServer admin;
+
+  /** Binds the ports. Loading gRPC is slow, so that goes on while the engine starts. */
+  Management(
+      Options settings, Resources resources, DataDirectory directory, Future<Identity> identity)
+      throws IOException {
+    this.settings = settings;
+    this.resources = resources;
+    InetSocketAddress metricsAddress = settings.metrics();
+    metrics = metricsAddress == null ? null : bindMetrics(metricsAddress);
+    AdminSettings api = settings.admin();
+    startingAdmin =
+        api == null
+            ? null
+            : inBackground(() -> new AdminServer(api, identity.get(), directory.path()));
+  }
+
+  private Listener bindMetrics(InetSocketAddress address) throws IOException {
+    EventLoopGroup loop = Transport.best().newEventLoops(1, "keepopen-metrics", true);
+    resources.onClose(() -> loop.shutdownGracefully(0, 1, SECONDS).await());
+    return resources.add(new Listener(loop, address, "metrics-port"));
+  }
+
+  private Future<AdminServer> inBackground(Callable<AdminServer> start) {
+    FutureTask<AdminServer> task = new FutureTask<>(start);
+    new Thread(task, "keepopen-admin-start").start();
+    resources.onClose(
+        () -> {
+          try {
+            task.get().close();
+          } catch (ExecutionException neverStarted) {
+            // serve() reports it, unless something else failed first.
+          }
+        });
+    return task;
+  }
+
+  /** What is added to the resources after this is closed before the sessions get their grace. */
+  void serve(Operations operations) throws IOException, InterruptedException {
+    if (metrics != null) {
+      metrics.accept(new MetricsEndpoint(new Meters(operations))::attach);
+      resources.add(metrics);
+    }
+    if (startingAdmin != null) {
+      try {
+        admin = resources.add(startingAdmin.get());
+      } catch (ExecutionException e) {
+        throw new IOException(Failures.describe(e), e);
+      }
+      admin.serve(operations);
+    }
+    resources.onClose(
+        () -> {
+          if (admin != null) {
+            admin.announceShutdown();
+          }
+          operations.quiesce(settings.shutdownGrace()).get();
+        });
+  }
+
+  Optional<InetSocketAddress> adminAddress() {
+    AdminSettings api = settings.admin();
+    return api == null || admin == null
+        ? Optional.empty()
+        : Optional.of(new InetSocketAddress(api.address().getAddress(), admin.port()));
+  }
+
+  Optional<InetSocketAddress> metricsAddress() {
+    InetSocketAddress wanted = settings.metrics();
+    return wanted == null || metrics == null
+        ? Optional.empty()
+        : Optional.of(new InetSocketAddress(wanted.getAddress(), metrics.port()));
+  }
+}
