@@ -18,6 +18,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import javax.net.ssl.SSLSession;
 import org.jspecify.annotations.Nullable;
 
 /** Asks a client for proofs until the session can check one, in a login or a change of user. */
@@ -100,7 +101,17 @@ final class LoginExchange extends DiscardingSink {
     if (onFastPath) {
       sendMoreData(Bytes.wrap(new byte[] {AuthPackets.SHA2_FAST_PATH_PASSED}));
     }
-    answers.ok(completion);
+    answers.ok(withCertificateProof(completion));
+  }
+
+  private Completion withCertificateProof(Completion ok) {
+    SSLSession tls = connection.tls();
+    Bytes passwordSha1 = connection.session().passwordSha1();
+    if (tls == null || passwordSha1.isEmpty() || greeting.offered().has(Capabilities.MYSQL)) {
+      return ok;
+    }
+    Bytes proof = CertificateProof.of(passwordSha1, greeting.nonce(), tls);
+    return new Completion(0, 0, ok.status(), ok.warnings(), proof, ok.changes());
   }
 
   @Override

@@ -4,6 +4,7 @@ import static com.google.common.truth.Truth.assertThat;
 import static dev.keepopen.testing.Hex.dump;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.github.luben.zstd.Zstd;
 import com.mysql.cj.MysqlConnection;
@@ -116,6 +117,16 @@ class DriversTest {
         call.execute();
         assertThat(call.getInt(1)).isEqualTo(20);
       }
+    }
+  }
+
+  @Test
+  void mariaDbClientVerifiesTheSelfSignedCertificateByItsPassword() throws SQLException {
+    assumeTrue(server == TestServer.EMBEDDED, "only MariaDB's clients and servers do this");
+    for (String version : List.of("TLSv1.2", "TLSv1.3")) {
+      String url = url("mariadb", "sslMode=verify-full&enabledSslProtocolSuites=" + version);
+      assertThat(Jdbc.rows(url, "SHOW STATUS LIKE 'Ssl_version'"))
+          .containsExactly("Ssl_version|" + version);
     }
   }
 

@@ -106,6 +106,14 @@ public final class ServerSession implements Session {
     return login == null ? "" : login.lease().profile().identity().user();
   }
 
+  /** SHA1 of the password it logged in with; empty if there is none. */
+  public Bytes passwordSha1() {
+    LoggedIn login = loggedIn;
+    return login == null
+        ? Bytes.EMPTY
+        : login.lease().profile().identity().credential().passwordSha1();
+  }
+
   /** The default schema, or empty. */
   public String schema() {
     SessionState state = state();
