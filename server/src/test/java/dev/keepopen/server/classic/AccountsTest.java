@@ -125,6 +125,22 @@ class AccountsTest {
   }
 
   @Test
+  void expiredPasswordDoesNotOpenAnAccountThatTheClientDidNotMatch() {
+    assumeTrue(server == TestServer.MYSQL, "only an external engine can choose another account");
+    asRoot(
+        "CREATE USER $u@'127.0.0.2' IDENTIFIED BY 'own'",
+        "CREATE USER $u@'127.0.0.1' IDENTIFIED BY 'other' PASSWORD EXPIRE");
+
+    SQLException refusal =
+        assertThrows(
+            SQLException.class,
+            () ->
+                connect("other", "localSocketAddress=127.0.0.2&disconnectOnExpiredPasswords=false")
+                    .close());
+    assertThat(refusal.getErrorCode()).isEqualTo(1045);
+  }
+
+  @Test
   void sha256AccountLogsInOverRsaOrTls() throws SQLException {
     assumeTrue(server == TestServer.MYSQL, "MariaDB has no such accounts");
     asRoot("CREATE USER $u IDENTIFIED WITH sha256_password BY 'pw'");

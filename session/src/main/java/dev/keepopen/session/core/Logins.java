@@ -76,7 +76,8 @@ final class Logins {
               lease.attach(loan);
               return lease
                   .setUp()
-                  .thenApply(started -> admit(lease))
+                  .thenCompose(started -> lease.checkExpiredAccount())
+                  .thenApply(checked -> admit(lease))
                   .whenComplete(
                       (admitted, failure) -> {
                         if (failure != null) {

@@ -1,6 +1,7 @@
 package dev.keepopen.session.state;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import com.google.common.base.Ascii;
 import dev.keepopen.session.Bytes;
@@ -270,17 +271,50 @@ public final class Lease {
     }
   }
 
+  /**
+   * With an expired password the engine runs only SET, so the account is checked by an assignment
+   * that fails for any other. Else the client could set the password of one it does not match.
+   */
+  public CompletableFuture<Void> checkExpiredAccount() {
+    if (!passwordExpired) {
+      return completedFuture(null);
+    }
+    Bytes sql =
+        engine
+            .standardSyntax()
+            .builder()
+            .sql("SET session_track_schema = IF(")
+            .sql("HEX(LOWER(CONVERT(CURRENT_USER() USING utf8mb4))) = HEX(LOWER(_utf8mb4 ")
+            .hex(Bytes.utf8(profile.identity().account().name()))
+            .sql(")), 1, 2)")
+            .build();
+    return run(new Command.Query(sql))
+        .handle(
+            (results, failure) -> {
+              if (failure == null) {
+                return null;
+              }
+              throw ErrorCode.WRONG_VALUE.matches(failure)
+                  ? otherAccount("one with an expired password")
+                  : new CompletionException(ErrorCode.unwrap(failure));
+            });
+  }
+
   /** Throws the login's denial unless this, a link's CURRENT_USER(), is the client's account. */
   public void checkAccount(String resolved) {
-    Identity identity = profile.identity();
-    if (!Ascii.equalsIgnoreCase(resolved, identity.account().name())) {
-      LOG.warn(
-          "Refused a login: the client matches account {}, but coming from this server the engine"
-              + " chose {}",
-          identity.account(),
-          resolved);
-      throw new SqlException(identity.denial());
+    if (!Ascii.equalsIgnoreCase(resolved, profile.identity().account().name())) {
+      throw otherAccount(resolved);
     }
+  }
+
+  private SqlException otherAccount(String resolved) {
+    Identity identity = profile.identity();
+    LOG.warn(
+        "Refused a login: the client matches account {}, but coming from this server the engine"
+            + " chose {}",
+        identity.account(),
+        resolved);
+    return new SqlException(identity.denial());
   }
 
   private SessionState freshState(String schema) {
