@@ -8,14 +8,15 @@ import java.io.IOException;
 
 /** The ways in which a classic command can be large. */
 enum LargeCommand {
-  SQL_TEXT(100_000, 40_000_000),
+  SQL_TEXT(5000, 40_000_000),
   TOKENS(2000, 3_000_000),
   OWN_VARIABLES(200, 1_000_000),
   JSON_ARROWS(20, 200_000),
   ASSIGNMENTS(100, 1_000_000),
+  SESSION_IDS(100, 500_000),
   STATEMENTS(20, 5_000_000),
   /** Only the last statement concerns the session. */
-  PLAIN_STATEMENTS(40, 5_000_000),
+  PLAIN_STATEMENTS(40, 50_000),
   BATCH_ROWS(1000, 8_000_000);
 
   /** A hundred times this is within the limits under a 1 GB heap. */
@@ -38,7 +39,9 @@ enum LargeCommand {
       case JSON_ARROWS -> client.query("SELECT 0" + "+a->'$.b'".repeat(size) + " FROM missing");
       case ASSIGNMENTS -> client.query("SET session_track_schema=1" + ",@a=1".repeat(size));
       case STATEMENTS -> client.query("SET @a=1;".repeat(size));
-      case PLAIN_STATEMENTS -> client.query("COMMIT  ;".repeat(size) + "DO @@port");
+      case SESSION_IDS -> client.query("DO 0" + ",CONNECTION_ID()".repeat(size));
+      case PLAIN_STATEMENTS ->
+          client.query(("COMMIT" + " ".repeat(1000) + ";").repeat(size) + "DO @@port");
       case BATCH_ROWS -> batch(client, size);
     };
   }

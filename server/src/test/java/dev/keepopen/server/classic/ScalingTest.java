@@ -5,6 +5,7 @@ import static com.google.common.truth.Truth.assertThat;
 import dev.keepopen.server.support.Scaling;
 import dev.keepopen.server.support.TestServer;
 import dev.keepopen.testing.Hex;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -16,11 +17,14 @@ class ScalingTest {
   void command(LargeCommand command) throws Exception {
     try (RawClient client =
         RawClient.connect(TestServer.EMBEDDED, RawClient.MULTI_STATEMENTS, "test")) {
-      Scaling.assertLinear(
-          "classic " + command,
-          command.small,
-          size ->
-              assertThat(command.ask(client, size)).containsMatch("OK( rows=\\d+)?$|^ERR 1146"));
+      for (int base :
+          command == LargeCommand.SQL_TEXT ? Scaling.textSizes() : List.of(command.small)) {
+        Scaling.assertLinear(
+            "classic " + command,
+            base,
+            size ->
+                assertThat(command.ask(client, size)).containsMatch("OK( rows=\\d+)?$|^ERR 1146"));
+      }
     }
   }
 

@@ -70,7 +70,6 @@ class SmallHeapTest {
       client.writeUnframed("ffffff 00");
       assertThat(client.answer()).containsMatch("^ERR 1041 .*max_request_memory");
     }
-    SmallHeap.run("SET GLOBAL max_allowed_packet = " + 64 * MEGABYTE);
   }
 
   /** Together they claim more than the heap. */
@@ -175,6 +174,16 @@ class SmallHeapTest {
         assertThat(eager.answer()).startsWith("ERR 1047");
       }
     }
+  }
+
+  /** The result is more than the heap holds. */
+  @Test
+  void clientThatStopsReadingLosesItsSession() throws IOException {
+    RawClient stuck = loggedIn();
+    stuck.run("SET net_write_timeout = 1", "DO GET_LOCK('stuck', 0)");
+    stuck.sendQuery("SELECT REPEAT('x', 100000) FROM seq_1_to_5000");
+    stuck.read();
+    assertThat(loggedIn().row("SELECT GET_LOCK('stuck', 30)")).isEqualTo("1");
   }
 
   @Test

@@ -5,6 +5,7 @@ import static com.google.common.truth.Truth.assertWithMessage;
 import com.sun.management.ThreadMXBean;
 import dev.keepopen.testing.Cost;
 import java.lang.management.ManagementFactory;
+import java.util.List;
 import java.util.stream.LongStream;
 
 /**
@@ -18,8 +19,8 @@ public final class Scaling {
   private static final int SCALE = Integer.getInteger("keepopen.scale", 1);
   private static final int ROUNDS = SCALE == 1 ? 2 : 5;
 
-  /** Buffers grow in steps, and only small ones are pooled. Quadratic work comes near 100. */
-  private static final int MOST_FOR_MEMORY = 25;
+  /** Buffers grow in steps. Quadratic work comes near 100. */
+  private static final int MOST_FOR_MEMORY = 20;
 
   /** Caches and the collector add to it. */
   private static final int MOST_FOR_TIME = 40;
@@ -33,6 +34,14 @@ public final class Scaling {
   }
 
   private Scaling() {}
+
+  /**
+   * Base sizes for plain text. Buffers above about a megabyte are not pooled, which makes each byte
+   * dearer, so a comparison stays on one side of that.
+   */
+  public static List<Integer> textSizes() {
+    return SCALE == 1 ? List.of(5000) : List.of(5000, 3_000_000 / SCALE);
+  }
 
   public static void assertLinear(String name, int baseSize, Load load) throws Exception {
     int size = baseSize * SCALE;

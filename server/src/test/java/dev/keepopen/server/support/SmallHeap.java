@@ -13,6 +13,8 @@ import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
@@ -34,7 +36,10 @@ public final class SmallHeap implements AfterEachCallback {
       Path directory = Files.createTempDirectory("small-heap");
       ServeProcess process =
           new ServeProcess(
-              ServeProcess.program("-Xmx256m"), directory, TestServer.EMBEDDED.serveOptions());
+              ServeProcess.program("-Xmx256m"),
+              directory,
+              "--root-password=",
+              "--engine-option=max-allowed-packet=64M");
       Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(process, directory)));
       Connection bystander = DriverManager.getConnection(process.awaitReady().jdbcUrl(""));
       Jdbc.execute(
@@ -72,12 +77,16 @@ public final class SmallHeap implements AfterEachCallback {
 
   /** Sets global variables, given as {@code name = value}, until the result is closed. */
   public static AutoCloseable with(String... assignments) throws SQLException {
+    List<String> before = new ArrayList<>();
     for (String assignment : assignments) {
+      String name = assignment.replaceFirst(" *=.*", "");
+      before.add(
+          name + " = " + Jdbc.rows(SHARED.get().bystander(), "SELECT @@global." + name).get(0));
       run("SET GLOBAL " + assignment);
     }
     return () -> {
-      for (String assignment : assignments) {
-        run("SET GLOBAL " + assignment.replaceFirst("=.*", "= DEFAULT"));
+      for (String assignment : before) {
+        run("SET GLOBAL " + assignment);
       }
     };
   }

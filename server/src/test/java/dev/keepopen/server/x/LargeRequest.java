@@ -33,11 +33,11 @@ import java.util.stream.Stream;
  * engine refuses their SQL once it has all of it.
  */
 enum LargeRequest {
-  SQL_TEXT(100_000, 40_000_000),
+  SQL_TEXT(5000, 40_000_000),
   SQL_ARGUMENTS(1000, 1_000_000),
   UNKNOWN_FIELDS(2000, 2_000_000),
   DOCUMENTS(500, 500_000),
-  DOCUMENT_TEXT(50_000, 12_000_000),
+  DOCUMENT_TEXT(5000, 12_000_000),
   DOCUMENT_VALUES(2000, 2_000_000),
   IN_LIST(500, 500_000),
   PROJECTIONS(20, 30_000),

@@ -10,6 +10,7 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import java.util.Collections;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -20,13 +21,16 @@ class ScalingTest {
   @EnumSource
   void request(LargeRequest request) throws Exception {
     try (RawClient client = RawClient.loggedIn(TestServer.EMBEDDED)) {
-      Scaling.assertLinear(
-          "X " + request,
-          request.small,
-          size -> {
-            client.send(request.frame(size));
-            assertThat(client.reply()).containsMatch("Executed$|^ERROR 1146");
-          });
+      for (int base :
+          request == LargeRequest.SQL_TEXT ? Scaling.textSizes() : List.of(request.small)) {
+        Scaling.assertLinear(
+            "X " + request,
+            base,
+            size -> {
+              client.send(request.frame(size));
+              assertThat(client.reply()).containsMatch("Executed$|^ERROR 1146");
+            });
+      }
     }
   }
 
@@ -39,16 +43,18 @@ class ScalingTest {
           Frames.capabilitiesSet(
               "compression", Frames.object("algorithm", Frames.string(algorithm.name()))));
       client.logIn("");
-      Scaling.assertLinear(
-          "X " + algorithm,
-          LargeRequest.SQL_TEXT.small,
-          size -> {
-            ByteBuf wire = Unpooled.buffer();
-            compressor.writeClientFrame(
-                wire, Unpooled.wrappedBuffer(LargeRequest.SQL_TEXT.frame(size)));
-            client.send(ByteBufUtil.getBytes(wire));
-            assertThat(client.reply()).endsWith("Executed");
-          });
+      for (int base : Scaling.textSizes()) {
+        Scaling.assertLinear(
+            "X " + algorithm,
+            base,
+            size -> {
+              ByteBuf wire = Unpooled.buffer();
+              compressor.writeClientFrame(
+                  wire, Unpooled.wrappedBuffer(LargeRequest.SQL_TEXT.frame(size)));
+              client.send(ByteBufUtil.getBytes(wire));
+              assertThat(client.reply()).endsWith("Executed");
+            });
+      }
     }
   }
 
