@@ -1,8 +1,11 @@
 package dev.keepopen.server.sharing;
 
+import static com.google.common.truth.Truth.assertWithMessage;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.concurrent.TimeUnit.MINUTES;
 
 import com.google.common.base.Splitter;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.keepopen.classic.client.ClassicClient;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Column;
@@ -45,6 +48,23 @@ final class Peer implements AutoCloseable {
     Transcript transcript = new Transcript(step);
     client.execute(command(step.replace(OWN, schema)), transcript);
     return transcript.text.thenApply(text -> text.replace(schema, OWN));
+  }
+
+  /** Runs a step that has to succeed. */
+  @CanIgnoreReturnValue
+  String ok(String step) {
+    String answer = run(step).orTimeout(1, MINUTES).join();
+    assertWithMessage(step).that(answer).doesNotContain("ERROR ");
+    return answer;
+  }
+
+  /** The one value that a step selects. */
+  String value(String step) {
+    return ok(step).lines().skip(1).findFirst().orElseThrow().strip().replace("|", "");
+  }
+
+  long id() {
+    return client.connectionId();
   }
 
   private Command command(String step) {
@@ -93,7 +113,7 @@ final class Peer implements AutoCloseable {
                     column.name().toString(ISO_8859_1),
                     column.type(),
                     column.collationId(),
-                    column.has(Column.UNSIGNED) ? ":unsigned" : ""));
+                    column.type().isInteger() && column.has(Column.UNSIGNED) ? ":unsigned" : ""));
       }
     }
 

@@ -70,8 +70,9 @@ final class Scripts {
     "SET auto_increment_increment = 3",
     "SET optimizer_switch = 'index_merge=off'",
     "SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED",
-    "SET ROLE $own_role",
-    "SET ROLE NONE",
+    // MySQL 8.0.15 forgets the account's rights on the default schema until the next USE.
+    "SET ROLE $own_role; USE $own",
+    "SET ROLE NONE; USE $own",
     "USE $own",
     "!use $own_other",
     "CALL $own.set_and_fail()",
@@ -105,7 +106,6 @@ final class Scripts {
     "SELECT ? + 1, COLLATION('x'), 'a' || 'b'",
     "SELECT n, DATABASE() d FROM numbers WHERE n < ? ORDER BY n LIMIT 2",
     "SELECT @b := ? + 1 b",
-    "SELECT ? + 0 x, ROW_COUNT() r, FOUND_ROWS() f",
     "INSERT INTO $own.$table (v) VALUES (?)",
   };
 
@@ -224,7 +224,9 @@ final class Scripts {
         if (!prepared.add(name)) {
           steps.add("!close " + name);
         }
-        steps.add("!prepare " + name + " " + pick(PREPARABLE));
+        // In a statement made by SQL's PREPARE these are a known limit.
+        String counts = "SELECT ? + 0 x, ROW_COUNT() r, FOUND_ROWS() f";
+        steps.add("!prepare " + name + " " + (random.nextInt(5) == 0 ? counts : pick(PREPARABLE)));
         yield steps;
       }
       case 16, 17 ->

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param nextTransaction the engine's own SET TRANSACTION statements for the next transaction
  */
-public record Aftermath(
+record Aftermath(
     long foundRows, Diagnostics.@Nullable Conditions conditions, List<String> nextTransaction) {
   private static final int SIDE = 17; // Its square is above the stand-in.
   private static final String NUMBERS =
@@ -34,7 +34,7 @@ public record Aftermath(
    * A statement that sets FOUND_ROWS(). Since it reads a table it also clears the warnings, which
    * on MariaDB other statements leave.
    */
-  public static String settingFoundRows(long count) {
+  private static String settingFoundRows(long count) {
     long rows = Math.min(count, Diagnostics.FOUND_ROWS_STAND_IN);
     String from =
         rows <= 1
@@ -51,7 +51,10 @@ public record Aftermath(
         nextTransaction.stream().map(batch::add).toArray(CompletableFuture<?>[]::new);
     if (conditions != null) {
       batch.add(Diagnostics.signal(first(conditions, lease), lease.state().syntax()));
-    } else if (diagnostics.rowCount() == 0) {
+    }
+    // For routines, which our substitutions do not reach. MySQL would clear the conditions.
+    if (diagnostics.rowCount() == 0
+        && (conditions == null || lease.engine().dialect().isMariaDb())) {
       batch.add(NO_CHANGE);
     }
     diagnostics.carry(foundRows, conditions);

@@ -26,6 +26,7 @@ import dev.keepopen.session.operations.Pin;
 import dev.keepopen.session.sql.SqlBuilder;
 import dev.keepopen.session.state.Diagnostics;
 import dev.keepopen.session.state.Lease;
+import dev.keepopen.session.state.ParseContext;
 import dev.keepopen.session.state.SessionState;
 import dev.keepopen.session.state.Trackers;
 import java.util.Collections;
@@ -202,9 +203,10 @@ final class Capture {
     ImmutableSortedMap<String, String> variables = ImmutableSortedMap.copyOf(literals);
     PinnedException.throwIf(
         !Collections.disjoint(variables.keySet(), PINNING_VARIABLES), Pin.VARIABLES);
-    // MariaDB's tracker can miss what a failed routine set.
-    state.variableChanged("sql_mode", values.get("sql_mode").intern());
-    state.variableChanged("character_set_client", values.get("character_set_client").intern());
+    // Trackers leave collations out, and MariaDB's can miss what a failed routine set.
+    for (String name : ParseContext.VARIABLES) {
+      state.variableChanged(name, values.get(name).intern());
+    }
     boolean clockStands =
         Objects.equals(first.bytes(3), second.bytes(3))
             && !Objects.equals(first.bytes(4), second.bytes(4));

@@ -2,6 +2,7 @@ package dev.keepopen.session.state;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.common.collect.ImmutableList;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Result;
@@ -19,6 +20,11 @@ import java.util.concurrent.CompletableFuture;
  */
 public record ParseContext(
     String schema, String sqlMode, String clientSet, String connectionSet, String collation) {
+
+  /** Those that it holds, with the character set before its collation. */
+  public static final ImmutableList<String> VARIABLES =
+      ImmutableList.of(
+          "sql_mode", "character_set_client", "character_set_connection", "collation_connection");
 
   ParseContext withSchema(String value) {
     return new ParseContext(value, sqlMode, clientSet, connectionSet, collation);

@@ -116,12 +116,18 @@ final class Effects {
     }
   }
 
-  /** The collation in SET NAMES, which trackers leave out. */
+  /** Trackers leave out the collation in SET NAMES, and MariaDB's can name the character set. */
   void recordCollation() {
-    int names = tokens.is(0, "SET") ? indexOf("NAMES") : -1;
-    if (names > 0 && tokens.is(names + 2, "COLLATE") && names + 3 < tokens.size()) {
-      if (!tokens.is(names + 3, "DEFAULT")) {
-        state.variableChanged("collation_connection", tokens.value(names + 3));
+    for (int i = 1; tokens.is(0, "SET") && i < tokens.size(); i++) {
+      boolean names = tokens.is(i - 3, "NAMES") && tokens.is(i - 1, "COLLATE");
+      boolean assigned =
+          tokens.is(i - 2, "COLLATION_CONNECTION")
+              && !tokens.is(i - 3, "GLOBAL")
+              && !tokens.is(i - 4, "GLOBAL")
+              && (i + 1 == tokens.size() || tokens.isSymbol(i + 1, ","));
+      boolean spelled = tokens.isName(i) || tokens.type(i) == TokenType.STRING;
+      if ((names || assigned) && spelled && !tokens.is(i, "DEFAULT")) {
+        state.variableChanged("collation_connection", tokens.value(i));
       }
     }
   }

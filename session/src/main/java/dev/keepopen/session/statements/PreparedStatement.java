@@ -68,6 +68,9 @@ final class PreparedStatement {
   }
 
   void execute(Command.Execute command, QueryRunner queries, ResultSink sink) {
+    if (!onLink.exists()) {
+      context.state().diagnostics().disturbed(); // Preparing it again would change ROW_COUNT().
+    }
     if (longDataFailure != null) {
       sink.error(longDataFailure);
       longDataFailure = null;

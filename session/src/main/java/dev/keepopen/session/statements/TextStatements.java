@@ -8,7 +8,6 @@ import dev.keepopen.session.Completion;
 import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.errors.ErrorCode;
-import dev.keepopen.session.sharing.Aftermath;
 import dev.keepopen.session.sql.Rewrite;
 import dev.keepopen.session.sql.SqlBuilder;
 import dev.keepopen.session.sql.SqlSyntax;
@@ -80,13 +79,21 @@ final class TextStatements {
               TextRow row = result.rows().get(0);
               Diagnostics diagnostics = context.state().diagnostics();
               long foundRows = diagnostics.foundRows(row.longValue(1));
-              lease.run(new Command.Query(Aftermath.settingFoundRows(foundRows)));
-              diagnostics.carry(foundRows, null);
+              lease.run(new Command.Query(countingWithoutTables(foundRows)));
+              diagnostics.carry(foundRows, diagnostics.conditions());
               Bytes text = Objects.requireNonNullElse(row.bytes(0), Bytes.utf8("NULL"));
               return text.isEmpty()
                   ? Bytes.utf8("''")
                   : context.syntax().builder().string(text).build();
             });
+  }
+
+  /** Sets FOUND_ROWS(). A table would clear the warnings, which MariaDB's PREPARE may leave. */
+  private static String countingWithoutTables(long count) {
+    int rows = (int) Math.min(count, Diagnostics.FOUND_ROWS_STAND_IN);
+    return rows == 0
+        ? "SELECT 1 FROM DUAL WHERE FALSE"
+        : "SELECT SQL_CALC_FOUND_ROWS 1" + " UNION ALL SELECT 1".repeat(rows - 1) + " LIMIT 1";
   }
 
   private static void prepareLiteral(
