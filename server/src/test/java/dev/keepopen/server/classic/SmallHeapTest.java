@@ -205,6 +205,15 @@ class SmallHeapTest {
   }
 
   @Test
+  void statementsOfSqlsPrepareEndAtTheirMemory() throws IOException {
+    RawClient client = loggedIn();
+    String from = " FROM 'DO 1" + " ".repeat(3 * MEGABYTE) + "'";
+    client.run("PREPARE a" + from, "PREPARE A" + from);
+    assertThat(client.query("PREPARE b" + from)).startsWith("ERR 1041");
+    client.run("EXECUTE a", "DEALLOCATE PREPARE a", "PREPARE b" + from, "EXECUTE b");
+  }
+
+  @Test
   void statementsAndTheirLongDataEndAtTheirMemory() throws IOException {
     RawClient client = loggedIn();
     String large = "DO ?" + " ".repeat(12 * MEGABYTE);

@@ -74,7 +74,7 @@ final class HiddenState {
         .handle(
             (result, failure) -> {
               if (failure != null && ErrorCode.UNKNOWN_STATEMENT.matches(failure)) {
-                lease.state().textStatements().values().remove(statement);
+                lease.state().textStatements().remove(statement.name());
               } else {
                 boolean exists = failure != null && ErrorCode.hasCode(failure, WRONG_ARGUMENTS);
                 PinnedException.throwIf(!exists, Pin.PREPARED_STATEMENT);

@@ -74,7 +74,7 @@ public final class Footprint {
     if (literal == null || lockNames.size() == MOST_LOCK_NAMES) {
       hold(Pin.NAMED_LOCK, Pin.NAMED_LOCK);
     } else {
-      lockNames.add(literal);
+      lockNames.add(Bytes.wrap(literal.toArray())); // A slice would keep its whole statement.
     }
   }
 

@@ -11,9 +11,7 @@ import dev.keepopen.session.sql.SqlSyntax;
 import dev.keepopen.session.variables.CoreVariables;
 import dev.keepopen.session.variables.SessionVariables;
 import dev.keepopen.session.variables.Variable;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 
 /** What we know of a session's state, kept current from the link's trackers. */
 public final class SessionState {
@@ -31,7 +29,7 @@ public final class SessionState {
   private final SessionVariables variables;
   private final Trackers trackers;
   private final Diagnostics diagnostics = new Diagnostics();
-  private final Map<String, TextStatement> textStatements = new HashMap<>(0);
+  private final NamedStatements textStatements = new NamedStatements();
   private Footprint footprint = new Footprint();
   private SqlSyntax syntax;
   private ServerStatus status = new ServerStatus(ServerStatus.AUTOCOMMIT);
@@ -66,7 +64,7 @@ public final class SessionState {
   }
 
   /** By {@link TextStatement#key}. */
-  public Map<String, TextStatement> textStatements() {
+  public NamedStatements textStatements() {
     return textStatements;
   }
 

@@ -3,7 +3,6 @@ package dev.keepopen.session.state;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.sql.Tokens;
-import java.util.Locale;
 import java.util.concurrent.CompletableFuture;
 
 /**
@@ -32,14 +31,8 @@ public record TextStatement(
                       state
                           .textStatements()
                           .put(
-                              key(name),
                               new TextStatement(
                                   name, source, tokens, context, lease.generation())));
         });
-  }
-
-  /** Statements' names ignore case. */
-  public static String key(String name) {
-    return name.toLowerCase(Locale.ROOT);
   }
 }

@@ -6,6 +6,7 @@ import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Completion;
 import dev.keepopen.session.ResultSink;
+import dev.keepopen.session.SqlException;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.sql.Rewrite;
@@ -50,7 +51,8 @@ final class TextStatements {
     Tokens tokens = rewrite.tokens();
     boolean oneToken = tokens.size() == SOURCE + 1;
     if (oneToken && tokens.type(SOURCE) == TokenType.STRING) {
-      prepareLiteral(context, tokens, tokens.text(SOURCE), sink);
+      // A copy, because a slice would keep the whole query.
+      prepareLiteral(context, tokens, Bytes.wrap(tokens.text(SOURCE).toArray()), sink);
       return true;
     }
     boolean computed =
@@ -102,10 +104,17 @@ final class TextStatements {
     SqlSyntax syntax = context.syntax();
     String name = tokens.value(1);
     Bytes text = syntax.characterSet().encode(Tokens.of(source, syntax).value(0));
-    TextStatement statement =
-        new TextStatement(
-            name, source, Tokens.of(text, syntax), state.context(), context.lease().generation());
-    state.textStatements().remove(TextStatement.key(name)); // Also if the new text is refused.
+    TextStatement statement;
+    try {
+      statement =
+          new TextStatement(
+              name, source, Tokens.of(text, syntax), state.context(), context.lease().generation());
+      state.textStatements().checkRoomFor(statement);
+    } catch (SqlException noRoom) {
+      context.fail(noRoom.error(), sink);
+      return;
+    }
+    state.textStatements().remove(name); // Also if the engine refuses the new text.
     state.footprint().count(Footprint.Counted.PREPARE);
     SqlBuilder sql = syntax.builder().sql("PREPARE ").sql(tokens.text(1)).sql(" FROM ");
     context
@@ -115,7 +124,7 @@ final class TextStatements {
             new ForwardingSink(sink) {
               @Override
               protected Completion completed(Completion completion) {
-                state.textStatements().put(TextStatement.key(name), statement);
+                state.textStatements().put(statement);
                 return completion;
               }
             });
@@ -147,7 +156,7 @@ final class TextStatements {
   private static boolean deallocate(StatementContext context, Tokens tokens, ResultSink sink) {
     SessionState state = context.state();
     TextStatement statement = find(context, tokens, 2);
-    state.textStatements().values().remove(statement);
+    state.textStatements().remove(tokens.value(2));
     if (statement != null && statement.link() != context.lease().generation()) {
       state.trackers().stateChanged();
       context.succeed(sink);
@@ -179,8 +188,6 @@ final class TextStatements {
   }
 
   private static @Nullable TextStatement find(StatementContext context, Tokens tokens, int name) {
-    return tokens.isName(name)
-        ? context.state().textStatements().get(TextStatement.key(tokens.value(name)))
-        : null;
+    return tokens.isName(name) ? context.state().textStatements().get(tokens.value(name)) : null;
   }
 }
