@@ -21,6 +21,7 @@ import io.netty.channel.EventLoopGroup;
 import io.netty.handler.ssl.SslContext;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
@@ -78,7 +79,7 @@ final class Assembly {
     ClassicEndpoint classicEndpoint = new ClassicEndpoint(sessions, tls, limits);
     XEndpoint xEndpoint = new XEndpoint(sessions, tls, limits);
     runInitScripts();
-    management.serve(sessions.operations());
+    management.serve(sessions.operations(), List.of(classic, x));
     if (embedded != null) {
       embedded.accounts().markInitialized();
     }

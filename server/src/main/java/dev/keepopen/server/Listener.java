@@ -6,8 +6,10 @@ import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import dev.keepopen.server.files.Failures;
 import dev.keepopen.session.net.Transport;
 import io.netty.bootstrap.ServerBootstrap;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
@@ -22,6 +24,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 
 /**
@@ -33,6 +38,7 @@ final class Listener implements Closeable {
 
   private final SocketAddress address;
   private final Channel channel;
+  private final Set<Channel> clients = ConcurrentHashMap.newKeySet();
   private volatile Consumer<Channel> endpoint = Channel::close;
 
   /** The option is the one that would choose another address. */
@@ -56,6 +62,8 @@ final class Listener implements Closeable {
                 new ChannelInitializer<>() {
                   @Override
                   protected void initChannel(Channel client) {
+                    clients.add(client);
+                    client.closeFuture().addListener(closed -> clients.remove(client));
                     endpoint.accept(client);
                   }
                 });
@@ -115,6 +123,19 @@ final class Listener implements Closeable {
   void accept(Consumer<Channel> endpoint) {
     this.endpoint = endpoint;
     channel.config().setAutoRead(true);
+  }
+
+  /** Waits, until a time of {@link System#nanoTime}, for what was written to clients to be sent. */
+  void awaitSent(long deadline) throws InterruptedException {
+    for (Channel client : clients) {
+      // Past the first handler, because TLS takes no more writes once it is closing.
+      ChannelHandlerContext first = client.pipeline().firstContext();
+      if (first != null && deadline - System.nanoTime() > 0) {
+        first
+            .writeAndFlush(Unpooled.EMPTY_BUFFER)
+            .await(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
+      }
+    }
   }
 
   @Override

@@ -56,6 +56,12 @@ final class Listeners implements Closeable {
     listeners.forEach(listener -> listener.accept(endpoint));
   }
 
+  void awaitSent(long deadline) throws InterruptedException {
+    for (Listener listener : listeners) {
+      listener.awaitSent(deadline);
+    }
+  }
+
   @Override
   public void close() throws IOException {
     for (Listener listener : listeners) {

@@ -15,6 +15,7 @@ import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutionException;
@@ -70,7 +71,8 @@ final class Management {
   }
 
   /** What is added to the resources after this is closed before the sessions get their grace. */
-  void serve(Operations operations) throws IOException, InterruptedException {
+  void serve(Operations operations, List<Listeners> endpoints)
+      throws IOException, InterruptedException {
     if (metrics != null) {
       metrics.accept(new MetricsEndpoint(new Meters(operations))::attach);
       resources.add(metrics);
@@ -88,7 +90,11 @@ final class Management {
           if (admin != null) {
             admin.announceShutdown();
           }
+          long deadline = System.nanoTime() + settings.shutdownGrace().toNanos();
           operations.quiesce(settings.shutdownGrace()).get();
+          for (Listeners endpoint : endpoints) {
+            endpoint.awaitSent(deadline);
+          }
         });
   }
 

@@ -65,6 +65,7 @@ public final class XEndpoint {
   SslHandler newTlsHandler(Channel channel) {
     SslHandler handler = requireNonNull(tls).newHandler(channel.alloc());
     handler.setHandshakeTimeoutMillis(0); // mysqlx_connect_timeout covers the handshake.
+    handler.setCloseNotifyFlushTimeoutMillis(0); // mysqlx_write_timeout covers the last answer.
     // Under TLS 1.2, MySQL's first choice is ECDHE with AES-128-GCM.
     String[] suites = handler.engine().getEnabledCipherSuites();
     Arrays.sort(

@@ -31,6 +31,7 @@ final class AnswerWriter implements ResultSink {
   private final CommandDecoder decoder;
   private int commandCode;
   private boolean failed;
+  private boolean toldOfEnd;
 
   /** Changes that came with an EOF packet, which has no room for them. The next OK takes them. */
   private List<StateChange> undelivered = List.of();
@@ -111,6 +112,7 @@ final class AnswerWriter implements ResultSink {
             && (commandCode == CommandCode.STMT_CLOSE
                 || commandCode == CommandCode.STMT_SEND_LONG_DATA);
     if (!failed && !killed && !unanswered && connection.isOpen()) {
+      toldOfEnd = connection.session().isEnded();
       StatusPackets.writeError(connection.out.begin(), error);
       connection.out.end();
     }
@@ -120,6 +122,11 @@ final class AnswerWriter implements ResultSink {
   @Override
   public void done() {
     connection.readCommand();
+  }
+
+  /** Whether a command's error has told the client that its session is over. */
+  boolean toldOfEnd() {
+    return toldOfEnd;
   }
 
   // | 00 | id: 4 | columns: 2 | parameters: 2 | 00 | warnings: 2 |, then both lists

@@ -29,6 +29,7 @@ import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.util.concurrent.ScheduledFuture;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
@@ -41,6 +42,8 @@ import org.jspecify.annotations.Nullable;
  * One classic client, from the greeting on: it turns each packet into a command for its session.
  */
 final class ClientConnection extends PacketStream implements Client {
+
+  private static final Duration LAST_WORDS_WAIT = Duration.ofMinutes(1);
 
   /** Room for the 64 KB of attributes that MySQL allows. */
   private static final int LOGIN_PACKET_LIMIT = 68 * 1024;
@@ -65,6 +68,8 @@ final class ClientConnection extends PacketStream implements Client {
   private final Consumer<ByteBuf> commandReceiver = this::runCommand;
   private Capabilities agreed = new Capabilities(Capabilities.PROTOCOL_41);
   private int collationId;
+  private long packetLimit = LOGIN_PACKET_LIMIT;
+  private @Nullable SqlError lastWords;
 
   private @Nullable Runnable whenLoginIsAbandoned;
   private @Nullable ScheduledFuture<?> loginTimeout;
@@ -121,15 +126,27 @@ final class ClientConnection extends PacketStream implements Client {
     return isOpen();
   }
 
-  /** The protocol has no way to tell an idle client why. */
+  /** An idle client can be told why only in answer to its next command. Lost state is worth it. */
   @Override
   public void sessionEnded(SqlError reason) {
-    close();
+    if (reason.code() == ErrorCode.SERVER_SHUTDOWN.code()) {
+      closeWhenSent(); // The server's grace period is the limit.
+    } else if (reason.code() == ErrorCode.STATE_LOST.code() && !answers.toldOfEnd()) {
+      lastWords = reason;
+      ScheduledFuture<?> patience =
+          eventLoop().schedule(this::close, LAST_WORDS_WAIT.toSeconds(), TimeUnit.SECONDS);
+      channel.closeFuture().addListener(closed -> patience.cancel(false));
+    } else {
+      close();
+    }
   }
 
   @Override
   long packetLimit() {
-    return session.isLoggedIn() ? session.maxAllowedPacket() : LOGIN_PACKET_LIMIT;
+    if (lastWords == null) {
+      packetLimit = session.isLoggedIn() ? session.maxAllowedPacket() : LOGIN_PACKET_LIMIT;
+    }
+    return packetLimit;
   }
 
   @Override
@@ -208,6 +225,12 @@ final class ClientConnection extends PacketStream implements Client {
     answers.startAnswerTo(code);
     if (code == CommandCode.QUIT) {
       close();
+      return;
+    }
+    if (lastWords != null
+        && code != CommandCode.STMT_CLOSE
+        && code != CommandCode.STMT_SEND_LONG_DATA) {
+      failAndClose(lastWords);
       return;
     }
     Runnable action;

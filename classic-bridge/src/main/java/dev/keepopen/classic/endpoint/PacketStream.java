@@ -142,6 +142,12 @@ abstract class PacketStream extends ChannelInboundHandlerAdapter {
     }
   }
 
+  /** Closes once what has been written is out, however slowly the client reads. */
+  final void closeWhenSent() {
+    out.flush();
+    channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(sent -> close());
+  }
+
   /** Closes once what has been written is out, or a client that does not read has had its time. */
   final void close() {
     if (!closing) {

@@ -185,6 +185,15 @@ public final class ServerConnection extends ChannelInboundHandlerAdapter impleme
   }
 
   @Override
+  public void sever(String reason) {
+    if (channel.eventLoop().inEventLoop()) {
+      abort(reason);
+    } else {
+      channel.eventLoop().execute(() -> sever(reason));
+    }
+  }
+
+  @Override
   public void channelRead(ChannelHandlerContext context, Object message) {
     in.feed((ByteBuf) message);
     ByteBuf packet;

@@ -160,7 +160,7 @@ public final class LinkPool {
     synchronized (this) {
       all = List.copyOf(links);
     }
-    all.forEach(EngineLink::close);
+    all.forEach(link -> link.sever("it has stopped answering"));
   }
 
   int capacity() {

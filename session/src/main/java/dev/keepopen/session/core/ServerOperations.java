@@ -90,7 +90,7 @@ final class ServerOperations implements Operations {
   private CompletableFuture<DrainReport> close(String node, DrainReport last) {
     List<ServerSession> left = on(node);
     List<SessionReport> closed = reports(left);
-    SqlError reason = ErrorCode.LINK_LOST.error("its node was taken out of use");
+    SqlError reason = ErrorCode.STATE_LOST.error("its node was taken out of use");
     return forEach(left, session -> session.end(reason))
         .thenApply(ended -> new DrainReport(last.moved(), List.of(), closed));
   }

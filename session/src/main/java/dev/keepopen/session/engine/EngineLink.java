@@ -48,6 +48,9 @@ public interface EngineLink {
   /** Any thread may call it. */
   void close();
 
+  /** Closes it, with a reason for the commands that fail. Any thread may call it. */
+  void sever(String reason);
+
   /** Sends one command at once and collects its answer. */
   default CompletableFuture<List<Result>> ask(Command command) {
     ResultCollector collector = new ResultCollector();

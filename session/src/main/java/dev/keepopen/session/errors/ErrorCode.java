@@ -4,6 +4,7 @@ import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import java.util.Locale;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.RejectedExecutionException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -117,6 +118,9 @@ public enum ErrorCode {
   public static SqlError describe(Throwable failure) {
     if (unwrap(failure) instanceof SqlException sql) {
       return sql.error();
+    }
+    if (unwrap(failure) instanceof RejectedExecutionException) {
+      return SERVER_SHUTDOWN.error(); // The event loops have stopped.
     }
     LOG.error("Unexpected failure", failure);
     return INTERNAL.error();

@@ -424,13 +424,18 @@ public final class Tenure implements LinkHolder {
   private void onLinkLoss(SqlError reason) {
     linkLost = true;
     if (snapshot == null || tenant.isBusy()) {
-      tenant.lost(reason);
+      tenant.lost(tenant.isBusy() || pins.isEmpty() ? reason : lostWithPins(reason));
       return;
     }
     mayYield = false;
     giveUp(false);
     tenant.report(SessionEvent.Kind.FAILED_OVER, requireNonNull(lastNode).name());
     watchIdleTime();
+  }
+
+  private SqlError lostWithPins(SqlError reason) {
+    String held = pins.stream().map(pin -> pin.label().replace('_', ' ')).collect(joining(", "));
+    return ErrorCode.STATE_LOST.error("it was pinned by " + held + ". " + reason.message());
   }
 
   /** Holds commands back while the steps run. */

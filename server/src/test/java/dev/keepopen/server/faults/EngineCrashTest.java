@@ -1,0 +1,91 @@
+package dev.keepopen.server.faults;
+
+import static com.google.common.truth.Truth.assertThat;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+
+import dev.keepopen.server.Keepopen;
+import dev.keepopen.server.support.Jdbc;
+import dev.keepopen.server.support.Protocol;
+import dev.keepopen.server.support.Protocol.Caller;
+import dev.keepopen.server.support.TestServer;
+import dev.keepopen.session.core.SessionManager;
+import dev.keepopen.testing.Await;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Future;
+import org.junit.jupiter.api.Test;
+
+final class EngineCrashTest {
+  @Test
+  void thoseWhoLostSomethingAreToldAndTheOthersGoOn() throws Exception {
+    try (Keepopen server =
+        TestServer.EMBEDDED.builder().initSql("CREATE TABLE test.t (v TEXT)").start()) {
+      Path pidFile = Path.of(Jdbc.rows(server.jdbcUrl(""), "SELECT @@pid_file").get(0));
+      List<Caller> idle = new ArrayList<>();
+      List<Caller> inTransaction = new ArrayList<>();
+      List<Future<?>> running = new ArrayList<>();
+      for (Protocol protocol : Protocol.values()) {
+        int port = protocol.port(server);
+        idle.add(
+            ran(
+                protocol.connect(port, "test"),
+                "SET time_zone = '+03:00'",
+                "INSERT INTO t VALUES ('kept')"));
+        inTransaction.add(
+            ran(protocol.connect(port, "test"), "BEGIN", "INSERT INTO t VALUES ('lost')"));
+        running.add(Background.start(() -> ran(protocol.connect(port, "test"), "DO SLEEP(600)")));
+      }
+      Await.until(
+          "both statements",
+          () ->
+              Jdbc.rows(server.jdbcUrl(""), "SHOW PROCESSLIST").stream()
+                      .filter(row -> row.contains("SLEEP(600)"))
+                      .count()
+                  == 2);
+
+      ((SessionManager) server.sessions())
+          .operations()
+          .sessions()
+          .join(); // Captures idle sessions.
+
+      ProcessHandle.of(Long.parseLong(Files.readString(pidFile).strip()))
+          .orElseThrow()
+          .destroyForcibly();
+
+      for (Future<?> statement : running) {
+        assertThat(Background.failureOf(statement).getMessage())
+            .contains("Lost the connection to the engine");
+      }
+      Await.until("the engine to come back", () -> serves(server));
+      for (Caller client : inTransaction) {
+        assertThrows(SQLException.class, () -> client.run("COMMIT"));
+        client.close();
+      }
+      for (Caller client : idle) {
+        assertThat(client.run("SELECT CONCAT(v, @@time_zone) FROM t"))
+            .containsExactly("kept+03:00", "kept+03:00");
+        client.close();
+      }
+    }
+  }
+
+  private static Caller ran(Caller client, String... statements) throws SQLException {
+    for (String sql : statements) {
+      client.run(sql);
+    }
+    return client;
+  }
+
+  private static boolean serves(Keepopen server) {
+    try {
+      Protocol.CLASSIC.connect(Protocol.CLASSIC.port(server), "test").close();
+      return true;
+    } catch (SQLException e) {
+      assertThat(e.getErrorCode()).isAnyOf(1152, 1429);
+      return false;
+    }
+  }
+}
