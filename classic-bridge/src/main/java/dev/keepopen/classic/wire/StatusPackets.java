@@ -52,7 +52,7 @@ public final class StatusPackets {
     int warnings = in.readUnsignedShortLE();
     Bytes info = in.isReadable() ? readInfo(in, capabilities) : Bytes.EMPTY;
     boolean hasState = (status & STATE_CHANGED) != 0 && in.isReadable();
-    List<StateChange> changes = hasState ? readChanges(in.readSlice(Wire.readSize(in))) : List.of();
+    List<StateChange> changes = hasState ? readChanges(readTracked(in)) : List.of();
     return new Completion(
         affectedRows,
         lastInsertId,
@@ -122,7 +122,7 @@ public final class StatusPackets {
     List<StateChange> changes = new ArrayList<>();
     while (in.isReadable()) {
       int number = in.readUnsignedByte();
-      ByteBuf data = in.readSlice(Wire.readSize(in));
+      ByteBuf data = readTracked(in);
       if (number < TRACKERS.size()) {
         changes.add(readChange(TRACKERS.get(number), data));
       }
@@ -130,10 +130,19 @@ public final class StatusPackets {
     return changes;
   }
 
+  /** MySQL 8.0 leaves one byte for a length of 251, so the data overwrites the other two. */
+  private static ByteBuf readTracked(ByteBuf in) {
+    boolean overwritten =
+        Wire.firstByte(in) == 0xFC
+            && in.readableBytes() > 251
+            && in.getUnsignedShortLE(in.readerIndex() + 1) > in.readableBytes() - 3;
+    return overwritten ? in.skipBytes(1).readSlice(251) : in.readSlice(Wire.readSize(in));
+  }
+
   private static StateChange readChange(StateChange.Type type, ByteBuf data) {
     return switch (type) {
       case SYSTEM_VARIABLE ->
-          new StateChange(type, Wire.readString(data).toString(), Wire.readString(data));
+          new StateChange(type, Wire.readString(data).toString(), Wire.readRest(readTracked(data)));
       case STATE_CHANGE -> new StateChange(type, "", Wire.readRest(data));
       // The first byte names the encoding of the set, of which there is only one.
       case GTIDS -> new StateChange(type, "", Wire.readString(data.skipBytes(1)));

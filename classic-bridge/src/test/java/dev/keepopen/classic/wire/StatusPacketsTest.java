@@ -43,6 +43,17 @@ class StatusPacketsTest {
   }
 
   @Test
+  void trackersOf251BytesAreReadThoughMySqlGarblesTheirLength() {
+    String value = "v".repeat(245);
+    ByteBuf packet =
+        Unpooled.wrappedBuffer(
+            Hex.bytes("00 00 00 02 40 00 00 00  fc  00 f9 02 'ab' f5 '" + value + "'"));
+
+    assertThat(StatusPackets.readOk(packet, TRACKING).changes())
+        .containsExactly(StateChange.variable("ab", value));
+  }
+
+  @Test
   void stateFlagNeverComesWithoutTheBlock() {
     assertThat(written(ok("hi"), TRACKING)).isEqualTo(hex("00 fc 2c 01 07 02 00 01 00 02 'hi'"));
   }

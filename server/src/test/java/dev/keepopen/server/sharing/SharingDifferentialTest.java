@@ -9,6 +9,7 @@ import com.google.common.collect.EvictingQueue;
 import dev.keepopen.server.Keepopen;
 import dev.keepopen.server.support.Jdbc;
 import dev.keepopen.server.support.TestServer;
+import dev.keepopen.session.operations.SessionEvent;
 import java.net.SocketAddress;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -49,6 +50,7 @@ class SharingDifferentialTest {
       String name = TestServer.freshName("diff");
       prepare(engine, server, name);
       Random random = new Random(SEED);
+      Engines.operations(server).subscribe(SharingDifferentialTest::printLoss);
       for (int i = 0; i < SESSIONS; i++) {
         Actor actor = new Actor();
         String user = name + "_user" + i % 2;
@@ -67,6 +69,13 @@ class SharingDifferentialTest {
     } finally {
       actors.forEach(actor -> actor.direct.close());
       actors.forEach(actor -> actor.shared.close());
+    }
+  }
+
+  /** The classic protocol does not tell an idle client why it was disconnected. */
+  private static void printLoss(SessionEvent event) {
+    if (event.kind() == SessionEvent.Kind.ENDED && !event.detail().equals("closed")) {
+      System.out.println(event);
     }
   }
 

@@ -459,6 +459,7 @@ public final class Tenure implements LinkHolder {
       return;
     }
     if (failure != null && loan != null) {
+      LOG.warn("Ending a session that lost its state: {}", ErrorCode.describe(failure));
       tenant.lost(ErrorCode.STATE_LOST.error(ErrorCode.describe(failure).message()));
       return;
     }

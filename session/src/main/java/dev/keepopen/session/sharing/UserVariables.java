@@ -77,7 +77,8 @@ final class UserVariables {
 
   private static String literal(Column type, TextRow row, int column) {
     Bytes value = row.bytes(column);
-    String digits = value == null ? "NULL" : value.toString(ISO_8859_1);
+    // MariaDB can spell a number in the UTF-16 of a string that was never assigned.
+    String digits = value == null ? "NULL" : value.toString(ISO_8859_1).replace("\0", "");
     if (type.type().isInteger()) {
       return "CAST(" + digits + (type.has(Column.UNSIGNED) ? " AS UNSIGNED)" : " AS SIGNED)");
     }

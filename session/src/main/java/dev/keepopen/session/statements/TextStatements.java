@@ -95,7 +95,7 @@ final class TextStatements {
     int rows = (int) Math.min(count, Diagnostics.FOUND_ROWS_STAND_IN);
     return rows == 0
         ? "SELECT 1 FROM DUAL WHERE FALSE"
-        : "SELECT SQL_CALC_FOUND_ROWS 1" + " UNION ALL SELECT 1".repeat(rows - 1) + " LIMIT 1";
+        : "SELECT 1" + " UNION ALL SELECT 1".repeat(rows - 1) + " LIMIT " + rows;
   }
 
   private static void prepareLiteral(
