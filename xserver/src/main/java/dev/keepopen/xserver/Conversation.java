@@ -1,5 +1,6 @@
 package dev.keepopen.xserver;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import com.google.protobuf.ByteString;
@@ -14,12 +15,11 @@ import dev.keepopen.proto.MysqlxNotice.SessionStateChanged;
 import dev.keepopen.proto.MysqlxSession;
 import dev.keepopen.proto.MysqlxSession.AuthenticateContinue;
 import dev.keepopen.proto.MysqlxSession.AuthenticateStart;
-import dev.keepopen.proto.wire.Frame;
-import dev.keepopen.proto.wire.WireException;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.core.ServerSession;
 import dev.keepopen.session.variables.Variable;
+import dev.keepopen.xserver.document.Lookup;
 import dev.keepopen.xserver.request.Reply;
 import dev.keepopen.xserver.request.Scalars;
 import dev.keepopen.xserver.request.XError;
@@ -79,14 +79,25 @@ final class Conversation {
    * Serves one message. The future completes once the reply is in the outbox; if it fails, or this
    * method throws, the error is still to be sent with {@link #refuse}.
    */
-  CompletableFuture<?> serve(Frame frame) throws WireException {
-    ClientMessages.Type type = ClientMessages.Type.forNumber(frame.type());
-    Message message = type == null ? null : MessageTypes.parse(type, frame);
+  CompletableFuture<?> serve(Incoming incoming) {
+    ClientMessages.Type type = incoming.type();
+    Message message = incoming.message();
     if (type == ClientMessages.Type.CON_CLOSE) {
       // Like any close, it is answered only once the transaction is rolled back.
       return (ready == null ? ANSWERED : logOut(ready)).thenRun(this::sayGoodbye);
     }
     return ready == null ? serveBeforeLogin(message) : serveSession(ready, type, message);
+  }
+
+  /** Serves several Finds at once. If the result is false, each still has to be served. */
+  CompletableFuture<Boolean> serveTogether(List<Lookup> lookups) {
+    XSession current = requireNonNull(ready, "not logged in");
+    return completedFuture(current)
+        .thenCompose(
+            healthy -> {
+              current.expectations().checkHealthy();
+              return endpoint.handlers().serveTogether(lookups, current);
+            });
   }
 
   /** Sends an error after which the connection goes on. */

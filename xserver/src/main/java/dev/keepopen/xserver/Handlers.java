@@ -17,6 +17,7 @@ import dev.keepopen.proto.MysqlxSql.StmtExecute;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.core.SessionManager;
 import dev.keepopen.xserver.document.DocumentStore;
+import dev.keepopen.xserver.document.Lookup;
 import dev.keepopen.xserver.request.AdminCommand;
 import dev.keepopen.xserver.request.Arguments;
 import dev.keepopen.xserver.request.PreparedStatement;
@@ -25,6 +26,7 @@ import dev.keepopen.xserver.request.Request;
 import dev.keepopen.xserver.request.XError;
 import java.util.EnumMap;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
@@ -44,7 +46,10 @@ final class Handlers {
           BiFunction<OneOfMessage, Request, CompletableFuture<PreparedStatement>>>
       preparers = new EnumMap<>(OneOfMessage.Type.class);
 
+  private final DocumentStore documents;
+
   Handlers(SessionManager sessions, Clients clients) {
+    documents = new DocumentStore(() -> documentIdPrefix(sessions));
     byType.put(
         ClientMessages.Type.SQL_STMT_EXECUTE,
         (message, session) -> statement((StmtExecute) message, session));
@@ -83,7 +88,7 @@ final class Handlers {
         Counter.CURSOR_CLOSE,
         (message, session) -> session.statements().closeCursor(message));
 
-    serveDocuments(new DocumentStore(() -> documentIdPrefix(sessions)));
+    serveDocuments(documents);
 
     admin("ping", Handlers::ping);
     admin("list_clients", clients::list);
@@ -154,6 +159,17 @@ final class Handlers {
       throw XError.UNEXPECTED_MESSAGE.exception();
     }
     return handler.serve(message, session);
+  }
+
+  /** Sends the replies to all the lookups, or to none if the result is false. */
+  CompletableFuture<Boolean> serveTogether(List<Lookup> lookups, XSession session) {
+    return documents.lookUp(
+        lookups,
+        session.request(false),
+        reply -> {
+          session.counters().increment(Counter.CRUD_FIND);
+          session.outbox().sendReply(reply);
+        });
   }
 
   CompletableFuture<PreparedStatement> prepare(OneOfMessage message, Request request) {

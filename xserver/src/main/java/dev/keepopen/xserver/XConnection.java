@@ -3,7 +3,6 @@ package dev.keepopen.xserver;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import dev.keepopen.proto.wire.Frame;
 import dev.keepopen.proto.wire.WireException;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.core.ServerSession;
@@ -44,6 +43,7 @@ final class XConnection extends ChannelInboundHandlerAdapter implements Conversa
   private final Outbox outbox;
   private final Conversation conversation;
 
+  private final Lookahead requests;
   private boolean pumping;
   private boolean serving;
   private boolean ended;
@@ -59,6 +59,7 @@ final class XConnection extends ChannelInboundHandlerAdapter implements Conversa
     inbox = new Inbox(channel.alloc(), counters, globals, endpoint.limits());
     outbox = new Outbox(channel, counters, timeouts::noteWritten);
     conversation = new Conversation(endpoint, session, client, outbox, counters, this);
+    requests = new Lookahead(inbox, conversation);
   }
 
   @Override
@@ -183,12 +184,12 @@ final class XConnection extends ChannelInboundHandlerAdapter implements Conversa
   private boolean serveNext() {
     CompletableFuture<?> reply;
     try {
-      Frame frame = inbox.next();
-      if (frame == null) {
+      serving = true; // Already, because the session may end before the call returns.
+      reply = requests.serveNext();
+      if (reply == null) {
+        serving = false;
         return false;
       }
-      serving = true; // Already, because the session may end before the call returns.
-      reply = conversation.serve(frame);
     } catch (WireException e) {
       LOG.debug("X connection {} sent a bad frame: {}", session.id(), e.getMessage());
       reply = failedFuture(new FatalException(e));

@@ -9,7 +9,9 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 
 /**
  * Sessions that all work at once, each with variables and a prepared statement of its own. {@code
@@ -21,6 +23,7 @@ class ManySessionsTest {
   private static final int ROUNDS = 3;
 
   @Test
+  @Timeout(value = 20, unit = TimeUnit.MINUTES)
   void eachSessionSeesOnlyItsOwnState() {
     List<Peer> peers = new ArrayList<>();
     try (Keepopen server =

@@ -61,7 +61,7 @@ final class Scripts {
     "SET innodb_lock_wait_timeout = 7",
     "SET div_precision_increment = 9, group_concat_max_len = 5",
     "SET lc_time_names = 'fi_FI', long_query_time = 2.5",
-    "SET sql_select_limit = 2",
+    "SET sql_select_limit = 1",
     "SET sql_select_limit = DEFAULT",
     "SET max_error_count = 2",
     "SET max_join_size = 100000",
@@ -184,10 +184,12 @@ final class Scripts {
                       "SELECT (%s := %s) IS NULL n FROM $own.numbers LIMIT 1")
                   .formatted(variable, pick(VALUES)));
       case 6 ->
+          // FOUND_ROWS() is undefined after a SELECT that fails halfway.
           List.of(
               pick(
                   "SELECT * FROM $own.counting",
-                  "SELECT @a := n, (SELECT 1 UNION SELECT n) FROM $own.numbers WHERE n = 2"));
+                  "SELECT @a := n, (SELECT 1 UNION SELECT n) FROM $own.numbers WHERE n = 2"),
+              "SELECT @a");
       case 7, 8 ->
           List.of(
               pick(
@@ -311,7 +313,7 @@ final class Scripts {
                   "HANDLER numbers CLOSE");
           case 10 ->
               List.of(
-                  "!prepare c SELECT n FROM $own.numbers WHERE n < ? - 4 ORDER BY n",
+                  "!prepare c SELECT n FROM $own.numbers WHERE n < ? ORDER BY n LIMIT 3",
                   "!open c",
                   "!fetch c",
                   "!fetch c",

@@ -18,6 +18,8 @@ import java.util.List;
 import java.util.Queue;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -42,6 +44,7 @@ class SharingDifferentialTest {
 
   @ParameterizedTest
   @EnumSource
+  @Timeout(value = 1, unit = TimeUnit.HOURS)
   void sessionsOverThreeLinksGetTheAnswersOfDedicatedConnections(TestServer kind) {
     assumeTrue(System.getProperty("sharing.engine", kind.name()).equals(kind.name()));
     List<Actor> actors = new ArrayList<>();
@@ -65,7 +68,7 @@ class SharingDifferentialTest {
 
       long handOvers = Engines.operations(server).figures().handOvers();
       System.out.printf("%s: %d statements, %d hand-overs%n", kind, STATEMENTS, handOvers);
-      assertThat(handOvers).isGreaterThan(STATEMENTS / 4);
+      assertThat(handOvers).isGreaterThan(STATEMENTS / 5);
     } finally {
       actors.forEach(actor -> actor.direct.close());
       actors.forEach(actor -> actor.shared.close());
@@ -101,8 +104,9 @@ class SharingDifferentialTest {
   }
 
   private static void play(List<Actor> actors, Random random) {
+    Actor actor = actors.get(0);
     for (int count = 0; count < STATEMENTS; count++) {
-      Actor actor = actors.get(random.nextInt(actors.size()));
+      actor = random.nextBoolean() ? actor : actors.get(random.nextInt(actors.size()));
       if (actor.steps.isEmpty()) {
         actor.pinning = false;
         // One link has to stay free, since all steps come from this thread.

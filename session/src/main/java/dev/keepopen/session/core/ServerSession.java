@@ -8,6 +8,7 @@ import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Client;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.ResultSink;
+import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.Session;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.accounts.ClientHost;
@@ -138,6 +139,12 @@ public final class ServerSession implements Session {
     return state == null ? 0 : state.maxAllowedPacket();
   }
 
+  /** The flags that its last statement left. */
+  public ServerStatus status() {
+    SessionState state = state();
+    return state == null ? new ServerStatus(ServerStatus.AUTOCOMMIT) : state.status();
+  }
+
   public boolean isPasswordExpired() {
     LoggedIn login = loggedIn;
     return login != null && login.lease().isPasswordExpired();
@@ -154,7 +161,7 @@ public final class ServerSession implements Session {
   /** Takes a lease that a login produced, unless the session has ended in the meantime. */
   void attach(Lease lease) {
     StatementContext context =
-        new StatementContext(id, client.eventLoop(), lease, this::status, manager);
+        new StatementContext(id, client.eventLoop(), lease, this::statusVariables, manager);
     Tenure tenure = new Tenure(lease, manager.cluster(), new Occupant());
     loggedIn = LoggedIn.of(context, tenure, manager.scanner());
     manager.observers().report(id, SessionEvent.Kind.LOGGED_IN, user());
@@ -284,7 +291,7 @@ public final class ServerSession implements Session {
   }
 
   /** The engine would describe the link's TLS, not the client's. */
-  private Map<String, String> status() {
+  private Map<String, String> statusVariables() {
     SSLSession tls = client.tls();
     Map<String, String> status = new HashMap<>(endpointStatus.values());
     status.put("Ssl_version", tls == null ? "" : tls.getProtocol());

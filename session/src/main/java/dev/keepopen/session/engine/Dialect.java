@@ -43,6 +43,9 @@ public interface Dialect {
   /** The session status variable that goes up with each CREATE TEMPORARY TABLE. */
   String temporaryTableCounter();
 
+  /** Together these give a row per session status variable, even under {@code sql_select_limit}. */
+  List<String> statusQueries(List<String> names);
+
   /** Selects a row if the session has any temporary table; null if this version cannot tell. */
   @Nullable String temporaryTablesQuery(int version);
 

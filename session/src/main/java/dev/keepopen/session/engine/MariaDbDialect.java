@@ -70,6 +70,13 @@ final class MariaDbDialect implements Dialect {
   }
 
   @Override
+  public List<String> statusQueries(List<String> names) {
+    return List.of(
+        "SELECT variable_name, variable_value FROM information_schema.session_status"
+            + (" WHERE variable_name IN ('" + String.join("', '", names) + "') LIMIT 100"));
+  }
+
+  @Override
   public @Nullable String temporaryTablesQuery(int version) {
     return version >= FIRST_LISTING_TEMPORARY_TABLES
         ? "SELECT 1 FROM information_schema.tables WHERE table_type LIKE 'TEMPORARY%' LIMIT 1"

@@ -64,6 +64,12 @@ final class MySqlDialect implements Dialect {
     return "Com_create_table";
   }
 
+  /** The performance schema leaves statement counters out, and SHOW takes no LIMIT. */
+  @Override
+  public List<String> statusQueries(List<String> names) {
+    return names.stream().map(name -> "SHOW SESSION STATUS LIKE '" + name + "'").toList();
+  }
+
   @Override
   public @Nullable String temporaryTablesQuery(int version) {
     return null; // It lists InnoDB's alone.

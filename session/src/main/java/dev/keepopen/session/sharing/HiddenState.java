@@ -2,6 +2,7 @@ package dev.keepopen.session.sharing;
 
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import com.google.common.base.Ascii;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Result;
 import dev.keepopen.session.TextRow;
@@ -23,6 +24,8 @@ import java.util.stream.IntStream;
  * engine lists them all, but each counts per connection the statements that make them.
  */
 final class HiddenState {
+  private static final String PREPARES = "Com_prepare_sql";
+  private static final String DEALLOCATIONS = "Com_dealloc_sql";
   private static final int WRONG_ARGUMENTS = 1210;
   private static final int NO_SUCH_TABLE = 1146;
   private static final int UNKNOWN_SCHEMA = 1049;
@@ -30,7 +33,7 @@ final class HiddenState {
   private final Lease lease;
   private final Footprint footprint;
   private final Dialect dialect;
-  private final CompletableFuture<Result> counters;
+  private final List<CompletableFuture<Result>> counters;
 
   /** Adds the first question to the batch. */
   HiddenState(Lease lease, Batch batch) {
@@ -38,10 +41,11 @@ final class HiddenState {
     footprint = lease.state().footprint();
     dialect = lease.engine().dialect();
     counters =
-        batch.add(
-            "SHOW SESSION STATUS WHERE Variable_name IN ('Com_prepare_sql', 'Com_dealloc_sql', '"
-                + dialect.temporaryTableCounter()
-                + "') AND Value <> '0'");
+        dialect
+            .statusQueries(List.of(PREPARES, DEALLOCATIONS, dialect.temporaryTableCounter()))
+            .stream()
+            .map(batch::add)
+            .toList();
   }
 
   /** Adds the questions that the first answer raises. The future fails if the session is pinned. */
@@ -50,8 +54,8 @@ final class HiddenState {
   }
 
   private CompletableFuture<?> checkStatements(Batch batch) {
-    long made = unseen("Com_prepare_sql", Footprint.Counted.PREPARE);
-    long dropped = unseen("Com_dealloc_sql", Footprint.Counted.DEALLOCATE);
+    long made = unseen(PREPARES, Footprint.Counted.PREPARE);
+    long dropped = unseen(DEALLOCATIONS, Footprint.Counted.DEALLOCATE);
     if (made != dropped) {
       return failedFuture(new PinnedException(Set.of(Pin.PREPARED_STATEMENT)));
     }
@@ -118,10 +122,12 @@ final class HiddenState {
 
   private long unseen(String counter, Footprint.Counted statement) {
     long total =
-        counters.join().rows().stream()
-            .filter(row -> text(row, 0).equals(counter))
+        counters.stream()
+            .flatMap(answer -> answer.join().rows().stream())
+            .filter(row -> Ascii.equalsIgnoreCase(text(row, 0), counter))
             .mapToLong(row -> Long.parseLong(text(row, 1)))
-            .sum();
+            .findAny()
+            .orElseThrow(() -> new PinnedException(Set.of(Pin.UNKNOWN)));
     return total - footprint.seen(statement);
   }
 

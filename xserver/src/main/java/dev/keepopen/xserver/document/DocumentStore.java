@@ -12,7 +12,9 @@ import dev.keepopen.xserver.request.PreparedStatement;
 import dev.keepopen.xserver.request.Reply;
 import dev.keepopen.xserver.request.Request;
 import java.time.Instant;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.function.IntSupplier;
 
 /** The handlers of the document store. One instance serves all connections of an endpoint. */
@@ -31,6 +33,12 @@ public final class DocumentStore {
   /** Serves a Find, Insert, Update or Delete. */
   public CompletableFuture<Reply> execute(Message message, Request request) {
     return run(CrudMessage.of(message), request).run();
+  }
+
+  /** Answers lookups in one collection, or none of them if the result is false. */
+  public CompletableFuture<Boolean> lookUp(
+      List<Lookup> lookups, Request request, Consumer<Reply> replies) {
+    return LookupBatch.run(lookups, layouts, request, replies);
   }
 
   /**

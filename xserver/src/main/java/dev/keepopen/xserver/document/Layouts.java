@@ -52,6 +52,12 @@ final class Layouts {
         : entry.layout;
   }
 
+  /** False also for a layout that is due to be read again. */
+  boolean isKnownToHaveId(TableName table, Request request) {
+    Entry entry = known.getIfPresent(key(table, request));
+    return entry != null && System.nanoTime() - entry.due.get() < 0 && entry.layout.hasId();
+  }
+
   /** A table that cannot be described is left for the statement itself to stumble over. */
   CompletableFuture<TableLayout> load(TableName table, Request request) {
     Key key = key(table, request);
