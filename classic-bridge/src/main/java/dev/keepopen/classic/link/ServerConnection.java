@@ -256,7 +256,8 @@ public final class ServerConnection extends ChannelInboundHandlerAdapter impleme
     if (root instanceof FileNotFoundException) {
       return "no such socket";
     }
-    return Objects.requireNonNullElse(root.getMessage(), root.getClass().getSimpleName());
+    return Objects.requireNonNullElse(root.getMessage(), root.getClass().getSimpleName())
+        .replaceFirst("^\\w+\\(\\.\\.\\) failed[^:]*: ", ""); // Netty names the system call.
   }
 
   /** Closes the connection and fails what is outstanding. The first reason given counts. */

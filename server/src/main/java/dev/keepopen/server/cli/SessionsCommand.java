@@ -71,7 +71,8 @@ final class SessionsCommand extends AdminCommand {
 
   /** Ends with the server, or when the reader of a pipe has gone. */
   private void follow(Iterator<SessionChange> changes) throws IOException {
-    while (!out().checkError() && changes.hasNext()) {
+    // The writer lies over System.out, which keeps its errors to itself.
+    while (!out().checkError() && !System.out.checkError() && changes.hasNext()) {
       SessionChange change = changes.next();
       if (json) {
         printJson(change);

@@ -94,7 +94,7 @@ final class FailingEngineTest {
     relay.refuse();
     SQLException refusal = assertThrows(SQLException.class, () -> connect(protocol));
     assertThat(refusal.getErrorCode()).isEqualTo(UNREACHABLE);
-    assertThat(refusal.getMessage()).contains("127.0.0.1:" + relay.port());
+    assertThat(refusal.getMessage()).contains("127.0.0.1:" + relay.port() + ": Connection refused");
     relay.recover();
     assertServes(protocol);
   }
