@@ -110,6 +110,18 @@ class FullPoolTest {
   }
 
   @Test
+  void variableThatNoLiteralCanSpellStaysAsItIs() {
+    Peer holder = peer();
+    holder.ok("SET @odd = _latin1 X'e9'");
+    // On MariaDB an assignment that never happens still changes the character set.
+    holder.ok("SELECT @odd := 'text' FROM t");
+
+    assertThat(pinsOf(holder))
+        .isEqualTo(kind == TestServer.EMBEDDED ? Set.of(Pin.VARIABLES) : Set.of());
+    assertThat(holder.value("SELECT HEX(@odd)")).isEqualTo("E9");
+  }
+
+  @Test
   void waitEndsWithAnErrorThatSaysWhyAndTheSessionGoesOn() {
     Peer holder = peer();
     Peer other = peer();

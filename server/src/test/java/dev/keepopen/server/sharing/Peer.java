@@ -108,12 +108,9 @@ final class Peer implements AutoCloseable {
     public void columns(List<Column> columns, ServerStatus status) {
       for (Column column : columns) {
         lines.append(
-            "%s:%s:%d%s "
+            "%s:%s:%d "
                 .formatted(
-                    column.name().toString(ISO_8859_1),
-                    column.type(),
-                    column.collationId(),
-                    column.type().isInteger() && column.has(Column.UNSIGNED) ? ":unsigned" : ""));
+                    column.name().toString(ISO_8859_1), column.type(), column.collationId()));
       }
     }
 
@@ -121,7 +118,16 @@ final class Peer implements AutoCloseable {
     public void row(Row row) {
       lines.append("\n  ");
       for (int i = 0; i < row.columns().size(); i++) {
-        lines.append(row.isNull(i) ? "NULL" : row.text(i).toString(ISO_8859_1)).append('|');
+        // A variable that is set to NULL keeps the sign of whatever it held before.
+        Column column = row.columns().get(i);
+        boolean unsigned =
+            column.name().toString().startsWith("@")
+                && column.type().isInteger()
+                && column.has(Column.UNSIGNED);
+        lines
+            .append(
+                row.isNull(i) ? "NULL" : row.text(i).toString(ISO_8859_1) + (unsigned ? "u" : ""))
+            .append('|');
       }
     }
 

@@ -105,7 +105,7 @@ final class Scripts {
   private static final String[] PREPARABLE = {
     "SELECT ? + 1, COLLATION('x'), 'a' || 'b'",
     "SELECT n, DATABASE() d FROM numbers WHERE n < ? ORDER BY n LIMIT 2",
-    "SELECT @b := ? + 1 b",
+    "SELECT @by_function := ? + 1 b",
     "INSERT INTO $own.$table (v) VALUES (?)",
   };
 
@@ -181,7 +181,7 @@ final class Scripts {
               pick(
                       "DO %s := %s",
                       "SELECT %2$s INTO %1$s",
-                      "SELECT (%s := %s) IS NULL n FROM $own.numbers LIMIT 1")
+                      "SELECT LENGTH(%s := %s) n FROM $own.numbers LIMIT 1")
                   .formatted(variable, pick(VALUES)));
       case 6 ->
           // FOUND_ROWS() is undefined after a SELECT that fails halfway.

@@ -2,6 +2,7 @@ package dev.keepopen.session.core;
 
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Completion;
+import dev.keepopen.session.Prepared;
 import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.Row;
 import dev.keepopen.session.SqlError;
@@ -62,6 +63,15 @@ final class Reply extends ForwardingSink {
       state.diagnostics().succeeded(completion.affectedRows());
     }
     super.ok(completion);
+  }
+
+  @Override
+  public void prepared(Prepared statement) {
+    SessionState state = session.state();
+    if (state != null && statement.warnings() > 0) {
+      state.diagnostics().warned();
+    }
+    super.prepared(statement);
   }
 
   @Override

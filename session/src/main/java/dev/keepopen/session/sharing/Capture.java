@@ -222,6 +222,7 @@ final class Capture {
     return batch
         .send()
         .thenCompose(answered -> unpinned)
+        .thenCompose(free -> UserVariables.checkLiterals(userVariables.join(), lease))
         .thenApply(
             free ->
                 new Snapshot(

@@ -7,6 +7,7 @@ import com.google.common.collect.Lists;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Column;
 import dev.keepopen.session.ColumnType;
+import dev.keepopen.session.Command;
 import dev.keepopen.session.Result;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.engine.Batch;
@@ -14,6 +15,7 @@ import dev.keepopen.session.operations.Pin;
 import dev.keepopen.session.sql.CharacterSet;
 import dev.keepopen.session.sql.SqlBuilder;
 import dev.keepopen.session.sql.SqlSyntax;
+import dev.keepopen.session.state.Lease;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
@@ -54,6 +56,41 @@ final class UserVariables {
               });
     }
     return all.thenApply(List::copyOf);
+  }
+
+  /**
+   * Engines let a variable hold bytes that are no text in its character set, but refuse such a
+   * literal. The future fails with a PinnedException then.
+   */
+  static CompletableFuture<?> checkLiterals(List<String> assignments, Lease lease) {
+    List<String> doubtful =
+        assignments.stream()
+            .map(assignment -> assignment.substring(assignment.lastIndexOf(" = ") + 3))
+            .filter(UserVariables::mayBeMalformed)
+            .toList();
+    if (doubtful.isEmpty()) {
+      return completedFuture(null);
+    }
+    return lease
+        .run(new Command.Query("DO " + String.join(", ", doubtful)))
+        .handle(
+            (done, failure) -> {
+              PinnedException.throwIf(failure != null, Pin.VARIABLES);
+              return null;
+            });
+  }
+
+  private static boolean mayBeMalformed(String literal) {
+    if (!literal.startsWith("_")
+        || literal.startsWith("_binary")
+        || literal.startsWith("_latin1")) {
+      return false;
+    }
+    boolean ascii = literal.startsWith("_utf8");
+    for (int i = literal.indexOf('\'') + 1; ascii && literal.charAt(i) != '\''; i += 2) {
+      ascii = literal.charAt(i) < '8';
+    }
+    return !ascii;
   }
 
   private static Bytes typesQuery(List<String> names, SqlSyntax syntax) {
