@@ -48,6 +48,12 @@ final class OptionFileFuzzTest extends FuzzTarget {
         "!include a\0b\n".getBytes(UTF_8));
   }
 
+  /** A file that includes itself is read once for each level that is allowed. */
+  @Override
+  protected long allowance(int inputBytes) {
+    return 11 * super.allowance(inputBytes);
+  }
+
   @Override
   protected void consume(byte[] input) throws IOException {
     Files.write(FILE, input);

@@ -30,17 +30,20 @@ final class Clauses {
   static String orderBy(Expressions expressions, List<Order> order) {
     StringJoiner clause = new StringJoiner(",", " ORDER BY ", "").setEmptyValue("");
     for (Order item : order) {
-      // MySQL, too, orders by the primary key when it is asked to order by the id.
-      Operand value =
-          expressions.isKeyedId(item.getExpr())
-              ? Expressions.ID_COLUMN
-              : expressions.value(item.getExpr());
-      List<String> keys =
-          value.isJson() ? expressions.json().sortKeys(value) : List.of(value.sql());
-      keys.forEach(
-          key -> clause.add(item.getDirection() == Order.Direction.DESC ? key + " DESC" : key));
+      clause.add(expressions.target().length().count(() -> sortKeys(expressions, item)));
     }
     return clause.toString();
+  }
+
+  private static String sortKeys(Expressions expressions, Order item) {
+    // MySQL, too, orders by the primary key when it is asked to order by the id.
+    Operand value =
+        expressions.isKeyedId(item.getExpr())
+            ? Expressions.ID_COLUMN
+            : expressions.value(item.getExpr());
+    List<String> keys = value.isJson() ? expressions.json().sortKeys(value) : List.of(value.sql());
+    String direction = item.getDirection() == Order.Direction.DESC ? " DESC" : "";
+    return String.join(direction + ",", keys) + direction;
   }
 
   static String limit(

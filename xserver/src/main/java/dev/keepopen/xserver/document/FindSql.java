@@ -161,10 +161,14 @@ final class FindSql {
   private String groupBy(Expressions scope) {
     StringJoiner clause = new StringJoiner(",", " GROUP BY ", "").setEmptyValue("");
     for (Expr key : find.getGroupingList()) {
-      Operand value = scope.value(key);
-      clause.add(value.isJson() ? scope.json().groupKey(value) : value.sql());
+      clause.add(target.length().count(() -> groupKey(scope, key)));
     }
     return clause.toString();
+  }
+
+  private static String groupKey(Expressions scope, Expr key) {
+    Operand value = scope.value(key);
+    return value.isJson() ? scope.json().groupKey(value) : value.sql();
   }
 
   private String lock() {

@@ -51,7 +51,7 @@ final class InsertSql {
     }
     String rows =
         insert.getRowList().stream()
-            .map(row -> target.length().count(() -> row(row), sql -> sql))
+            .map(row -> target.length().count(() -> row(row)))
             .collect(joining(","));
     return "INSERT INTO " + target.table().sql() + columns + " VALUES " + rows + upsert();
   }

@@ -22,6 +22,10 @@ final class SqlLength {
         Math.min(MOST_GROWTH + CHARACTERS_PER_BYTE * messageSize, Heap.share(64) + 2 * messageSize);
   }
 
+  String count(Supplier<String> builder) {
+    return count(builder, sql -> sql);
+  }
+
   /** Builds a piece, which from then on counts in place of the pieces that it was made of. */
   <T> T count(Supplier<T> builder, Function<T, String> sql) {
     long before = length;

@@ -71,6 +71,12 @@ final class CrudToSqlFuzzTest extends FuzzTarget {
     examples.add(
         Hex.bytes(
             "46bb9feb8aac60" + "ac".repeat(29) + "a4ac" + "00".repeat(46) + "acacacacac55f7"));
+    // Sort keys that multiplied an operand after it had been counted.
+    examples.add(
+        Hex.bytes(
+            "d59a3863d16018"
+                + "d6".repeat(22)
+                + "cf4a534f4159575f494e53455254eda5fc1f2769747ec9aa06ed06eda5"));
     return examples;
   }
 
