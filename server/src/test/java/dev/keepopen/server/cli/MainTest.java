@@ -33,7 +33,7 @@ final class MainTest {
           serve --session-track-schema=maybe        | 2 | session_track_schema is ON or OFF, not 'maybe'
           serve --root-password= --bind-address=*   | 2 | only with a loopback bind address
           serve --ssl-key=key.pem                   | 2 | ssl-key needs ssl-cert
-          serve --engine=mysql://u:secret@localhost --engine=mysql://u:secret@localhost | 2 | only one engine
+          serve --engine=mysql://u:secret@localhost --engine=mysql://u:secret@localhost | 2 | is named twice
           serve --defaults-file=missing.cnf         | 1 | missing.cnf: no such file or directory
           serve --init-file=missing.sql             | 1 | missing.sql: no such file or directory
           serve --ssl-cert=missing.pem              | 1 | missing.pem: no such file or directory
