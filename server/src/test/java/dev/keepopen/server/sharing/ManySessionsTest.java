@@ -2,16 +2,19 @@ package dev.keepopen.server.sharing;
 
 import static com.google.common.truth.Truth.assertThat;
 
-import dev.keepopen.server.Keepopen;
-import dev.keepopen.server.support.TestServer;
-import dev.keepopen.session.operations.Operations;
-import java.time.Duration;
+import com.google.common.collect.Iterables;
+import dev.keepopen.server.support.ServeProcess;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
 
 /**
  * Sessions that all work at once, each with variables and a prepared statement of its own. {@code
@@ -20,20 +23,24 @@ import org.junit.jupiter.api.Timeout;
 class ManySessionsTest {
   private static final int SESSIONS = Integer.getInteger("sharing.sessions", 200);
   private static final int LINKS = 32;
+  private static final int HOUSEKEEPING_LINKS = 5;
   private static final int ROUNDS = 3;
 
   @Test
   @Timeout(value = 20, unit = TimeUnit.MINUTES)
-  void eachSessionSeesOnlyItsOwnState() {
+  void eachSessionSeesOnlyItsOwnState(@TempDir Path data) {
     List<Peer> peers = new ArrayList<>();
-    try (Keepopen server =
-        TestServer.EMBEDDED
-            .builder()
-            .engineConnections(LINKS)
-            .engineWaitTimeout(Duration.ofMinutes(5))
-            .start()) {
+    // A process of its own, or both ends of every connection would count against one file limit.
+    try (ServeProcess server =
+        ServeProcess.start(
+            data,
+            "--root-password=",
+            "--engine-connections=" + LINKS,
+            "--engine-wait-timeout=600")) {
+      SocketAddress address =
+          new InetSocketAddress(InetAddress.getLoopbackAddress(), server.awaitReady().port());
       for (int i = 0; i < SESSIONS; i++) {
-        Peer peer = new Peer(server.classicAddress(), "app", "app", "test");
+        Peer peer = new Peer(address, "root", "", "mysql");
         peers.add(peer);
         peer.ok("SET @n = %d, group_concat_max_len = %d".formatted(i, 1000 + i));
         peer.run("!prepare s SELECT CONCAT_WS(' ', ?, %d, @n, @@group_concat_max_len)".formatted(i))
@@ -52,10 +59,12 @@ class ManySessionsTest {
         }
       }
 
-      Operations operations = Engines.operations(server);
-      assertThat(operations.nodes().get(0).links()).isAtMost(LINKS);
-      assertThat(operations.figures().sessions()).isEqualTo(SESSIONS);
-      System.out.printf("%d sessions, %d hand-overs%n", SESSIONS, operations.figures().handOvers());
+      String status =
+          "SELECT variable_value FROM information_schema.global_status WHERE variable_name = '%s'";
+      Peer last = Iterables.getLast(peers);
+      assertThat(last.value(status.formatted("Threads_connected"))).isEqualTo("" + SESSIONS);
+      assertThat(Integer.parseInt(last.value(status.formatted("Max_used_connections"))))
+          .isAtMost(LINKS + HOUSEKEEPING_LINKS);
     } finally {
       peers.forEach(Peer::close);
     }
