@@ -89,7 +89,8 @@ final class Scripts {
     "SHOW ERRORS",
     "SHOW COUNT(*) WARNINGS",
     "SELECT @a, @b, @`c d`, @by_trigger, @by_function, @by_view",
-    "SELECT COLLATION(@a), COLLATION(@b), HEX(@a), @b / 3, COERCIBILITY(@b)",
+    // The collation of a NULL is whatever the variable once had.
+    "SELECT IF(@a IS NULL, '', COLLATION(@a)) a, IF(@b IS NULL, '', COLLATION(@b)) b, HEX(@a), @b / 3",
     "CALL $own.peek()",
     "SELECT @@time_zone, @@sql_mode, @@collation_connection, @@character_set_results,"
         + " @@innodb_lock_wait_timeout, @@max_sort_length, @@sql_big_selects, @@max_join_size,"

@@ -77,7 +77,8 @@ class SharingDifferentialTest {
 
   /** The classic protocol does not tell an idle client why it was disconnected. */
   private static void printLoss(SessionEvent event) {
-    if (event.kind() == SessionEvent.Kind.ENDED && !event.detail().equals("closed")) {
+    if (event.kind() == SessionEvent.Kind.ENDED
+        && !event.detail().matches("closed|Server shutdown.*")) {
       System.out.println(event);
     }
   }
