@@ -51,6 +51,9 @@ final class EngineCrashTest {
           .sessions()
           .join(); // Captures idle sessions.
 
+      Caller unread =
+          ran(Protocol.CLASSIC.connect(Protocol.CLASSIC.port(server), "test"), "SET @a = 1");
+
       ProcessHandle.of(Long.parseLong(Files.readString(pidFile).strip()))
           .orElseThrow()
           .destroyForcibly();
@@ -60,6 +63,9 @@ final class EngineCrashTest {
             .contains("Lost the connection to the engine");
       }
       Await.until("the engine to come back", () -> serves(server));
+      assertThat(assertThrows(SQLException.class, () -> unread.run("SELECT @a")).getMessage())
+          .contains("its state was not read in time");
+      unread.close();
       for (Caller client : inTransaction) {
         assertThrows(SQLException.class, () -> client.run("COMMIT"));
         client.close();

@@ -1,19 +1,14 @@
 package dev.keepopen.session.sharing;
 
 import dev.keepopen.session.Command;
-import dev.keepopen.session.SqlError;
-import dev.keepopen.session.engine.Dialect;
-import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.sql.SqlSyntax;
 import dev.keepopen.session.sql.TokenType;
 import dev.keepopen.session.sql.Tokens;
 import dev.keepopen.session.sql.WordSet;
-import java.util.List;
 
 /** What a command needs of a link. */
 final class Demand {
-  private static final int ACCESS_DENIED_NO_PASSWORD = 1698;
-  private static final int MUST_CHANGE_PASSWORD = 1820;
+
   private static final int LONGEST_BRIEF_STATEMENT = 4096;
   private static final WordSet SHOWN =
       WordSet.of("PROCESSLIST", "VARIABLES", "WARNINGS", "COLLATION");
@@ -66,12 +61,5 @@ final class Demand {
         || (tokens.is(0, "SELECT") && tokens.type(1) == TokenType.SYSTEM_VARIABLE)
         || (tokens.is(0, "SET") && tokens.isAnyOf(1, DRIVER_SETTINGS))
         || (tokens.is(0, "SHOW") && (tokens.isAnyOf(1, SHOWN) || tokens.isAnyOf(2, SHOWN)));
-  }
-
-  /** Whether a link's login failed in a way that trying again cannot mend. */
-  static boolean isRefusalOfAccount(SqlError error, Dialect dialect) {
-    return dialect.isAccountLocked(error)
-        || List.of(ErrorCode.ACCESS_DENIED.code(), ACCESS_DENIED_NO_PASSWORD, MUST_CHANGE_PASSWORD)
-            .contains(error.code());
   }
 }

@@ -2,23 +2,17 @@ package dev.keepopen.session.sharing;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
-import static java.util.concurrent.CompletableFuture.failedFuture;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static java.util.stream.Collectors.joining;
 
-import com.google.common.collect.ImmutableSet;
-import com.google.common.collect.Sets;
 import dev.keepopen.session.Capability;
 import dev.keepopen.session.Command;
-import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.SqlError;
-import dev.keepopen.session.cluster.Borrowing;
 import dev.keepopen.session.cluster.Cluster;
 import dev.keepopen.session.cluster.LinkHolder;
 import dev.keepopen.session.cluster.LinkPool;
-import dev.keepopen.session.cluster.LinkRequest;
 import dev.keepopen.session.cluster.Loan;
 import dev.keepopen.session.cluster.Node;
 import dev.keepopen.session.engine.Batch;
@@ -26,10 +20,7 @@ import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.Pin;
 import dev.keepopen.session.operations.SessionEvent;
 import dev.keepopen.session.state.Lease;
-import dev.keepopen.session.state.SessionState;
 import io.netty.channel.EventLoop;
-import io.netty.util.concurrent.ScheduledFuture;
-import java.util.EnumSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -57,18 +48,17 @@ public final class Tenure implements LinkHolder {
   /** With several nodes, a session that is idle this long is captured, to outlive its node. */
   private static final long CHECKPOINT = MILLISECONDS.toNanos(200);
 
-  private static final ImmutableSet<Pin> IN_TRANSACTION = Sets.immutableEnumSet(Pin.TRANSACTION);
-
   private final Lease lease;
   private final Cluster cluster;
   private final Tenant tenant;
   private final EventLoop loop;
+  private final Alarm alarm;
   private @Nullable Snapshot snapshot; // Null once a command may have outdated it.
   private Map<String, String> settable = Map.of();
-  private @Nullable Node lastNode;
-  private @Nullable Borrowing borrowing;
+  private Node lastNode;
+  private @Nullable Resumption resumption;
   private @Nullable CompletableFuture<Void> work; // A capture or a restore; it never fails.
-  private @Nullable ScheduledFuture<?> timer;
+
   private boolean examined; // Nothing has run since the last capture.
   private boolean linkLost;
   private boolean ended;
@@ -86,7 +76,10 @@ public final class Tenure implements LinkHolder {
     this.cluster = cluster;
     this.tenant = tenant;
     this.loop = lease.loop();
-    hold(requireNonNull(lease.loan()));
+    this.alarm = new Alarm(loop);
+    Loan first = requireNonNull(lease.loan());
+    lastNode = first.node();
+    hold(first);
   }
 
   @Override
@@ -148,13 +141,13 @@ public final class Tenure implements LinkHolder {
       return;
     }
     if (!examined) {
-      pins = knownPins();
+      pins = lease.knownPins();
     }
     if (!pins.isEmpty()) {
       return;
     }
     if (now - captureAllowedAt < 0) {
-      schedule(this::offer, captureAllowedAt - now);
+      alarm.set(this::offer, captureAllowedAt - now);
     } else if (!loan.pool().isWanted() || tenant.isBusy()) {
       offer();
     } else if (now - heldSince >= TURN && loan.pool().volunteer(this)) {
@@ -166,8 +159,8 @@ public final class Tenure implements LinkHolder {
 
   /** Stops waiting for a link, because the command that needed it was killed. */
   public void stopWaiting() {
-    if (borrowing != null) {
-      borrowing.cancel();
+    if (resumption != null) {
+      resumption.stopWaiting();
     }
   }
 
@@ -176,7 +169,7 @@ public final class Tenure implements LinkHolder {
     if (isCapturable() && !examined) {
       capture(false);
     }
-    return work == null || borrowing != null ? completedFuture(null) : work.copy();
+    return work == null || resumption != null ? completedFuture(null) : work.copy();
   }
 
   /**
@@ -187,7 +180,7 @@ public final class Tenure implements LinkHolder {
   public CompletableFuture<Void> end(boolean reusable) {
     ended = true;
     mayYield = false;
-    cancelTimer();
+    alarm.stop();
     stopWaiting();
     return lease.loan() == null ? completedFuture(null) : giveUp(reusable && !lease.isBusy());
   }
@@ -213,20 +206,6 @@ public final class Tenure implements LinkHolder {
             });
   }
 
-  private Set<Pin> knownPins() {
-    SessionState state = lease.state();
-    Set<Pin> held = state.footprint().pins();
-    boolean inTransaction = state.status().has(ServerStatus.IN_TRANSACTION);
-    if (held.isEmpty() && !lease.isPasswordExpired()) {
-      return inTransaction ? IN_TRANSACTION : Set.of();
-    }
-    Set<Pin> all = EnumSet.noneOf(Pin.class);
-    all.addAll(held);
-    all.addAll(inTransaction ? IN_TRANSACTION : Set.of());
-    all.addAll(lease.isPasswordExpired() ? Set.of(Pin.ACCOUNT) : Set.of());
-    return all;
-  }
-
   private boolean isCapturable() {
     return lease.loan() != null && work == null && pins.isEmpty() && !tenant.isBusy();
   }
@@ -240,15 +219,15 @@ public final class Tenure implements LinkHolder {
     if (loan.pool().isWanted()) {
       loan.pool().offer();
     }
-    if (snapshot == null && timer == null && cluster.hasSeveralNodes()) {
-      schedule(this::checkpoint, CHECKPOINT);
+    if (snapshot == null && !alarm.isSet() && cluster.hasSeveralNodes()) {
+      alarm.set(this::checkpoint, CHECKPOINT);
     }
   }
 
   private void checkpoint() {
     long left = CHECKPOINT - (System.nanoTime() - idleSince);
     if (left > 0) {
-      schedule(this::checkpoint, left);
+      alarm.set(this::checkpoint, left);
     } else if (isCapturable() && !examined) {
       capture(false);
     }
@@ -309,7 +288,7 @@ public final class Tenure implements LinkHolder {
     } else {
       LOG.debug("Could not capture a session's state: {}", ErrorCode.describe(failure));
       pins = Set.of(Pin.UNKNOWN);
-      schedule(this::forgetDoubt, SECONDS.toNanos(1));
+      alarm.set(this::forgetDoubt, SECONDS.toNanos(1));
     }
     tenant.report(SessionEvent.Kind.PINNED, pins.stream().map(Pin::label).collect(joining(",")));
     return false;
@@ -318,7 +297,7 @@ public final class Tenure implements LinkHolder {
   private void forgetDoubt() {
     if (examined && snapshot == null) {
       examined = false;
-      pins = knownPins();
+      pins = lease.knownPins();
     }
     offer();
   }
@@ -346,7 +325,7 @@ public final class Tenure implements LinkHolder {
         && !lease.profile().capabilities().contains(Capability.OWN_IDLE_TIMEOUT)) {
       long left = SECONDS.toNanos(snapshot.waitTimeoutSeconds()) - (System.nanoTime() - idleSince);
       if (left > 0) {
-        schedule(this::watchIdleTime, left);
+        alarm.set(this::watchIdleTime, left);
       } else {
         tenant.lost(ErrorCode.IDLE_TOO_LONG.error());
       }
@@ -354,67 +333,32 @@ public final class Tenure implements LinkHolder {
   }
 
   private void acquire(boolean brief) {
-    cancelTimer();
-    begin(() -> borrowAndRestore(brief, 1).exceptionally(this::refuse));
+    alarm.cancel();
+    Resumption next = new Resumption(lease, cluster, requireNonNull(snapshot), brief, new Keeper());
+    resumption = next;
+    begin(() -> next.run(lastNode).handle(this::resumed));
   }
 
-  private CompletableFuture<Void> borrowAndRestore(boolean brief, int attempt) {
-    Snapshot parked = requireNonNull(snapshot);
-    LinkRequest request = lease.profile().linkRequest(loop, "");
-    borrowing = new Borrowing(cluster, request, brief, lastNode);
-    return borrowing
-        .result()
-        .whenComplete((loan, failure) -> borrowing = null)
-        .thenCompose(
-            loan -> {
-              lease.attach(loan);
-              hold(loan);
-              return Restore.run(parked, lease)
-                  .thenRun(() -> resumed(loan))
-                  .exceptionallyCompose(failure -> restoreFailed(loan, failure, brief, attempt));
-            });
-  }
-
-  private void resumed(Loan loan) {
-    heldSince = System.nanoTime();
-    tenant.report(SessionEvent.Kind.RESUMED, loan.node().name());
-  }
-
-  private CompletableFuture<Void> restoreFailed(
-      Loan loan, Throwable failure, boolean brief, int attempt) {
-    if (lease.loan() != null) {
-      giveUp(!lease.isBusy());
-    }
-    if (!ended && cluster.shouldTryAnother(loan.node(), failure, attempt)) {
-      return borrowAndRestore(brief, attempt + 1);
-    }
-    return failedFuture(
-        Cluster.isNodeFailure(failure)
-            ? failure
-            : ErrorCode.STATE_LOST.exception(ErrorCode.describe(failure).message()));
-  }
-
-  /** The state is still whole, so only a refusal that will not pass ends the session. */
-  private @Nullable Void refuse(Throwable failure) {
-    if (ended || ErrorCode.INTERRUPTED.matches(failure)) {
-      watchIdleTime();
-      return null;
-    }
-    SqlError error = ErrorCode.describe(failure);
-    if (ErrorCode.STATE_LOST.matches(failure)) {
-      tenant.lost(error);
-    } else if (Demand.isRefusalOfAccount(error, lease.engine().dialect())) {
-      tenant.lost(ErrorCode.STATE_LOST.error("its account was changed, locked or dropped"));
+  private @Nullable Void resumed(@Nullable Loan loan, @Nullable Throwable failure) {
+    resumption = null;
+    if (failure == null) {
+      lastNode = requireNonNull(loan).node();
+      heldSince = System.nanoTime();
+      tenant.report(SessionEvent.Kind.RESUMED, lastNode.name());
+    } else if (ErrorCode.STATE_LOST.matches(failure)) {
+      tenant.lost(ErrorCode.describe(failure));
     } else {
+      // The state is still whole, so only the command fails.
       idleSince = System.nanoTime();
       watchIdleTime();
-      tenant.refuseWaiting(error);
+      if (!ended && !ErrorCode.INTERRUPTED.matches(failure)) {
+        tenant.refuseWaiting(ErrorCode.describe(failure));
+      }
     }
     return null;
   }
 
   private void hold(Loan loan) {
-    lastNode = loan.node();
     linkLost = false;
     heldSince = System.nanoTime();
     loan.pool().enrol(this);
@@ -423,19 +367,29 @@ public final class Tenure implements LinkHolder {
 
   private void onLinkLoss(SqlError reason) {
     linkLost = true;
-    if (snapshot == null || tenant.isBusy()) {
-      tenant.lost(tenant.isBusy() || pins.isEmpty() ? reason : lostWithPins(reason));
-      return;
-    }
     mayYield = false;
-    giveUp(false);
-    tenant.report(SessionEvent.Kind.FAILED_OVER, requireNonNull(lastNode).name());
-    watchIdleTime();
-  }
-
-  private SqlError lostWithPins(SqlError reason) {
-    String held = pins.stream().map(pin -> pin.label().replace('_', ' ')).collect(joining(", "));
-    return ErrorCode.STATE_LOST.error("it was pinned by " + held + ". " + reason.message());
+    if (tenant.isBusy()) {
+      tenant.lost(reason);
+    } else if (snapshot != null) {
+      giveUp(false);
+      tenant.report(SessionEvent.Kind.FAILED_OVER, lastNode.name());
+      watchIdleTime();
+    } else if (!pins.isEmpty()) {
+      String held = pins.stream().map(pin -> pin.label().replace('_', ' ')).collect(joining(", "));
+      tenant.lost(ErrorCode.STATE_LOST.error("it was pinned by " + held + ". " + reason.message()));
+    } else if (work != null) {
+      tenant.lost(reason);
+    } else {
+      // If the engine is well, it has ended the connection on purpose, as after wait_timeout.
+      SqlError unread =
+          ErrorCode.STATE_LOST.error("its state was not read in time. " + reason.message());
+      begin(
+          () ->
+              lastNode
+                  .check()
+                  .thenRunAsync(
+                      () -> tenant.lost(lastNode.problem() == null ? reason : unread), loop));
+    }
   }
 
   /** Holds commands back while the steps run. */
@@ -470,24 +424,18 @@ public final class Tenure implements LinkHolder {
     offer();
   }
 
-  private void schedule(Runnable task, long nanos) {
-    cancelTimer();
-    if (!ended) {
-      timer =
-          loop.schedule(
-              () -> {
-                timer = null;
-                task.run();
-              },
-              nanos,
-              NANOSECONDS);
+  private final class Keeper implements Resumption.Holder {
+    @Override
+    public void hold(Loan loan) {
+      Tenure.this.hold(loan);
     }
-  }
 
-  private void cancelTimer() {
-    if (timer != null) {
-      timer.cancel(false);
-      timer = null;
+    @Override
+    public boolean drop() {
+      if (lease.loan() != null) {
+        giveUp(!lease.isBusy());
+      }
+      return !ended;
     }
   }
 }

@@ -4,12 +4,15 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import com.google.common.base.Ascii;
+import com.google.common.collect.ImmutableSet;
+import com.google.common.collect.Sets;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Capability;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Result;
 import dev.keepopen.session.ResultCollector;
 import dev.keepopen.session.ResultSink;
+import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.StateChange;
 import dev.keepopen.session.TextRow;
@@ -21,9 +24,12 @@ import dev.keepopen.session.engine.Collations;
 import dev.keepopen.session.engine.EngineInfo;
 import dev.keepopen.session.engine.VariableValues;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.operations.Pin;
 import dev.keepopen.session.variables.GlobalVariables;
 import io.netty.channel.EventLoop;
+import java.util.EnumSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Supplier;
@@ -42,6 +48,7 @@ public final class Lease {
           + " session_track_state_change = ON, session_track_transaction_info = 'CHARACTERISTICS'";
 
   private static final Logger LOG = LoggerFactory.getLogger(Lease.class);
+  private static final ImmutableSet<Pin> IN_TRANSACTION = Sets.immutableEnumSet(Pin.TRANSACTION);
   private static final int MUST_CHANGE_PASSWORD = 1820;
   private static final Command DESCRIBE_SESSION =
       new Command.Query("SELECT CURRENT_USER(), @@sql_mode, @@max_allowed_packet LIMIT 1");
@@ -117,6 +124,20 @@ public final class Lease {
   public boolean isBusy() {
     Loan held = loan;
     return held != null && !held.link().isIdle();
+  }
+
+  /** What is known to pin the link without asking the engine. It is cheap while nothing does. */
+  public Set<Pin> knownPins() {
+    Set<Pin> held = state.footprint().pins();
+    boolean inTransaction = state.status().has(ServerStatus.IN_TRANSACTION);
+    if (held.isEmpty() && !passwordExpired) {
+      return inTransaction ? IN_TRANSACTION : Set.of();
+    }
+    Set<Pin> all = EnumSet.noneOf(Pin.class);
+    all.addAll(held);
+    all.addAll(inTransaction ? IN_TRANSACTION : Set.of());
+    all.addAll(passwordExpired ? Set.of(Pin.ACCOUNT) : Set.of());
+    return all;
   }
 
   /** Takes a link that has just logged in. */
