@@ -2,6 +2,7 @@ package dev.keepopen.server.sharing;
 
 import static com.google.common.truth.Truth.assertThat;
 import static com.google.common.truth.Truth.assertWithMessage;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.mysql.cj.xdevapi.FindStatement;
 import com.mysql.cj.xdevapi.SessionFactory;
@@ -206,6 +207,22 @@ class FullPoolTest {
       assertThat(old.value("SELECT (@@default_week_format)")).isEqualTo("0");
     } finally {
       admin.ok("SET GLOBAL default_week_format = DEFAULT");
+    }
+  }
+
+  @Test
+  void newSessionGetsARaisedPacketLimitThoughLinksKeepTheirs() {
+    assumeTrue(kind == TestServer.EMBEDDED, "MySQL is shared with other tests");
+    Peer admin = peer();
+    admin.ok("SET GLOBAL max_allowed_packet = 1048576");
+    try {
+      peer().ok("DO 0");
+      admin.ok("SET GLOBAL max_allowed_packet = 4194304");
+
+      assertThat(peer().value("SELECT LENGTH('" + "x".repeat(2_000_000) + "') n"))
+          .isEqualTo("2000000");
+    } finally {
+      admin.ok("SET GLOBAL max_allowed_packet = 33554432");
     }
   }
 

@@ -42,6 +42,7 @@ public final class LinkPool {
   private final Deque<Idle> idle = new ArrayDeque<>();
   private final Deque<Ticket> waiting = new ArrayDeque<>();
   private final Set<EngineLink> links = new HashSet<>();
+  private final Set<EngineLink> retired = new HashSet<>();
   private final Set<LinkHolder> holders = new HashSet<>();
   private final Set<LinkHolder> asked = new HashSet<>();
   private int open; // Links, and connections under way.
@@ -125,7 +126,10 @@ public final class LinkPool {
 
   private synchronized void settle(
       Idle link, CompletableFuture<Void> clean, @Nullable LinkHolder holder) {
-    if (refusal == null && !clean.isCompletedExceptionally() && links.contains(link.link)) {
+    if (refusal == null
+        && !clean.isCompletedExceptionally()
+        && links.contains(link.link)
+        && !retired.contains(link.link)) {
       idle.addFirst(link);
     } else {
       link.link.close();
@@ -152,6 +156,14 @@ public final class LinkPool {
       idle.removeFirst().link.close();
     }
     serve();
+  }
+
+  /** Lends none of the present links again, because a new one would be different. */
+  synchronized void retireLinks() {
+    retired.addAll(links);
+    while (!idle.isEmpty()) {
+      idle.removeFirst().link.close();
+    }
   }
 
   /** Closes every link, lent or not. */
@@ -304,6 +316,7 @@ public final class LinkPool {
 
   private synchronized void forget(EngineLink link) {
     links.remove(link);
+    retired.remove(link);
     idle.removeIf(candidate -> candidate.link.equals(link));
     open--;
     serve();

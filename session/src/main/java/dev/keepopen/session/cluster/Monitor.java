@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Command;
+import dev.keepopen.session.TextRow;
 import dev.keepopen.session.engine.Dialect;
 import dev.keepopen.session.engine.ServiceLink;
 import dev.keepopen.session.engine.VariableCatalog;
@@ -39,11 +40,13 @@ final class Monitor {
    * The outcome of a check that reached the engine.
    *
    * @param defaults what a new session's variables are
+   * @param packetLimit what a new connection keeps as its {@code max_allowed_packet}
    * @param problem why sessions should go elsewhere
    */
   record Finding(
       LockView locks,
       @Nullable VariableValues defaults,
+      long packetLimit,
       boolean galera,
       @Nullable String problem) {}
 
@@ -106,7 +109,10 @@ final class Monitor {
     List<Command> commands = new ArrayList<>();
     commands.add(new Command.Reset()); // The session's variables take the global values.
     commands.add(
-        new Command.Query("SELECT " + (catalog == null ? "0" : catalog.expression()) + " LIMIT 1"));
+        new Command.Query(
+            "SELECT "
+                + (catalog == null ? "0" : catalog.expression())
+                + " v, @@GLOBAL.max_allowed_packet LIMIT 1"));
     commands.add(ServiceLink.SETUP);
     if (oneOfSeveral) {
       commands.addAll(ROLE_IN_CLUSTER);
@@ -114,7 +120,8 @@ final class Monitor {
     return link.run(commands)
         .thenApply(
             results -> {
-              Bytes packed = requireNonNull(results.get(1).rows().get(0).bytes(0));
+              TextRow settings = results.get(1).rows().get(0);
+              Bytes packed = requireNonNull(settings.bytes(0));
               Map<String, String> facts = new HashMap<>();
               results.stream()
                   .skip(3)
@@ -122,7 +129,8 @@ final class Monitor {
                   .forEach(row -> facts.put(requireNonNull(row.string(0)), row.string(1)));
               boolean galera = "ON".equals(facts.get("wsrep_on"));
               VariableValues defaults = catalog == null ? null : catalog.parse(packed);
-              return new Finding(known.locks, defaults, galera, problem(facts, galera));
+              return new Finding(
+                  known.locks, defaults, settings.longValue(1), galera, problem(facts, galera));
             });
   }
 

@@ -48,7 +48,8 @@ public final class Node {
   private final LinkPool pool;
   private final LinkPool reserve;
   private final AtomicBoolean checking = new AtomicBoolean();
-  private volatile Monitor.Finding finding = new Monitor.Finding(LockView.NONE, null, false, null);
+  private volatile Monitor.Finding finding =
+      new Monitor.Finding(LockView.NONE, null, 0, false, null);
   private volatile @Nullable String outage = NOT_REACHED;
   private volatile boolean draining;
   private volatile boolean closed;
@@ -135,6 +136,10 @@ public final class Node {
 
   private synchronized void accept(Monitor.Finding found) {
     String before = problem();
+    if (finding.packetLimit() != 0 && finding.packetLimit() != found.packetLimit()) {
+      pool.retireLinks();
+      reserve.retireLinks();
+    }
     // Parked sessions refer to the defaults they started from, so equal ones stay one object.
     finding = found.equals(finding) ? finding : found;
     outage = null;
