@@ -52,7 +52,18 @@ record Comparison(String name, String work, Peer peer, double target, Load load)
             Peer.X_PLUGIN,
             1,
             XLoad.insert(4, 32)),
-        new Comparison("reset", "X SELECT and reset, 4 clients", Peer.X_PLUGIN, 3, XLoad.reset(4)),
+        new Comparison(
+            "reset-literal",
+            "X SELECT 1 and reset, 4 clients",
+            Peer.X_PLUGIN,
+            3,
+            XLoad.reset(4, "SELECT 1")),
+        new Comparison(
+            "reset-table",
+            "X SELECT from a table and reset, 4 clients",
+            Peer.X_PLUGIN,
+            3,
+            XLoad.reset(4, "SELECT _id FROM " + Dataset.COLLECTION + " LIMIT 1")),
         new Comparison(
             "connect",
             "Connect, query, disconnect, 4 clients",

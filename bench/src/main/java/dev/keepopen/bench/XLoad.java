@@ -89,8 +89,8 @@ final class XLoad implements Load {
   }
 
   /** A SELECT, and after its answer a reset: with keep_open if the server has it, else a login. */
-  static XLoad reset(int clients) {
-    StmtExecute select = Requests.sql("SELECT 1");
+  static XLoad reset(int clients, String query) {
+    StmtExecute select = Requests.sql(query);
     return new XLoad(
         clients,
         1,
@@ -98,7 +98,7 @@ final class XLoad implements Load {
             client
                 .execute(select)
                 .thenCompose(reply -> client.reset().thenApply(ok -> reply.rows().size() == 1)),
-        server -> {},
+        Dataset::createDocuments,
         server -> {});
   }
 

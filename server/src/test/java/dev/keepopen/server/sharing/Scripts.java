@@ -255,7 +255,15 @@ final class Scripts {
   /** After a reset, MySQL forgets the login's collation, and FOUND_ROWS() is undefined. */
   private List<String> reset() {
     prepared.clear();
-    return List.of("!reset", "SET NAMES utf8mb4", "SELECT 1 FROM $own.numbers LIMIT 1");
+    // A reset after nothing but a SELECT of literals does not reach the engine.
+    return mariaDb && random.nextBoolean()
+        ? List.of(
+            "!reset",
+            pick("SELECT 1, 'a'", "SELECT 1e999", "SELECT @a := 1"),
+            "!reset",
+            pick("SELECT ROW_COUNT(), @a", "SHOW ERRORS"),
+            "SELECT 1")
+        : List.of("!reset", "SET NAMES utf8mb4", "SELECT 1 FROM $own.numbers LIMIT 1");
   }
 
   private List<String> pinning() {

@@ -27,6 +27,8 @@ public final class Diagnostics {
 
   private long rowCount;
   private boolean rowCountDisturbed;
+  private boolean answeringHere;
+  private boolean raised;
   private long largeFoundRows;
   private @Nullable Conditions conditions;
   private String lastErrorState = "HY000";
@@ -46,7 +48,8 @@ public final class Diagnostics {
   /** A client's command has ended without rows. */
   public void succeeded(long affectedRows) {
     rowCount = affectedRows;
-    rowCountDisturbed = false;
+    rowCountDisturbed = answeringHere;
+    answeringHere = false;
     counted(affectedRows);
   }
 
@@ -59,12 +62,23 @@ public final class Diagnostics {
   public void failed(SqlError error) {
     succeeded(-1);
     lastErrorState = error.sqlState();
-    conditions = null;
+    warned();
   }
 
   /** A client's statement has raised conditions of its own. */
   public void warned() {
     conditions = null;
+    raised = true;
+  }
+
+  /** Whether there has been any warning or error. */
+  boolean wereRaised() {
+    return raised;
+  }
+
+  /** The link will not see the command that is about to succeed. */
+  void answeringHere() {
+    answeringHere = true;
   }
 
   /** From now on the stand-in may be a true count. */

@@ -62,6 +62,7 @@ public final class Lease {
   private boolean multiStatements;
   private boolean passwordExpired;
   private boolean profileApplied;
+  private boolean untouched; // The link is as the last login or reset left it.
 
   // Process lists read these from other threads.
   private volatile @Nullable Loan loan;
@@ -143,6 +144,7 @@ public final class Lease {
   /** Takes a link that has just logged in. */
   public void attach(Loan fresh) {
     loan = fresh;
+    untouched = false;
     defaults = fresh.node().defaults();
     state.linkChanged();
     if (multiStatements != fresh.link().allowsMultiStatements()) {
@@ -169,6 +171,7 @@ public final class Lease {
     if (command instanceof Command.SetOption option) {
       multiStatements = option.multiStatements();
     }
+    untouched = untouched && Inert.is(command, state.syntax());
     held.link().send(command, sink);
     held.link().flush();
   }
@@ -186,6 +189,7 @@ public final class Lease {
     if (held == null) {
       throw ErrorCode.INTERRUPTED.exception();
     }
+    untouched = false;
     return new Batch(held.link(), loop);
   }
 
@@ -224,8 +228,15 @@ public final class Lease {
         .thenCompose(back -> outcome);
   }
 
-  /** Drops all state but the schema, in one round trip. */
+  /** Drops all state but the schema, in one round trip, or in none if there can be no state. */
   public CompletableFuture<Void> reset() {
+    if (untouched
+        && !state.diagnostics().wereRaised()
+        && defaults != null
+        && defaults.equals(requireNonNull(loan).node().defaults())) {
+      state = state.renewed(globals.newSession());
+      return completedFuture(null);
+    }
     Batch batch = batch();
     CompletableFuture<Result> reset = batch.add(new Command.Reset());
     state = freshState(state.schema());
@@ -283,6 +294,7 @@ public final class Lease {
   }
 
   private void applied(Result settings) {
+    untouched = !profileApplied && !passwordExpired;
     profileApplied = true;
     state.linkWasSetUp(settings.completion().status());
     for (StateChange change : settings.completion().changes()) {

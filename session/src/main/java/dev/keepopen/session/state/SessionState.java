@@ -47,6 +47,15 @@ public final class SessionState {
     this.context = context;
   }
 
+  /** The state after a reset that has left the link as it is. */
+  SessionState renewed(SessionVariables fresh) {
+    SessionState next = new SessionState(fresh, syntax, context);
+    next.status = status;
+    next.maxAllowedPacket = maxAllowedPacket;
+    next.diagnostics.answeringHere();
+    return next;
+  }
+
   public SessionVariables variables() {
     return variables;
   }
