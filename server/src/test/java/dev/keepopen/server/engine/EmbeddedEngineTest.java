@@ -39,7 +39,7 @@ final class EmbeddedEngineTest {
                   url,
                   "SELECT @@skip_networking, @@innodb_flush_log_at_trx_commit, @@collation_server,"
                       + " @@max_allowed_packet, @@local_infile, @@have_ssl, @@datadir"))
-          .containsExactly("1|1|utf8mb4_0900_ai_ci|67108864|1|YES|" + deep + "/engine/");
+          .containsExactly("1|1|utf8mb4_0900_ai_ci|33554432|1|YES|" + deep + "/engine/");
       assertThat(Files.readString(deep.resolve("engine.log"))).doesNotContain("ERROR");
       Path socketDirectory = Path.of(Jdbc.rows(url, "SELECT @@tmpdir").get(0));
       assertThat(Files.exists(socketDirectory.resolve("engine.sock"))).isTrue();
