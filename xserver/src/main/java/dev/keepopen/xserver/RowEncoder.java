@@ -8,6 +8,7 @@ import dev.keepopen.session.Column;
 import dev.keepopen.session.Row;
 import dev.keepopen.session.SqlTime;
 import io.netty.buffer.ByteBuf;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.BiConsumer;
 
@@ -16,7 +17,8 @@ final class RowEncoder implements BiConsumer<Row, ByteBuf> {
   private final FieldType[] types;
 
   RowEncoder(List<Column> columns) {
-    types = columns.stream().map(ColumnMetadata::typeOf).toArray(FieldType[]::new);
+    types = new FieldType[columns.size()];
+    Arrays.setAll(types, column -> ColumnMetadata.typeOf(columns.get(column)));
   }
 
   @Override
