@@ -23,7 +23,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LinkPool {
   private static final Duration IDLE_LIFETIME = Duration.ofSeconds(60);
-  private static final int TOO_MANY_CONNECTIONS = 1040;
 
   private record Idle(EngineLink link, EventLoop loop, long since) {}
 
@@ -305,7 +304,7 @@ public final class LinkPool {
   /** An engine that takes no more connections is like a full pool, if we have any to share. */
   private synchronized boolean requeueAfter(Throwable failure, Ticket ticket) {
     open--;
-    boolean share = ErrorCode.hasCode(failure, TOO_MANY_CONNECTIONS) && !links.isEmpty();
+    boolean share = ErrorCode.TOO_MANY_CONNECTIONS.matches(failure) && !links.isEmpty();
     if (share) {
       limit = links.size();
       waiting.addFirst(ticket);

@@ -16,6 +16,7 @@ import dev.keepopen.session.cluster.Cluster;
 import dev.keepopen.session.engine.Collation;
 import dev.keepopen.session.engine.EngineInfo;
 import dev.keepopen.session.engine.LinkOptions;
+import dev.keepopen.session.errors.EngineCodes;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.state.Lease;
 import dev.keepopen.session.state.SessionProfile;
@@ -26,7 +27,6 @@ import java.util.concurrent.CompletableFuture;
 
 /** The steps from a client's login to a lease on a link of its account. */
 final class Logins {
-  private static final int ACCESS_DENIED_NO_PASSWORD = 1698;
 
   private final SessionSettings settings;
   private final EngineInfo engine;
@@ -112,9 +112,6 @@ final class Logins {
     if (engine.dialect().isAccountLocked(error)) {
       return ErrorCode.ACCOUNT_LOCKED.error(identity.user(), identity.host().name());
     }
-    int code = error.code();
-    return code == ErrorCode.ACCESS_DENIED.code() || code == ACCESS_DENIED_NO_PASSWORD
-        ? identity.denial()
-        : error;
+    return EngineCodes.isAccessDenied(error) ? identity.denial() : error;
   }
 }

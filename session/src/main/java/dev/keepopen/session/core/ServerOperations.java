@@ -26,7 +26,6 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 
@@ -45,7 +44,7 @@ final class ServerOperations implements Operations {
   @Override
   public CompletableFuture<List<SessionReport>> sessions() {
     List<ServerSession> all = manager.all();
-    return forEach(all, ServerSession::examine).thenApply(examined -> reports(all));
+    return ServerSession.forEach(all, ServerSession::examine).thenApply(examined -> reports(all));
   }
 
   @Override
@@ -91,7 +90,7 @@ final class ServerOperations implements Operations {
     List<ServerSession> left = on(node);
     List<SessionReport> closed = reports(left);
     SqlError reason = ErrorCode.STATE_LOST.error("its node was taken out of use");
-    return forEach(left, session -> session.end(reason))
+    return ServerSession.forEach(left, session -> session.end(reason))
         .thenApply(ended -> new DrainReport(last.moved(), List.of(), closed));
   }
 
@@ -131,7 +130,7 @@ final class ServerOperations implements Operations {
   @Override
   public CompletableFuture<Void> quiesce(Duration grace) {
     manager.refuseLogins();
-    forEach(manager.all(), ServerSession::endAfterCommand);
+    ServerSession.forEach(manager.all(), ServerSession::endAfterCommand);
     return poll(() -> manager.all().isEmpty(), System.nanoTime() + grace.toNanos());
   }
 
@@ -155,14 +154,6 @@ final class ServerOperations implements Operations {
         now.statement(),
         session.node(),
         session.pins());
-  }
-
-  private static CompletableFuture<Void> forEach(
-      List<ServerSession> sessions, Function<ServerSession, CompletableFuture<Void>> action) {
-    return CompletableFuture.allOf(
-        sessions.stream()
-            .map(session -> session.onItsLoop(() -> action.apply(session)))
-            .toArray(CompletableFuture<?>[]::new));
   }
 
   private CompletableFuture<Void> poll(BooleanSupplier finished, long deadline) {

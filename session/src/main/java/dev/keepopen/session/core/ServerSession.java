@@ -28,11 +28,13 @@ import dev.keepopen.session.variables.SessionVariables;
 import dev.keepopen.session.variables.StatusSource;
 import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
+import java.util.Collection;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLSession;
 import org.jspecify.annotations.Nullable;
@@ -245,6 +247,15 @@ public final class ServerSession implements Session {
 
   CompletableFuture<Void> onItsLoop(Supplier<CompletableFuture<Void>> action) {
     return CompletableFuture.supplyAsync(action, client.eventLoop()).thenCompose(done -> done);
+  }
+
+  /** Runs the action on each session's loop, and completes when all are done. */
+  static CompletableFuture<Void> forEach(
+      Collection<ServerSession> sessions, Function<ServerSession, CompletableFuture<Void>> action) {
+    return CompletableFuture.allOf(
+        sessions.stream()
+            .map(session -> session.onItsLoop(() -> action.apply(session)))
+            .toArray(CompletableFuture<?>[]::new));
   }
 
   SessionSnapshot snapshot() {

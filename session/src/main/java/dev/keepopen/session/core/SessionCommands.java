@@ -10,7 +10,6 @@ import dev.keepopen.session.CommandHandler;
 import dev.keepopen.session.Completion;
 import dev.keepopen.session.Login;
 import dev.keepopen.session.ResultSink;
-import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.StateChange;
 import dev.keepopen.session.accounts.ProofNeededException;
 import dev.keepopen.session.errors.ErrorCode;
@@ -236,8 +235,7 @@ final class SessionCommands implements CommandHandler {
     work.whenComplete(
         (done, failure) -> {
           if (failure == null) {
-            ServerStatus loggedOut = new ServerStatus(ServerStatus.AUTOCOMMIT);
-            sink.ok(Completion.of(session.isLoggedIn() ? lease().state().status() : loggedOut));
+            sink.ok(Completion.of(session.status()));
           } else if (ErrorCode.unwrap(failure) instanceof ProofNeededException needed) {
             sink.needsProof(needed.method(), needed.denial());
           } else {

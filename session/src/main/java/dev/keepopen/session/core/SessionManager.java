@@ -133,10 +133,7 @@ public final class SessionManager implements SessionEngine, ServerControl {
     stopping = true;
     cluster.stopLending();
     SqlError reason = ErrorCode.SERVER_SHUTDOWN.error();
-    return CompletableFuture.allOf(
-            sessions.values().stream()
-                .map(session -> session.onItsLoop(() -> session.end(reason)))
-                .toArray(CompletableFuture<?>[]::new))
+    return ServerSession.forEach(sessions.values(), session -> session.end(reason))
         .whenComplete((ended, failure) -> cluster.close());
   }
 

@@ -10,8 +10,8 @@ import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Column;
 import dev.keepopen.session.ColumnType;
 import dev.keepopen.session.Command;
+import dev.keepopen.session.sql.SqlBuilder;
 import java.util.ArrayList;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.regex.Pattern;
@@ -109,6 +109,6 @@ public final class VariableCatalog {
     boolean numeric = type.isInteger() || type == ColumnType.DOUBLE;
     return numeric && NUMBER.matcher(value.toString()).matches()
         ? value.toString()
-        : "_utf8mb4 X'" + HexFormat.of().formatHex(value.toArray()) + "'";
+        : SqlBuilder.introduced("utf8mb4", value);
   }
 }

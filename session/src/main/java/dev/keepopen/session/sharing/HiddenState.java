@@ -8,6 +8,7 @@ import dev.keepopen.session.Result;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.engine.Batch;
 import dev.keepopen.session.engine.Dialect;
+import dev.keepopen.session.errors.EngineCodes;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.Pin;
 import dev.keepopen.session.sql.SqlBuilder;
@@ -26,9 +27,6 @@ import java.util.stream.IntStream;
 final class HiddenState {
   private static final String PREPARES = "Com_prepare_sql";
   private static final String DEALLOCATIONS = "Com_dealloc_sql";
-  private static final int WRONG_ARGUMENTS = 1210;
-  private static final int NO_SUCH_TABLE = 1146;
-  private static final int UNKNOWN_SCHEMA = 1049;
 
   private final Lease lease;
   private final Footprint footprint;
@@ -80,7 +78,7 @@ final class HiddenState {
               if (failure != null && ErrorCode.UNKNOWN_STATEMENT.matches(failure)) {
                 lease.state().textStatements().remove(statement.name());
               } else {
-                boolean exists = failure != null && ErrorCode.hasCode(failure, WRONG_ARGUMENTS);
+                boolean exists = failure != null && ErrorCode.WRONG_ARGUMENTS.matches(failure);
                 PinnedException.throwIf(!exists, Pin.PREPARED_STATEMENT);
               }
               return null;
@@ -113,8 +111,8 @@ final class HiddenState {
               boolean gone =
                   failure == null
                       ? !text(result.rows().get(0), 1).startsWith("CREATE TEMPORARY")
-                      : ErrorCode.hasCode(failure, NO_SUCH_TABLE)
-                          || ErrorCode.hasCode(failure, UNKNOWN_SCHEMA);
+                      : ErrorCode.hasCode(failure, EngineCodes.NO_SUCH_TABLE)
+                          || ErrorCode.hasCode(failure, EngineCodes.UNKNOWN_SCHEMA);
               PinnedException.throwIf(!gone, Pin.TEMPORARY_TABLE);
               return footprint.temporaryTables().remove(table);
             });

@@ -7,6 +7,7 @@ import dev.keepopen.session.Command;
 import dev.keepopen.session.Result;
 import dev.keepopen.session.engine.Batch;
 import dev.keepopen.session.engine.VariableValues;
+import dev.keepopen.session.errors.EngineCodes;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.sql.CharacterSet;
 import dev.keepopen.session.state.Lease;
@@ -26,9 +27,6 @@ final class Restore {
   /** Defaults that belong to a node rather than to the sessions that started on it. */
   private static final Pattern NODES_OWN =
       Pattern.compile("server_id|sql_log_bin|(gtid|wsrep|binlog)_.*");
-
-  private static final int SCHEMA_DENIED = 1044;
-  private static final int UNKNOWN_SCHEMA = 1049;
 
   private Restore() {}
 
@@ -62,7 +60,8 @@ final class Restore {
 
   /** No statement can select a schema that was dropped, or that the account may no longer use. */
   private static @Nullable Result withoutSchema(Throwable failure, SessionState state) {
-    if (!ErrorCode.hasCode(failure, UNKNOWN_SCHEMA) && !ErrorCode.hasCode(failure, SCHEMA_DENIED)) {
+    if (!ErrorCode.hasCode(failure, EngineCodes.UNKNOWN_SCHEMA)
+        && !ErrorCode.hasCode(failure, EngineCodes.SCHEMA_DENIED)) {
       throw new CompletionException(ErrorCode.unwrap(failure));
     }
     state.schemaLost();

@@ -8,9 +8,9 @@ import dev.keepopen.session.cluster.Cluster;
 import dev.keepopen.session.cluster.LinkRequest;
 import dev.keepopen.session.cluster.Loan;
 import dev.keepopen.session.cluster.Node;
+import dev.keepopen.session.errors.EngineCodes;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.state.Lease;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -23,9 +23,6 @@ final class Resumption {
     /** Gives up the link on which the restore has failed. False if the session has ended. */
     boolean drop();
   }
-
-  private static final int ACCESS_DENIED_NO_PASSWORD = 1698;
-  private static final int MUST_CHANGE_PASSWORD = 1820;
 
   private final Lease lease;
   private final Cluster cluster;
@@ -82,9 +79,8 @@ final class Resumption {
     SqlError error = ErrorCode.describe(failure);
     boolean ofAccount =
         lease.engine().dialect().isAccountLocked(error)
-            || List.of(
-                    ErrorCode.ACCESS_DENIED.code(), ACCESS_DENIED_NO_PASSWORD, MUST_CHANGE_PASSWORD)
-                .contains(error.code());
+            || EngineCodes.isAccessDenied(error)
+            || error.code() == EngineCodes.MUST_CHANGE_PASSWORD;
     return ofAccount
         ? ErrorCode.STATE_LOST.exception("its account was changed, locked or dropped")
         : failure;

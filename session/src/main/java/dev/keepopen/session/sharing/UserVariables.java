@@ -1,6 +1,7 @@
 package dev.keepopen.session.sharing;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import com.google.common.collect.Lists;
@@ -17,7 +18,6 @@ import dev.keepopen.session.sql.SqlBuilder;
 import dev.keepopen.session.sql.SqlSyntax;
 import dev.keepopen.session.state.Lease;
 import java.util.ArrayList;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
@@ -125,10 +125,10 @@ final class UserVariables {
     if (type.type() == ColumnType.DECIMAL) {
       return digits.contains(".") ? digits : "CAST(" + digits + " AS DECIMAL(65))";
     }
-    String set = row.string(column + 1);
+    String set = requireNonNull(row.string(column + 1));
     String collate = " COLLATE `" + row.string(column + 2) + "`";
     return value == null
         ? "CONVERT(NULL USING `" + set + "`)" + collate
-        : "_" + set + " X'" + HexFormat.of().formatHex(value.toArray()) + "'" + collate;
+        : SqlBuilder.introduced(set, value) + collate;
   }
 }

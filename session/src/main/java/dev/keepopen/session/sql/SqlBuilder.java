@@ -78,10 +78,21 @@ public final class SqlBuilder {
     return this;
   }
 
+  /**
+   * A literal for text in the named character set. It is ASCII, and the same under every syntax.
+   */
+  public static String introduced(String characterSet, Bytes text) {
+    return "_" + characterSet + " " + hexLiteral(text);
+  }
+
+  private static String hexLiteral(Bytes value) {
+    return "X'" + HexFormat.of().formatHex(value.toArray()) + "'";
+  }
+
   /** Appends a binary string. */
   @CanIgnoreReturnValue
   public SqlBuilder hex(Bytes value) {
-    return sql("X'" + HexFormat.of().formatHex(value.toArray()) + "'");
+    return sql(hexLiteral(value));
   }
 
   /** Appends text that compares like a column's and survives any client character set. */

@@ -23,6 +23,7 @@ import dev.keepopen.session.engine.Collation;
 import dev.keepopen.session.engine.Collations;
 import dev.keepopen.session.engine.EngineInfo;
 import dev.keepopen.session.engine.VariableValues;
+import dev.keepopen.session.errors.EngineCodes;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.Pin;
 import dev.keepopen.session.variables.GlobalVariables;
@@ -49,7 +50,6 @@ public final class Lease {
 
   private static final Logger LOG = LoggerFactory.getLogger(Lease.class);
   private static final ImmutableSet<Pin> IN_TRANSACTION = Sets.immutableEnumSet(Pin.TRANSACTION);
-  private static final int MUST_CHANGE_PASSWORD = 1820;
   private static final Command DESCRIBE_SESSION =
       new Command.Query("SELECT CURRENT_USER(), @@sql_mode, @@max_allowed_packet LIMIT 1");
 
@@ -277,7 +277,8 @@ public final class Lease {
         .thenCompose(answered -> CompletableFuture.allOf(checked, applied))
         .handle(
             (done, failure) -> {
-              passwordExpired = failure != null && ErrorCode.hasCode(failure, MUST_CHANGE_PASSWORD);
+              passwordExpired =
+                  failure != null && ErrorCode.hasCode(failure, EngineCodes.MUST_CHANGE_PASSWORD);
               if (failure != null && !passwordExpired) {
                 throw new CompletionException(ErrorCode.unwrap(failure));
               }

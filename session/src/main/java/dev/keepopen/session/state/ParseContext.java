@@ -1,14 +1,12 @@
 package dev.keepopen.session.state;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.google.common.collect.ImmutableList;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Result;
 import dev.keepopen.session.engine.Batch;
+import dev.keepopen.session.sql.SqlBuilder;
 import java.util.ArrayList;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
@@ -59,6 +57,6 @@ public record ParseContext(
   }
 
   private static String literal(String value) {
-    return "_utf8mb4 X'" + HexFormat.of().formatHex(value.getBytes(UTF_8)) + "'";
+    return SqlBuilder.introduced("utf8mb4", Bytes.utf8(value));
   }
 }

@@ -5,6 +5,7 @@ import static dev.keepopen.xserver.document.TableName.quote;
 import com.google.common.collect.Iterables;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.TextRow;
+import dev.keepopen.session.errors.EngineCodes;
 import dev.keepopen.xserver.request.Arguments;
 import dev.keepopen.xserver.request.Reply;
 import dev.keepopen.xserver.request.Request;
@@ -21,9 +22,7 @@ import java.util.regex.Pattern;
 
 /** Creates and drops collections' indexes, each with its columns in one ALTER TABLE. */
 final class IndexCommands {
-  private static final int NO_SUCH_SCHEMA = 1049;
   private static final int NULL_IN_STORED_ROW = 1138;
-  private static final int NO_SUCH_TABLE = 1146;
 
   // Columns of the answer to SHOW INDEX.
   private static final int KEY_NAME = 2;
@@ -117,7 +116,7 @@ final class IndexCommands {
         error.code() == EngineErrors.MARIADB_CHECK
             && error.message().toString().contains(IndexField.PREFIX);
     return switch (requiredCheck ? EngineErrors.NULL_IN_COLUMN : error.code()) {
-      case NO_SUCH_SCHEMA, NO_SUCH_TABLE ->
+      case EngineCodes.UNKNOWN_SCHEMA, EngineCodes.NO_SUCH_TABLE ->
           DocumentError.BAD_TABLE.error("Invalid collection name: " + table);
       case EngineErrors.NULL_IN_COLUMN, NULL_IN_STORED_ROW ->
           DocumentError.REQUIRED_FIELD.error("Collection contains document missing required field");
