@@ -72,7 +72,7 @@ record Backend(
   private static @Nullable SslContext tls(EngineUrl url) throws IOException {
     return switch (url.sslMode()) {
       case DISABLED -> null;
-      case REQUIRED -> ClassicLinkConnector.unverifiedTls();
+      case PREFERRED, REQUIRED -> ClassicLinkConnector.unverifiedTls();
       case VERIFY_CA -> trusting(url.sslCa()).endpointIdentificationAlgorithm(null).build();
       case VERIFY_IDENTITY ->
           trusting(url.sslCa()).endpointIdentificationAlgorithm("HTTPS").build();

@@ -4,7 +4,7 @@ import static com.google.common.truth.Truth.assertThat;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import com.google.common.net.HostAndPort;
-import dev.keepopen.server.engine.EngineUrl.SslMode;
+import dev.keepopen.xclient.url.SslMode;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -22,6 +22,8 @@ final class EngineUrlTest {
           mysql://u:a@b/c?d#e:f+@db_1    | u     | a@b/c?d#e:f+ | db_1:3306
           mysql://u%3Ax:%25%C3%A9@db     | u:x   | %é        | db:3306
           mysql://u@srv:p@db             | u@srv | p         | db:3306
+          mysql://team/u:p@db            | team/u | p        | db:3306
+          mysql://u:p?ssl-ca=x@db        | u     | p?ssl-ca=x | db:3306
           """)
   void readsAccountAndAddress(String text, String user, String password, String address) {
     assertThat(EngineUrl.parse(text))
@@ -36,6 +38,18 @@ final class EngineUrlTest {
     assertThat((Object) url.sslCa()).isEqualTo(Path.of("/home/a@b/ca.pem"));
   }
 
+  @Test
+  void atSignInAFileNameStartsNoHost() {
+    assertThat(EngineUrl.parse("mysql://u:p@db?ssl-ca=ca@2030.pem"))
+        .isEqualTo(
+            new EngineUrl(
+                "u",
+                "p",
+                HostAndPort.fromParts("db", 3306),
+                SslMode.VERIFY_IDENTITY,
+                Path.of("ca@2030.pem")));
+  }
+
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',
@@ -47,7 +61,10 @@ final class EngineUrlTest {
           mysql://u:secret@db:70000                         | not 70000
           mysql://u:secret%@db                              | percent sign as %25
           mysql://u:secret@db?ssl-mode=yes                  | not 'yes'
-          mysql://u@db?password=secret                      | not 'password'
+          mysql://u@db?password=secret                      | with the names ssl-mode, ssl-ca
+          mysql://u:secret@db?ssl-mode=preferred            | cannot be PREFERRED
+          mysql://db                                        | has the form
+          mysql://u:secret@(/run/mysql.sock)                | has the form
           mysql://u:secret@db?sslMode=required&ssl_ca=ca.pem | ssl-ca needs ssl-mode
           """)
   void refusalNamesTheCauseButNotThePassword(String text, String cause) {

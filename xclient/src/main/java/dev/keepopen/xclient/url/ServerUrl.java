@@ -1,7 +1,6 @@
 package dev.keepopen.xclient.url;
 
 import static dev.keepopen.xclient.url.UrlParameters.check;
-import static dev.keepopen.xclient.url.UrlParameters.decode;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.keepopen.proto.wire.Algorithm;
@@ -15,8 +14,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
@@ -57,12 +54,9 @@ public record ServerUrl(
     REQUIRED
   }
 
-  // The password reaches to the last @ before the host, so only a % in it must be encoded.
-  private static final Pattern URL =
-      Pattern.compile(
-          "(?<scheme>(?i:mysqlx?))://(?:(?<user>[^:/]+?)(?::(?<password>.*))?@)?"
-              + "(?:\\((?<socket>[^)]+)\\)|(?<host>[\\w.%-]+|\\[[\\p{XDigit}:.]+])(?::(?<port>\\d{1,5}))?)"
-              + "(?:/(?<schema>[^?/]*))?(?:\\?(?<query>.*))?");
+  private static final String FORM =
+      "a URL has the form mysqlx://user:password@host:port/schema, or the same with mysql://";
+
   private static final List<String> CLASSIC_PARAMETERS =
       List.of("ssl-mode", "ssl-ca", "connect-timeout");
   private static final List<String> X_PARAMETERS =
@@ -73,24 +67,15 @@ public record ServerUrl(
 
   /** Throws {@link IllegalArgumentException} with a message that never repeats the password. */
   public static ServerUrl parse(String text) {
-    Matcher url = URL.matcher(text.strip());
-    check(
-        url.matches(),
-        "a URL has the form mysqlx://user:password@host:port/schema, or the same with mysql://");
-    boolean x = url.group("scheme").equalsIgnoreCase("mysqlx");
-    SocketAddress address = address(url, x ? "33060" : "3306");
-    UrlParameters parameters =
-        new UrlParameters(
-            requireNonNullElse(url.group("query"), ""), x ? X_PARAMETERS : CLASSIC_PARAMETERS);
+    UrlParts url = UrlParts.parse(text, FORM);
+    boolean x = url.scheme().equals("mysqlx");
+    check(x || url.scheme().equals("mysql"), FORM);
+    SocketAddress address = url.address(x ? 33060 : 3306);
+    UrlParameters parameters = url.parameters(x ? X_PARAMETERS : CLASSIC_PARAMETERS);
 
-    String ca = parameters.text("ssl-ca");
     SslMode overTcp = x ? SslMode.REQUIRED : SslMode.PREFERRED;
     SslMode usual = address instanceof UnixDomainSocketAddress ? SslMode.DISABLED : overTcp;
-    SslMode sslMode =
-        requireNonNullElse(
-            parameters.choice("ssl-mode", SslMode.class),
-            ca == null ? usual : SslMode.VERIFY_IDENTITY);
-    check(ca == null || sslMode.verifies(), "ssl-ca needs ssl-mode VERIFY_CA or VERIFY_IDENTITY");
+    SslMode sslMode = parameters.sslMode(usual);
     check(
         sslMode != SslMode.VERIFY_IDENTITY || address instanceof InetSocketAddress,
         "a Unix socket has no host name to verify; use ssl-mode VERIFY_CA");
@@ -100,28 +85,18 @@ public record ServerUrl(
     check(timeout.matches("\\d{1,9}"), "connect-timeout is a number of milliseconds");
     return new ServerUrl(
         x,
-        decode(requireNonNullElse(url.group("user"), "root")),
-        url.group("password") == null ? null : decode(url.group("password")),
+        url.user("root"),
+        url.password(),
         address,
-        decode(requireNonNullElse(url.group("schema"), "")),
+        url.schema(),
         sslMode,
-        ca == null ? null : Path.of(ca),
+        parameters.sslCa(),
         parameters.choice("auth", Mechanism.class),
         requireNonNullElse(
             parameters.choice("compression", Demand.class),
             algorithms.isEmpty() ? Demand.DISABLED : Demand.REQUIRED),
         algorithms.isEmpty() ? BEST_FIRST : algorithms,
         Duration.ofMillis(Long.parseLong(timeout)));
-  }
-
-  private static SocketAddress address(Matcher url, String defaultPort) {
-    String place = decode(requireNonNullElse(url.group("socket"), url.group("host")));
-    if (url.group("socket") != null || place.contains("/")) {
-      return UnixDomainSocketAddress.of(place);
-    }
-    int port = Integer.parseInt(requireNonNullElse(url.group("port"), defaultPort));
-    check(port >= 1 && port <= 65535, "a port is from 1 to 65535, not " + port);
-    return InetSocketAddress.createUnresolved(place.replaceAll("[\\[\\]]", ""), port);
   }
 
   /** Reads the trusted certificates. Null if TLS is disabled. */

@@ -1,8 +1,8 @@
 package dev.keepopen.xclient.url;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
 
-import java.net.URLDecoder;
+import java.nio.file.Path;
 import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The part of a URL after the question mark. No message repeats what could be a password. */
-final class UrlParameters {
+public final class UrlParameters {
   private final Map<String, String> values = new HashMap<>();
 
   /** Names may be written in any case, with {@code -}, {@code _} or nothing between their words. */
@@ -27,8 +27,24 @@ final class UrlParameters {
       check(
           name != null && parts.length == 2,
           "the URL's parameters are NAME=VALUE, with the names " + String.join(", ", names));
-      values.put(name, decode(parts[1]));
+      values.put(name, UrlParts.decode(parts[1]));
     }
+  }
+
+  /** The certificates to trust; null for the JDK's. */
+  public @Nullable Path sslCa() {
+    String file = text("ssl-ca");
+    return file == null ? null : Path.of(file);
+  }
+
+  /** Naming certificates asks for full verification, unless the URL has a mode. */
+  public SslMode sslMode(SslMode usual) {
+    boolean hasCa = values.containsKey("ssl-ca");
+    SslMode mode =
+        requireNonNullElse(
+            choice("ssl-mode", SslMode.class), hasCa ? SslMode.VERIFY_IDENTITY : usual);
+    check(!hasCa || mode.verifies(), "ssl-ca needs ssl-mode VERIFY_CA or VERIFY_IDENTITY");
+    return mode;
   }
 
   @Nullable String text(String name) {
@@ -60,13 +76,6 @@ final class UrlParameters {
 
   private static String bare(String word) {
     return word.toLowerCase(Locale.ROOT).replaceAll("[-_]", "");
-  }
-
-  static String decode(String text) {
-    check(
-        !text.replaceAll("%\\p{XDigit}{2}", "").contains("%"),
-        "in a URL, write a percent sign as %25");
-    return URLDecoder.decode(text.replace("+", "%2B"), UTF_8);
   }
 
   static void check(boolean holds, String message) {

@@ -24,6 +24,11 @@ final class ServerUrlTest {
           mysqlx://u@(/run/x.sock)/s             | u    |       | /run/x.sock | s    | DISABLED
           mysql://u@%2Frun%2Fc.sock              | u    |       | /run/c.sock | ''   | DISABLED
           mysqlx://u@db?ssl_ca=/ca.pem           | u    |       | db:33060    | ''   | VERIFY_IDENTITY
+          mysqlx://u:p@db?ssl-ca=/home/a@b/c.pem | u    | p     | db:33060    | ''   | VERIFY_IDENTITY
+          mysqlx://u@db:1/s?ssl-ca=/a@b/c.pem    | u    |       | db:1        | s    | VERIFY_IDENTITY
+          mysqlx://u:p@(/run/db@1/x.sock)        | u    | p     | /run/db@1/x.sock | '' | DISABLED
+          mysqlx://u:a@(b)/c?d@db                | u    | a@(b)/c?d | db:33060 | ''  | REQUIRED
+          mysqlx://u:p?auth=x@db?auth=plain      | u    | p?auth=x | db:33060 | ''   | REQUIRED
           """)
   void readsEveryPart(
       String text, String user, String password, String address, String schema, SslMode mode) {
@@ -42,6 +47,7 @@ final class ServerUrlTest {
           mysqlx://u:secret@db:70000                      | from 1 to 65535
           mysqlx://u:secret%@db                           | %25
           mysqlx://u@db?secret                            | with the names ssl-mode
+          mysqlx://u:secret@db?x=1&ssl-ca=/a@b/c.pem      | with the names ssl-mode
           mysql://u:secret@db?auth=PLAIN                  | with the names ssl-mode
           mysqlx://u:secret@db?auth=md5                   | auth is one of [PLAIN
           mysqlx://u:secret@db?ssl-mode=REQUIRED&ssl-ca=a | ssl-ca needs
