@@ -112,7 +112,9 @@ final class Interpreter {
   }
 
   private @Nullable Statement next(ScriptSplitter from, String line) throws IOException {
-    if (line.contains("\\") && sessions.current().isOpen()) {
+    // Only before a quote does a backslash move a statement's end. Asking can take a statement of
+    // our own, which replaces ROW_COUNT().
+    if ((line.contains("\\'") || line.contains("\\\"")) && sessions.current().isOpen()) {
       from.setBackslashEscapes(sessions.current().hasBackslashEscapes());
     }
     return from.next();
