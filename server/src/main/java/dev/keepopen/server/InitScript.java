@@ -4,6 +4,7 @@ import dev.keepopen.server.files.Failures;
 import dev.keepopen.server.text.ScriptSplitter;
 import dev.keepopen.server.text.ScriptSplitter.Statement;
 import dev.keepopen.server.text.TextFiles;
+import dev.keepopen.server.text.TextReader;
 import dev.keepopen.session.Capability;
 import dev.keepopen.session.Client;
 import dev.keepopen.session.Command;
@@ -57,7 +58,10 @@ final class InitScript {
     Session session =
         CompletableFuture.supplyAsync(() -> engine.newSession(new Script(loop)), loop).join();
     try (BufferedReader lines =
-        new BufferedReader(file == null ? new StringReader(text) : TextFiles.open(file))) {
+        new BufferedReader(
+            file == null
+                ? new StringReader(text)
+                : TextReader.ofScript(TextFiles.open(file), name))) {
       ScriptSplitter splitter = new ScriptSplitter(name);
       Run run = new Run(loop, session, splitter);
       run.execute(new Command.LogIn(login), name);

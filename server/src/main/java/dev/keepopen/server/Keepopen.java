@@ -2,7 +2,8 @@ package dev.keepopen.server;
 
 import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkState;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static dev.keepopen.server.net.Addresses.checkPort;
+import static dev.keepopen.server.net.Addresses.resolve;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
@@ -17,12 +18,9 @@ import dev.keepopen.session.Internal;
 import dev.keepopen.session.SessionEngine;
 import dev.keepopen.session.core.SessionSettings;
 import dev.keepopen.session.variables.Variable;
-import io.netty.util.NetUtil;
 import io.netty.util.concurrent.EventExecutor;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.URLEncoder;
-import java.net.UnknownHostException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -107,18 +105,17 @@ public final class Keepopen implements AutoCloseable {
 
   /** For Connector/J, with the account and its password. The schema may be empty. */
   public String jdbcUrl(String schema) {
-    return "jdbc:mysql://%s/%s?user=%s&password=%s"
-        .formatted(reachable(classicAddress()), encode(schema), encode(user()), encode(password()));
+    return urls().jdbc(classicAddress(), schema);
   }
 
   /** A {@code mysql://} URL with the account and its password. The schema may be empty. */
   public String classicUrl(String schema) {
-    return url("mysql", classicAddress(), schema);
+    return urls().withScheme("mysql", classicAddress(), schema);
   }
 
   /** For the X DevAPI, with the account and its password. The schema may be empty. */
   public String xUrl(String schema) {
-    return url("mysqlx", xAddress(), schema);
+    return urls().withScheme("mysqlx", xAddress(), schema);
   }
 
   /** The certificate that both endpoints present, in PEM, for clients that verify it. */
@@ -154,19 +151,8 @@ public final class Keepopen implements AutoCloseable {
     lifecycle.close();
   }
 
-  private String url(String scheme, InetSocketAddress address, String schema) {
-    String account = encode(user()) + (password().isEmpty() ? "" : ":" + encode(password()));
-    return scheme + "://" + account + "@" + reachable(address) + "/" + encode(schema);
-  }
-
-  private static String reachable(InetSocketAddress address) {
-    InetAddress host = address.getAddress();
-    return NetUtil.toSocketAddressString(
-        host.isAnyLocalAddress() ? "127.0.0.1" : NetUtil.toAddressString(host), address.getPort());
-  }
-
-  private static String encode(String text) {
-    return URLEncoder.encode(text, UTF_8).replace("+", "%20");
+  private ClientUrls urls() {
+    return new ClientUrls(user(), password());
   }
 
   /** A server's settings. A bad one throws {@link IllegalArgumentException}. */
@@ -279,7 +265,7 @@ public final class Keepopen implements AutoCloseable {
 
     /** Adds an option for the embedded engine, such as {@code innodb-buffer-pool-size=1G}. */
     public Builder engineOption(String option) {
-      engineOptions.add("--" + option.replaceFirst("^--", ""));
+      engineOptions.add(EmbeddedEngine.toArgument(option));
       return this;
     }
 
@@ -367,12 +353,7 @@ public final class Keepopen implements AutoCloseable {
      * @throws StartupException if the server cannot start
      */
     public Keepopen start() {
-      checkArgument(
-          engines.isEmpty() || (engineBasedir == null && engineOptions.isEmpty()),
-          "engine-basedir and engine-option are for the embedded engine, not for an external one");
-      checkArgument(
-          !engines.isEmpty() || !"".equals(rootPassword) || bindAddress.isLoopbackAddress(),
-          "an empty root password is allowed only with a loopback bind address");
+
       checkArgument(certificate != null || privateKey == null, "ssl-key needs ssl-cert");
       return new Keepopen(
           new Settings(
@@ -401,20 +382,6 @@ public final class Keepopen implements AutoCloseable {
                       : new AdminSettings(new InetSocketAddress(adminHost, adminPort), adminToken),
                   metricsPort == null ? null : new InetSocketAddress(metricsHost, metricsPort),
                   shutdownGrace)));
-    }
-
-    private static InetAddress resolve(String host) {
-      checkArgument(!host.isBlank(), "the address is empty");
-      try {
-        return InetAddress.getAllByName(host.equals("*") ? "0.0.0.0" : host)[0];
-      } catch (UnknownHostException e) {
-        throw new IllegalArgumentException("'" + host + "' is no known host or address", e);
-      }
-    }
-
-    private static int checkPort(int port) {
-      checkArgument(port >= 0 && port <= 65535, "a port is from 0 to 65535, not %s", port);
-      return port;
     }
   }
 }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
 import dev.keepopen.server.files.Failures;
+import dev.keepopen.server.net.Addresses;
 import dev.keepopen.session.net.Transport;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.buffer.Unpooled;
@@ -47,7 +48,7 @@ final class Listener implements Closeable {
     try {
       channel = bind(loops);
     } catch (IOException e) {
-      throw Failures.cannotListen(address, option, e);
+      throw Addresses.cannotListen(address, option, e);
     }
   }
 

@@ -1,5 +1,7 @@
 package dev.keepopen.server;
 
+import static com.google.common.base.Preconditions.checkArgument;
+
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import dev.keepopen.server.engine.EmbeddedEngine;
@@ -26,6 +28,19 @@ record Settings(
     ImmutableMap<Variable<?>, String> variables,
     ImmutableList<InitScript> initScripts,
     Management.Options management) {
+
+  /** Refuses settings that contradict each other. */
+  Settings {
+    if (externalEngines.isEmpty()) {
+      checkArgument(
+          !"".equals(embeddedEngine.rootPassword()) || bindAddress.isLoopbackAddress(),
+          "an empty root password is allowed only with a loopback bind address");
+    } else {
+      checkArgument(
+          embeddedEngine.basedir() == null && embeddedEngine.options().isEmpty(),
+          "engine-basedir and engine-option are for the embedded engine, not for an external one");
+    }
+  }
 
   /** Where one protocol is served. */
   record Binding(int port, @Nullable Path socket) {}

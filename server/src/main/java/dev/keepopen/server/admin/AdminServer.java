@@ -3,9 +3,8 @@ package dev.keepopen.server.admin;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import com.google.common.base.Throwables;
-import com.google.common.net.HostAndPort;
 import dev.keepopen.server.admin.v1.AdminGrpc;
-import dev.keepopen.server.files.Failures;
+import dev.keepopen.server.net.Addresses;
 import dev.keepopen.server.tls.Identity;
 import dev.keepopen.server.tls.Pem;
 import dev.keepopen.session.operations.Operations;
@@ -20,10 +19,9 @@ import io.grpc.netty.shaded.io.netty.handler.ssl.SslProvider;
 import io.grpc.protobuf.services.HealthStatusManager;
 import io.grpc.protobuf.services.ProtoReflectionService;
 import io.grpc.protobuf.services.ProtoReflectionServiceV1;
-import io.netty.util.NetUtil;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
-import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.security.cert.X509Certificate;
@@ -84,12 +82,11 @@ public final class AdminServer implements AutoCloseable {
     } catch (IOException e) {
       server.shutdownNow();
       executor.shutdown();
-      throw Failures.cannotListen(settings.address(), "admin-port", Throwables.getRootCause(e));
+      throw Addresses.cannotListen(settings.address(), "admin-port", Throwables.getRootCause(e));
     }
-    InetAddress host = settings.address().getAddress();
-    String reachable = host.isAnyLocalAddress() ? "127.0.0.1" : NetUtil.toAddressString(host);
-    access =
-        new AdminAccess(HostAndPort.fromParts(reachable, server.getPort()), token, chain.get(0));
+    InetSocketAddress bound =
+        new InetSocketAddress(settings.address().getAddress(), server.getPort());
+    access = new AdminAccess(Addresses.reachable(bound), token, chain.get(0));
   }
 
   public int port() {

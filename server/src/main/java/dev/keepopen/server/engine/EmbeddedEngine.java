@@ -1,5 +1,6 @@
 package dev.keepopen.server.engine;
 
+import static com.google.common.base.Preconditions.checkArgument;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.keepopen.server.files.Cache;
@@ -45,6 +46,14 @@ public final class EmbeddedEngine implements Closeable {
   private final Path socketDirectory;
   private final Supervisor supervisor =
       new Supervisor(this::launch, () -> SocketProbe.greets(address()));
+
+  /** Takes an option as {@code my.cnf} or a command line has it, and gives it for the latter. */
+  public static String toArgument(String option) {
+    String bare = option.stripLeading().replaceFirst("^--", "");
+    // A lone -- would end the engine's options before ours.
+    checkArgument(bare.matches("(?s)\\w.*"), "an engine option is NAME or NAME=VALUE");
+    return "--" + bare.replaceFirst("^([^=\\h]+)\\h*=\\h*", "$1=");
+  }
 
   /** Returns once the engine accepts logins. After a failure nothing is left running. */
   public static EmbeddedEngine start(DataDirectory directory, Settings settings)

@@ -1,10 +1,10 @@
 package dev.keepopen.server.shell;
 
 import com.google.common.io.CountingInputStream;
+import dev.keepopen.server.text.TextFiles;
 import dev.keepopen.server.text.TextReader;
 import dev.keepopen.xclient.XClient;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.PrintWriter;
 import java.io.Writer;
 import java.nio.file.Files;
@@ -58,7 +58,8 @@ final class ImportCommand implements Callable<Integer> {
             ? streams.err()
             : new PrintWriter(Writer.nullWriter());
     long count;
-    try (CountingInputStream bytes = new CountingInputStream(piped ? streams.in() : open());
+    try (CountingInputStream bytes =
+            new CountingInputStream(piped ? streams.in() : TextFiles.open(Path.of(file)));
         XClient client = target.connectX(streams);
         ProgressBar progress = new ProgressBar(display, bytes::getCount, size)) {
       DocumentReader reader = new DocumentReader(new TextReader(bytes, name), name);
@@ -78,12 +79,5 @@ final class ImportCommand implements Callable<Integer> {
                 .formatted(count, count == 1 ? "" : "s", schema, collection))
         .flush();
     return 0;
-  }
-
-  private InputStream open() throws IOException {
-    if (Files.isDirectory(Path.of(file))) {
-      throw new IOException(file + " is a directory, not a file");
-    }
-    return Files.newInputStream(Path.of(file));
   }
 }

@@ -80,7 +80,7 @@ final class SqlCommand implements Callable<Integer> {
         new InteractiveShell(sessions, streams, printer, track).run();
       } else if (scripts.isEmpty()) {
         runScript(
-            new TextReader(streams.in(), "standard input"),
+            TextReader.ofScript(streams.in(), "standard input"),
             "standard input",
             sessions,
             printer,

@@ -24,6 +24,7 @@ public final class TextReader extends Reader {
 
   private final InputStream in;
   private final String name;
+  private final String advice;
   private final ByteBuffer bytes = ByteBuffer.allocate(8192).flip();
   private final CharBuffer chars = CharBuffer.allocate(8192).flip();
   private @Nullable CharsetDecoder decoder;
@@ -34,8 +35,18 @@ public final class TextReader extends Reader {
 
   /** Errors start with the name. Closing the reader closes the stream. */
   public TextReader(InputStream in, String name) {
+    this(in, name, "save the file as UTF-8");
+  }
+
+  private TextReader(InputStream in, String name, String advice) {
     this.in = in;
     this.name = name;
+    this.advice = advice;
+  }
+
+  /** For SQL, where such bytes may be a dump's binary values, which re-encoding would damage. */
+  public static TextReader ofScript(InputStream in, String name) {
+    return new TextReader(in, name, "save the file as UTF-8, or make a dump again with --hex-blob");
   }
 
   @Override
@@ -70,8 +81,8 @@ public final class TextReader extends Reader {
       }
       if (result.isError()) {
         throw new IOException(
-            "%s, line %d: the byte 0x%02X is not valid %s; save the file as UTF-8"
-                .formatted(name, line, bytes.get(bytes.position()), decoder.charset()));
+            "%s, line %d: the byte 0x%02X is not valid %s; %s"
+                .formatted(name, line, bytes.get(bytes.position()), decoder.charset(), advice));
       }
       if (ended) {
         return false;

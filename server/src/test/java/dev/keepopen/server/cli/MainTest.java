@@ -32,6 +32,7 @@ final class MainTest {
           serve --engine-connections 0              | 2 | at least 1 engine connection
           serve --session-track-schema=maybe        | 2 | session_track_schema is ON or OFF, not 'maybe'
           serve --root-password= --bind-address=*   | 2 | only with a loopback bind address
+          serve --engine=mysql://u@127.0.0.1:1 --engine-option=a | 2 | not for an external one
           serve --ssl-key=key.pem                   | 2 | ssl-key needs ssl-cert
           serve --engine=mysql://u:secret@localhost --engine=mysql://u:secret@localhost | 2 | is named twice
           serve --defaults-file=missing.cnf         | 1 | missing.cnf: no such file or directory

@@ -123,11 +123,21 @@ final class EmbeddedEngineTest {
     Path basedir =
         Files.createSymbolicLink(Path.of("target/other basedir").toAbsolutePath(), bundled);
     try (Keepopen server =
-        Keepopen.builder().engineBasedir(basedir).engineOption("wait_timeout=77").start()) {
+        Keepopen.builder().engineBasedir(basedir).engineOption("wait_timeout = 77").start()) {
       assertThat(Jdbc.rows(server.jdbcUrl(""), "SELECT @@basedir, @@global.wait_timeout"))
           .containsExactly(basedir + "|77");
     } finally {
       Files.delete(basedir);
+    }
+  }
+
+  @Test
+  void optionKeepsItsValueAndNeedsAName() {
+    assertThat(EmbeddedEngine.toArgument("--init-connect=SET @a = 1"))
+        .isEqualTo("--init-connect=SET @a = 1");
+    assertThat(EmbeddedEngine.toArgument("skip-log-bin")).isEqualTo("--skip-log-bin");
+    for (String nameless : List.of("", "--", "=1")) {
+      assertThrows(IllegalArgumentException.class, () -> Keepopen.builder().engineOption(nameless));
     }
   }
 

@@ -103,7 +103,7 @@ final class SqlScriptTest {
     assertThat(sql("DO 0;\nSELECT 'a;\n\n").err()).contains("line 2: this ' quote is never closed");
     byte[] latin1 = "DO 0;\nSELECT 'é';".getBytes(ISO_8859_1);
     assertThat(Run.of(latin1, Map.of(), "sql", Run.loginUrl(scheme, "")).err())
-        .contains("line 2: the byte 0xE9");
+        .containsMatch("line 2: the byte 0xE9 .* --hex-blob");
   }
 
   @Test
@@ -117,6 +117,14 @@ final class SqlScriptTest {
         SELECT 'not reached';
         """;
     assertThat(sql(script, "-N")).isEqualTo(Run.success("a';b\nc\\\\\n1\nd';e\n"));
+  }
+
+  @Test
+  void escapeInTheNextLineKeepsTheRowCount() {
+    String script =
+        "CREATE TEMPORARY TABLE t (a INT); INSERT t VALUES (1), (2);\nSELECT ROW_COUNT(), '\\t';";
+
+    assertThat(sql(script, "-N")).isEqualTo(Run.success("2\t\\t\n"));
   }
 
   @Test
