@@ -2,10 +2,17 @@ package dev.keepopen.classic.wire;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
+import io.netty.buffer.CompositeByteBuf;
 import io.netty.buffer.Unpooled;
 
 /** Bytes received and not yet used. It holds no memory while it is empty. */
 final class InputBuffer {
+  /**
+   * More than this is kept in pieces of this size, which the allocator reuses. One growing buffer
+   * would be copied into fresh memory again and again, at a page fault for every 4 KB.
+   */
+  private static final int PIECE = 256 * 1024;
+
   private ByteBuf data = Unpooled.EMPTY_BUFFER;
 
   ByteBuf data() {
@@ -20,18 +27,36 @@ final class InputBuffer {
       return;
     }
     try {
-      int needed = more.readableBytes();
-      if (data.writableBytes() < needed || data.refCnt() > 1 || data.isReadOnly()) {
-        // Growing by half keeps the copying linear, however large a packet is.
-        int size = data.readableBytes() + needed;
-        ByteBuf larger = allocator.buffer(size + size / 2).writeBytes(data);
-        data.release();
-        data = larger;
-      }
+      makeRoom(more.readableBytes(), allocator);
       data.writeBytes(more);
     } finally {
       more.release();
     }
+  }
+
+  private void makeRoom(int needed, ByteBufAllocator allocator) {
+    int size = data.readableBytes() + needed;
+    if (size > PIECE) {
+      if (!(data instanceof CompositeByteBuf)) {
+        moveTo(allocator.compositeBuffer(Integer.MAX_VALUE));
+      }
+      ((CompositeByteBuf) data).discardReadComponents();
+      while (data.writableBytes() < needed) {
+        data.capacity(data.capacity() + PIECE);
+      }
+    } else if (data.writableBytes() < needed
+        || data.refCnt() > 1
+        || data.isReadOnly()
+        || data instanceof CompositeByteBuf) {
+      // Growing by half keeps the copying linear.
+      moveTo(allocator.buffer(size + size / 2));
+    }
+  }
+
+  private void moveTo(ByteBuf other) {
+    other.writeBytes(data);
+    data.release();
+    data = other;
   }
 
   /** Hands everything over to the caller. */
@@ -41,9 +66,14 @@ final class InputBuffer {
     return taken;
   }
 
-  void releaseIfUsedUp() {
+  /**
+   * Frees what has been read, where that takes no copying. Views are no longer valid afterwards.
+   */
+  void releaseUsed() {
     if (!data.isReadable()) {
       take().release();
+    } else if (data instanceof CompositeByteBuf pieces) {
+      pieces.discardReadComponents();
     }
   }
 }

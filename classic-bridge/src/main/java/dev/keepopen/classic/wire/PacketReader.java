@@ -3,7 +3,7 @@ package dev.keepopen.classic.wire;
 import dev.keepopen.session.errors.ErrorCode;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
-import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.CompositeByteBuf;
 import io.netty.buffer.Unpooled;
 import org.jspecify.annotations.Nullable;
 
@@ -24,6 +24,7 @@ public final class PacketReader {
   private @Nullable Compression compression;
   private @Nullable ByteBuf view;
   private int lastSequence = -1;
+  private int announced;
 
   public PacketReader(ByteBufAllocator allocator) {
     this.allocator = allocator;
@@ -54,14 +55,22 @@ public final class PacketReader {
       }
     } while (decompressFrame());
     view = null;
-    packets.releaseIfUsedUp();
-    frames.releaseIfUsedUp();
+    packets.releaseUsed();
+    frames.releaseUsed();
     return null;
   }
 
   /** The sequence number that an answer to the last packet starts with. */
   public int nextSequence() {
     return (lastSequence + 1) & 0xFF;
+  }
+
+  /**
+   * After {@link #next} gave null: the size that the packet on its way has claimed so far, or 0. At
+   * a multiple of {@link #FULL_FRAGMENT} it may still grow.
+   */
+  public int announced() {
+    return announced;
   }
 
   public int bufferedBytes() {
@@ -88,6 +97,7 @@ public final class PacketReader {
     int fragments = 0;
     for (int length = FULL_FRAGMENT; length == FULL_FRAGMENT; fragments++) {
       if (data.writerIndex() - end < HEADER) {
+        announced = size;
         return null;
       }
       int header = data.getIntLE(end);
@@ -97,21 +107,30 @@ public final class PacketReader {
       checkFragment(header >>> 24, expectedSequence, fragments, size > sizeLimit);
     }
     if (end > data.writerIndex()) {
+      announced = size;
       return null;
     }
     if (compression == null) {
       lastSequence = data.getUnsignedByte(end - size % FULL_FRAGMENT - 1);
     }
-    for (int i = 1; i < fragments; i++) {
-      int joined = start + HEADER + i * FULL_FRAGMENT;
-      int length = Math.min(FULL_FRAGMENT, size - i * FULL_FRAGMENT);
-      data.setBytes(joined, ByteBufUtil.getBytes(data, joined + i * HEADER, length));
-    }
     data.readerIndex(end);
+    announced = 0;
+    if (fragments > 1) {
+      return join(data, start, size);
+    }
     if (view == null) {
       view = data.duplicate();
     }
     return view.setIndex(start + HEADER, start + HEADER + size);
+  }
+
+  /** A view of the fragments without their headers. It owns nothing, so nobody releases it. */
+  private static ByteBuf join(ByteBuf data, int start, int size) {
+    CompositeByteBuf whole = Unpooled.compositeBuffer(Integer.MAX_VALUE);
+    for (int at = start + HEADER; whole.capacity() < size; at += FULL_FRAGMENT + HEADER) {
+      whole.addComponent(true, data.slice(at, Math.min(FULL_FRAGMENT, size - whole.capacity())));
+    }
+    return whole;
   }
 
   private void checkFragment(int sequence, int expected, int index, boolean tooLarge) {

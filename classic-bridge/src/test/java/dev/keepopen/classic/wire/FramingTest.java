@@ -98,6 +98,24 @@ class FramingTest {
   }
 
   @Test
+  void largeAndSmallPacketsMixInAnySplit() {
+    Random random = new Random(1);
+    List<Bytes> payloads = new ArrayList<>();
+    for (int size : new int[] {3, 700_000, 0, 300_000, 262_140, 9, 2_000_000, 5}) {
+      byte[] payload = new byte[size];
+      random.nextBytes(payload);
+      payloads.add(Bytes.wrap(payload));
+    }
+    byte[] stream =
+        written(
+            out ->
+                payloads.forEach(payload -> out.packet(Unpooled.wrappedBuffer(payload.toArray()))));
+    for (int chunk : new int[] {4099, 65_536, 400_000}) {
+      assertThat(read(stream, chunk, null, FULL).equals(payloads)).isTrue();
+    }
+  }
+
+  @Test
   void framingErrorsAreRaisedFromTheHeaderAlone() {
     assertThat(errorOf("65 00 00 00", null)).isEqualTo(1153);
     assertThat(errorOf("01 00 00 07", null)).isEqualTo(1156);

@@ -5,6 +5,7 @@ import com.google.protobuf.Descriptors.Descriptor;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.WireFormat;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufInputStream;
 import java.io.IOException;
 
 /** Counts a message's fields at every depth, without building it. Each takes memory once built. */
@@ -21,7 +22,12 @@ final class FieldCount {
 
   /** Of a malformed message, those before the fault, at which the parser stops too. */
   static long of(ByteBuf body, Descriptor type) {
-    FieldCount fields = new FieldCount(CodedInputStream.newInstance(body.nioBuffer()));
+    // A body in pieces would be copied to make one buffer of it.
+    FieldCount fields =
+        new FieldCount(
+            body.nioBufferCount() > 1
+                ? CodedInputStream.newInstance(new ByteBufInputStream(body.duplicate()))
+                : CodedInputStream.newInstance(body.nioBuffer()));
     try {
       fields.scan(type, 0);
     } catch (IOException malformed) {

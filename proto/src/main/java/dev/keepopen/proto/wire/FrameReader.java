@@ -4,6 +4,7 @@ import dev.keepopen.proto.MysqlxConnection.Compression;
 import dev.keepopen.proto.wire.WireException.Fault;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
+import io.netty.buffer.CompositeByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.handler.codec.ByteToMessageDecoder;
 import org.jspecify.annotations.Nullable;
@@ -13,7 +14,11 @@ import org.jspecify.annotations.Nullable;
  * ready for stays bytes, whose number {@link #buffered} tells.
  */
 public final class FrameReader implements AutoCloseable {
-  private static final int LARGE = 1 << 20;
+  /**
+   * More than this is kept in pieces of this size, which the allocator reuses. One growing buffer
+   * would be copied into fresh memory again and again, at a page fault for every 4 KB.
+   */
+  private static final int PIECE = 256 * 1024;
 
   private final ByteBufAllocator allocator;
   private ByteBuf received = Unpooled.EMPTY_BUFFER;
@@ -25,16 +30,39 @@ public final class FrameReader implements AutoCloseable {
 
   /** Takes the next bytes of the stream. */
   public void add(ByteBuf bytes) {
-    if (received.readerIndex() > received.readableBytes()) {
-      // Or a peer that never pauses between frames would grow the buffer without end.
-      ByteBuf rest = received;
-      received = rest.isReadable() ? rest.copy() : Unpooled.EMPTY_BUFFER;
-      rest.release();
+    if (received.isReadable() && received.readableBytes() + bytes.readableBytes() > PIECE) {
+      addToPieces(bytes);
+      return;
     }
-    if (received.readableBytes() > LARGE && received.refCnt() == 1) {
-      Buffers.withRoom(received, bytes.readableBytes());
+    if (received.readerIndex() > received.readableBytes() || received instanceof CompositeByteBuf) {
+      // Or a peer that never pauses between frames would grow the buffer without end.
+      moveTo(
+          received.isReadable()
+              ? allocator.buffer(received.readableBytes())
+              : Unpooled.EMPTY_BUFFER);
     }
     received = ByteToMessageDecoder.MERGE_CUMULATOR.cumulate(allocator, received, bytes);
+  }
+
+  private void addToPieces(ByteBuf bytes) {
+    try {
+      if (!(received instanceof CompositeByteBuf)) {
+        moveTo(allocator.compositeBuffer(Integer.MAX_VALUE));
+      }
+      ((CompositeByteBuf) received).discardReadComponents();
+      while (received.writableBytes() < bytes.readableBytes()) {
+        received.capacity(received.capacity() + PIECE);
+      }
+      received.writeBytes(bytes);
+    } finally {
+      bytes.release();
+    }
+  }
+
+  private void moveTo(ByteBuf other) {
+    other.writeBytes(received);
+    received.release();
+    received = other;
   }
 
   /**
@@ -53,6 +81,8 @@ public final class FrameReader implements AutoCloseable {
     inflated = discard(inflated);
     if (!received.isReadable()) {
       received = discard(received);
+    } else if (received instanceof CompositeByteBuf pieces) {
+      pieces.discardReadComponents();
     }
     return cut(received, maxLength);
   }

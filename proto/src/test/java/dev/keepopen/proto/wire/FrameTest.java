@@ -15,6 +15,7 @@ import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.Unpooled;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Random;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
@@ -97,6 +98,36 @@ class FrameTest {
       }
     }
     assertThat(read).isEqualTo(bodies.stream().map(Hex::dump).toList());
+  }
+
+  @Test
+  void largeAndSmallFramesMixInAnySplit() throws WireException {
+    Random random = new Random(1);
+    List<StmtExecute> sent = new ArrayList<>();
+    ByteBuf stream = Unpooled.buffer();
+    for (int size : new int[] {3, 700_000, 0, 300_000, 262_140, 9, 2_000_000, 5}) {
+      byte[] text = new byte[size];
+      random.nextBytes(text);
+      sent.add(
+          StmtExecute.newBuilder().setStmt(ByteString.copyFrom(text)).setNamespace("sql").build());
+      Frame.write(stream, 12, sent.get(sent.size() - 1));
+    }
+    for (int piece : new int[] {4099, 65_536, 400_000}) {
+      List<StmtExecute> read = new ArrayList<>();
+      try (FrameReader reader = reader("")) {
+        for (stream.readerIndex(0); stream.isReadable(); ) {
+          reader.add(
+              ByteBufAllocator.DEFAULT
+                  .buffer()
+                  .writeBytes(stream, Math.min(piece, stream.readableBytes())));
+          for (Frame frame; (frame = reader.next(1 << 22)) != null; ) {
+            assertThat(frame.countFields(StmtExecute.getDescriptor())).isEqualTo(2);
+            read.add(frame.parse(StmtExecute.parser()));
+          }
+        }
+      }
+      assertThat(read.equals(sent)).isTrue();
+    }
   }
 
   private static FrameReader reader(String bytes) {

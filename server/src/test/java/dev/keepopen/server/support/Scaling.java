@@ -22,8 +22,8 @@ public final class Scaling {
   /** Buffers grow in steps. Quadratic work comes near 100. */
   private static final int MOST_FOR_MEMORY = 20;
 
-  /** Caches and the collector add to it, and so does leaving Netty's pool for the largest text. */
-  private static final int MOST_FOR_TIME = SCALE == 1 ? 40 : 60;
+  /** Caches and the collector add to it. The short runs of the test suite are noisier. */
+  private static final int MOST_FOR_TIME = SCALE == 1 ? 40 : 15;
 
   /** Below this, a time is mostly noise. */
   private static final long LEAST_NANOS = 2_000_000;
@@ -35,7 +35,7 @@ public final class Scaling {
 
   private Scaling() {}
 
-  /** Base sizes for plain text. The second ends in buffers that are too large to be pooled. */
+  /** Base sizes for plain text. The second ends near the embedded engine's packet limit. */
   public static List<Integer> textSizes() {
     return SCALE == 1 ? List.of(5000) : List.of(5000, 3_000_000 / SCALE);
   }
