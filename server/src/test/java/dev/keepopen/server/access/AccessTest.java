@@ -2,11 +2,12 @@ package dev.keepopen.server.access;
 
 import static com.google.common.truth.Truth.assertThat;
 import static com.google.common.truth.Truth.assertWithMessage;
-import static dev.keepopen.server.access.Protocol.refusal;
+import static dev.keepopen.server.support.Protocol.refusal;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.keepopen.server.Keepopen;
-import dev.keepopen.server.access.Protocol.Visitor;
+import dev.keepopen.server.support.Protocol;
+import dev.keepopen.server.support.Protocol.Caller;
 import dev.keepopen.server.support.TestServer;
 import dev.keepopen.session.LocalSession;
 import dev.keepopen.session.Login;
@@ -69,18 +70,18 @@ class AccessTest {
     }
   }
 
-  private Visitor connect(String password) throws SQLException {
+  private Caller connect(String password) throws SQLException {
     return connect(password, plugin.equals(SHA2), HERE);
   }
 
-  private Visitor connect(String password, boolean tls, String source) throws SQLException {
+  private Caller connect(String password, boolean tls, String source) throws SQLException {
     return protocol.connect(server.server(), user, password, tls, source);
   }
 
   /** Leaves the session's link in the pool. */
-  private static String accountOf(Visitor visitor) throws SQLException {
-    try (visitor) {
-      return visitor.run("SELECT CURRENT_USER()").get(0);
+  private static String accountOf(Caller caller) throws SQLException {
+    try (caller) {
+      return caller.run("SELECT CURRENT_USER()").get(0);
     }
   }
 
@@ -141,12 +142,12 @@ class AccessTest {
     asAdmin("CREATE USER $u IDENTIFIED BY 'pw'");
     for (String privilege : List.of("SELECT ON *.*", "SELECT ON mysql.*", "SELECT ON mysql.db")) {
       asAdmin("GRANT " + privilege + " TO $u");
-      try (Visitor visitor = connect("pw")) {
-        visitor.run(read);
+      try (Caller caller = connect("pw")) {
+        caller.run(read);
       }
       asAdmin("REVOKE " + privilege + " FROM $u");
-      try (Visitor visitor = connect("pw")) {
-        assertWithMessage(privilege).that(refusal(() -> visitor.run(read))).startsWith("1142");
+      try (Caller caller = connect("pw")) {
+        assertWithMessage(privilege).that(refusal(() -> caller.run(read))).startsWith("1142");
       }
     }
   }
@@ -155,10 +156,10 @@ class AccessTest {
   void privilegeForWhatWeAnswerIsReadAtEachUse() throws SQLException {
     String setGlobal = "SET GLOBAL session_track_schema = ON";
     asAdmin("CREATE USER $u IDENTIFIED BY 'pw'", "GRANT SUPER ON *.* TO $u");
-    try (Visitor visitor = connect("pw")) {
-      visitor.run(setGlobal);
+    try (Caller caller = connect("pw")) {
+      caller.run(setGlobal);
       asAdmin("REVOKE SUPER ON *.* FROM $u");
-      assertThat(refusal(() -> visitor.run(setGlobal))).startsWith("1227");
+      assertThat(refusal(() -> caller.run(setGlobal))).startsWith("1227");
     }
   }
 
@@ -218,7 +219,7 @@ class AccessTest {
   @Test
   void plainUserMayNotControlTheServerOrOtherUsers() throws SQLException {
     asAdmin("CREATE USER $u IDENTIFIED BY 'pw'", "GRANT ALL ON test.* TO $u");
-    try (Visitor plain = connect("pw")) {
+    try (Caller plain = connect("pw")) {
       for (String sql :
           List.of(
               "SET GLOBAL session_track_schema = OFF",
@@ -246,7 +247,7 @@ class AccessTest {
   @Test
   void plainUserSeesOnlyItsOwnSessions() throws SQLException {
     asAdmin("CREATE USER $u IDENTIFIED BY 'pw'");
-    try (Visitor plain = connect("pw")) {
+    try (Caller plain = connect("pw")) {
       List<String> own = plain.run("SELECT CONNECTION_ID()");
 
       assertThat(plain.run("SHOW FULL PROCESSLIST")).isEqualTo(own);

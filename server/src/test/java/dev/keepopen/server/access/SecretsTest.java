@@ -2,11 +2,12 @@ package dev.keepopen.server.access;
 
 import static com.google.common.truth.Truth.assertThat;
 import static com.google.common.truth.Truth.assertWithMessage;
-import static dev.keepopen.server.access.Protocol.refusal;
+import static dev.keepopen.server.support.Protocol.refusal;
 import static java.util.stream.Collectors.joining;
 
 import dev.keepopen.server.Keepopen;
 import dev.keepopen.server.support.Jdbc;
+import dev.keepopen.server.support.Protocol;
 import dev.keepopen.server.support.TestServer;
 import dev.keepopen.session.LocalSession;
 import dev.keepopen.session.Login;

@@ -1,10 +1,11 @@
 package dev.keepopen.server.access;
 
 import static com.google.common.truth.Truth.assertThat;
-import static dev.keepopen.server.access.Protocol.refusal;
+import static dev.keepopen.server.support.Protocol.refusal;
 
 import dev.keepopen.server.Keepopen;
-import dev.keepopen.server.access.Protocol.Visitor;
+import dev.keepopen.server.support.Protocol;
+import dev.keepopen.server.support.Protocol.Caller;
 import dev.keepopen.server.support.TestServer;
 import java.sql.SQLException;
 import java.util.List;
@@ -28,7 +29,7 @@ class SharedLinkAccessTest {
   @Parameter TestServer engine;
 
   private final String user = TestServer.freshName("user");
-  private Visitor admin;
+  private Caller admin;
 
   @BeforeParameterizedClassInvocation
   static void start(TestServer engine) {
@@ -57,7 +58,7 @@ class SharedLinkAccessTest {
     }
   }
 
-  private Visitor connect(Protocol protocol) throws SQLException {
+  private Caller connect(Protocol protocol) throws SQLException {
     return protocol.connect(server, user, "pw", true, "127.0.0.1");
   }
 
@@ -65,7 +66,7 @@ class SharedLinkAccessTest {
   @EnumSource
   void eachTurnHasItsOwnAccountRoleAndVariables(Protocol protocol) throws SQLException {
     asAdmin("CREATE ROLE $u_role", "GRANT SELECT ON mysql.* TO $u_role", "GRANT $u_role TO app");
-    try (Visitor plain = connect(protocol)) {
+    try (Caller plain = connect(protocol)) {
       asAdmin("SET ROLE $u_role", "SET @secret = 'x'", READ);
 
       assertThat(
@@ -81,7 +82,7 @@ class SharedLinkAccessTest {
   @EnumSource
   void revokedPrivilegeIsGoneAtTheNextTurn(Protocol protocol) throws SQLException {
     asAdmin("GRANT SELECT ON *.* TO $u");
-    try (Visitor plain = connect(protocol)) {
+    try (Caller plain = connect(protocol)) {
       plain.run(READ);
       asAdmin("REVOKE SELECT ON *.* FROM $u");
       assertThat(refusal(() -> plain.run(READ))).startsWith("1142");
@@ -96,7 +97,7 @@ class SharedLinkAccessTest {
         List.of(
             "ALTER USER $u IDENTIFIED BY 'new'", "ALTER USER $u ACCOUNT LOCK", "DROP USER $u")) {
       asAdmin("ALTER USER $u IDENTIFIED BY 'pw' ACCOUNT UNLOCK");
-      Visitor plain = connect(protocol);
+      Caller plain = connect(protocol);
       asAdmin(change);
 
       assertThat(refusal(() -> plain.run("SELECT 1")))

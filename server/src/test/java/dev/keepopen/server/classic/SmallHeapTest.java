@@ -5,9 +5,9 @@ import static com.google.common.truth.Truth.assertWithMessage;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
-import com.google.common.collect.Iterables;
 import dev.keepopen.server.support.Flood;
 import dev.keepopen.server.support.Jdbc;
+import dev.keepopen.server.support.OpenClients;
 import dev.keepopen.server.support.SmallHeap;
 import dev.keepopen.testing.Await;
 import dev.keepopen.testing.Hex;
@@ -18,14 +18,13 @@ import java.net.Socket;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.regex.Pattern;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -35,18 +34,10 @@ class SmallHeapTest {
   private static final String REFUSED = "^ERR (1041 Out of memory|1235 .*too complex)";
   private static final int MEGABYTE = 1 << 20;
 
-  private final List<RawClient> clients = new ArrayList<>();
-
-  @AfterEach
-  void disconnect() throws IOException {
-    for (RawClient client : clients) {
-      client.close();
-    }
-  }
+  @RegisterExtension final OpenClients<RawClient> clients = new OpenClients<>();
 
   private RawClient stranger() throws IOException {
-    clients.add(new RawClient(SmallHeap.port(), RawClient.MULTI_STATEMENTS));
-    return Iterables.getLast(clients);
+    return clients.add(new RawClient(SmallHeap.port(), RawClient.MULTI_STATEMENTS));
   }
 
   private RawClient loggedIn() throws IOException {
@@ -90,10 +81,9 @@ class SmallHeapTest {
       client.writeUnframed("feffff 00");
       client.socket.getOutputStream().write(part);
     }
-    assertThat(Iterables.getLast(clients).answer())
-        .startsWith("ERR 1041 Out of memory for requests");
+    assertThat(clients.last().answer()).startsWith("ERR 1041 Out of memory for requests");
     assertThat(LargeCommand.SQL_TEXT.ask(loggedIn(), MEGABYTE / 4)).isEqualTo("OK");
-    disconnect();
+    clients.closeAll();
     Await.until(
         "the room to return",
         () -> LargeCommand.SQL_TEXT.ask(loggedIn(), 12 * MEGABYTE).equals("OK"));
@@ -112,23 +102,19 @@ class SmallHeapTest {
     return command.ask(client, size);
   }
 
-  /** Closes in on the largest size that passes, which is the one that takes most memory. */
   @ParameterizedTest
   @EnumSource(mode = EnumSource.Mode.MATCH_NONE, names = ".*STATEMENTS")
   @EnabledIfSystemProperty(named = "keepopen.scale", matches = ".+")
   void largestCommandFits(LargeCommand command) throws IOException {
-    int passes = command.small;
-    for (int fails = command.excessive; fails - passes > passes / 20; ) {
-      int size = (passes + fails) / 2;
-      String answer = answerOf(command, size);
-      if (Pattern.compile(REFUSED).matcher(answer).find()) {
-        fails = size;
-      } else {
-        assertWithMessage("size %s", size).that(answer).containsMatch("^OK|^ERR 1146");
-        passes = size;
-      }
-    }
-    System.out.println("classic " + command + " passes up to about " + passes);
+    SmallHeap.printLargest(
+        "classic " + command,
+        command.small,
+        command.excessive,
+        size -> {
+          String answer = answerOf(command, size);
+          assertWithMessage("size %s", size).that(answer).containsMatch(REFUSED + "|^OK|^ERR 1146");
+          return !Pattern.compile(REFUSED).matcher(answer).find();
+        });
   }
 
   @Test

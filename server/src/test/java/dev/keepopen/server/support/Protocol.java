@@ -1,6 +1,9 @@
 package dev.keepopen.server.support;
 
+import static org.junit.jupiter.api.Assertions.assertThrows;
+
 import com.google.common.base.Throwables;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.mysql.cj.exceptions.CJException;
 import com.mysql.cj.protocol.x.XProtocolError;
 import com.mysql.cj.xdevapi.Session;
@@ -15,8 +18,9 @@ import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Supplier;
+import org.junit.jupiter.api.function.Executable;
 
-/** Connector/J on either protocol, without TLS, for tests that say the same to both. */
+/** Connector/J on either protocol, for tests that say the same to both. */
 public enum Protocol {
   CLASSIC,
   X;
@@ -24,6 +28,7 @@ public enum Protocol {
   /** A session. It reports every failure as a SQLException. */
   public interface Caller extends AutoCloseable {
     /** The first column of each row, which must be text; nothing for a statement without rows. */
+    @CanIgnoreReturnValue
     List<String> run(String sql) throws SQLException;
 
     @Override
@@ -38,21 +43,42 @@ public enum Protocol {
     return this == X ? server.xPort() : server.port();
   }
 
-  /** Logs in as {@code app} with the password {@code app}. */
+  /** Logs in as {@code app} with the password {@code app}, without TLS. */
   public Caller connect(int port, String schema) throws SQLException {
-    return this == X ? x(port, schema) : classic(port, schema);
+    return connect("127.0.0.1:" + port + "/" + schema + "?", "app", "app", false);
   }
 
-  private static Caller classic(int port, String schema) throws SQLException {
-    Connection connection =
-        DriverManager.getConnection(
-            "jdbc:mysql://127.0.0.1:"
-                + port
-                + "/"
-                + schema
-                + "?sslMode=DISABLED&socketTimeout=90000",
-            "app",
-            "app");
+  /** Logs in from the source, which is an address of the loopback interface. */
+  public Caller connect(Keepopen server, String user, String password, boolean tls, String source)
+      throws SQLException {
+    return connect(
+        "127.0.0.1:" + port(server) + "/?localSocketAddress=" + source + "&", user, password, tls);
+  }
+
+  private Caller connect(String target, String user, String password, boolean tls)
+      throws SQLException {
+    String mode = tls ? "REQUIRED" : "DISABLED";
+    return this == X
+        ? x(
+            "mysqlx://%s:%s@%sxdevapi.ssl-mode=%s&xdevapi.auth=%s&xdevapi.compression=DISABLED"
+                .formatted(user, password, target, mode, tls ? "PLAIN" : "MYSQL41"))
+        : classic(
+            DriverManager.getConnection(
+                "jdbc:mysql://%ssslMode=%s&allowPublicKeyRetrieval=true&socketTimeout=90000"
+                    .formatted(target, mode),
+                user,
+                password));
+  }
+
+  /** The server's error that the attempt must end in, as its code and its message. */
+  public static String refusal(Executable attempt) {
+    SQLException error = assertThrows(SQLException.class, attempt);
+    return error.getErrorCode()
+        + " "
+        + error.getMessage().replaceFirst("^ERROR \\d+ \\(\\w+\\) ", "");
+  }
+
+  private static Caller classic(Connection connection) {
     return new Caller() {
       @Override
       public List<String> run(String sql) throws SQLException {
@@ -79,13 +105,7 @@ public enum Protocol {
     };
   }
 
-  private static Caller x(int port, String schema) throws SQLException {
-    String url =
-        "mysqlx://app:app@127.0.0.1:"
-            + port
-            + "/"
-            + schema
-            + "?xdevapi.ssl-mode=DISABLED&xdevapi.auth=MYSQL41&xdevapi.compression=DISABLED";
+  private static Caller x(String url) throws SQLException {
     Session session = translating(() -> new SessionFactory().getSession(url));
     return new Caller() {
       @Override

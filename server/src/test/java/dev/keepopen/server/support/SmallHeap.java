@@ -91,6 +91,26 @@ public final class SmallHeap implements AfterEachCallback {
     };
   }
 
+  /** Sends a request of some size, and tells whether it passed. */
+  public interface Probe {
+    boolean passes(int size) throws IOException;
+  }
+
+  /** Closes in on the largest size that passes, which is the one that takes most memory. */
+  public static void printLargest(String name, int small, int excessive, Probe probe)
+      throws IOException {
+    int passes = small;
+    for (int fails = excessive; fails - passes > passes / 20; ) {
+      int size = (passes + fails) / 2;
+      if (probe.passes(size)) {
+        passes = size;
+      } else {
+        fails = size;
+      }
+    }
+    System.out.println(name + " passes up to about " + passes);
+  }
+
   /** Runs a statement as root, on a connection that is already open. */
   public static void run(String sql) throws SQLException {
     try (java.sql.Statement statement = SHARED.get().bystander().createStatement()) {
