@@ -18,9 +18,6 @@ import dev.keepopen.session.SqlException;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.limits.FailedLogins;
 import dev.keepopen.xserver.request.XError;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -40,7 +37,8 @@ final class Authentication {
   private final Outbox outbox;
 
   private final FailedLogins failedLogins;
-  private final List<Map.Entry<String, SqlError>> refused = new ArrayList<>(0);
+  private FailedLogins.@Nullable Attempts attempts;
+  private String attemptedUser = "";
   private @Nullable Mechanism challenged;
   private ByteString nonce = ByteString.EMPTY;
   private int failures;
@@ -83,21 +81,24 @@ final class Authentication {
     return logIn(mechanism.read(message.getAuthData(), nonce));
   }
 
-  /**
-   * Reports the failures only now. Connectors try one mechanism after another, so a pool that opens
-   * many connections at once would otherwise block itself.
-   */
+  /** No further attempt will come under the name of the last. */
   void end() {
-    refused.forEach(
-        each -> failedLogins.noteRefusal(client.address(), each.getKey(), each.getValue()));
-    refused.clear();
+    if (attempts != null) {
+      attempts.close();
+      attempts = null;
+    }
+  }
+
+  private FailedLogins.Attempts attemptsOf(String user) {
+    if (attempts == null || !user.equals(attemptedUser)) {
+      end();
+      attemptedUser = user;
+      attempts = failedLogins.open(client.address(), user, client.eventLoop());
+    }
+    return attempts;
   }
 
   private CompletableFuture<Boolean> logIn(Mechanism.Credentials credentials) {
-    SqlError blocked = failedLogins.refusal(client.address(), credentials.user());
-    if (blocked != null) {
-      throw new FatalException(blocked);
-    }
     SqlError denial =
         XError.ACCESS_DENIED.error(
             credentials.user(), client.hostName(), credentials.hasSecret() ? "YES" : "NO");
@@ -112,6 +113,18 @@ final class Authentication {
             credentials.schema(),
             Login.UTF8MB4,
             client.settings().attributes());
+    FailedLogins.Attempts counted = attemptsOf(credentials.user());
+    CompletableFuture<@Nullable SqlError> turn = new CompletableFuture<>();
+    counted.begin(turn::complete);
+    return turn.thenCompose(
+        blocked ->
+            blocked == null
+                ? check(login, counted, denial)
+                : failedFuture(new FatalException(blocked)));
+  }
+
+  private CompletableFuture<Boolean> check(
+      Login login, FailedLogins.Attempts counted, SqlError denial) {
     ResultCollector answer = new ResultCollector();
     session.execute(new Command.LogIn(login), answer);
     return answer
@@ -119,13 +132,12 @@ final class Authentication {
         .handle(
             (results, failure) -> {
               if (failure == null) {
-                refused.removeIf(each -> each.getKey().equals(credentials.user()));
+                counted.end(null);
                 end();
-                failedLogins.noteSuccess(client.address(), credentials.user());
                 return true;
               }
               SqlError error = ErrorCode.describe(failure);
-              refused.add(Map.entry(credentials.user(), error));
+              counted.end(error);
               boolean told = TOLD.contains(error.code()) || FATAL.contains(error.code());
               throw refusal(
                   told ? new SqlError(error.code(), XError.SQL_STATE, error.message()) : denial);

@@ -17,7 +17,6 @@ import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.core.ServerSession;
 import dev.keepopen.session.errors.ErrorCode;
-import dev.keepopen.session.limits.FailedLogins;
 import dev.keepopen.session.limits.LimitVariables;
 import dev.keepopen.session.limits.MemoryPool;
 import dev.keepopen.session.sql.CharacterSet;
@@ -71,7 +70,7 @@ final class ClientConnection extends PacketStream implements Client {
   private long packetLimit = LOGIN_PACKET_LIMIT;
   private @Nullable SqlError lastWords;
 
-  private @Nullable Runnable whenLoginIsAbandoned;
+  private @Nullable LoginExchange login;
   private @Nullable ScheduledFuture<?> loginTimeout;
 
   ClientConnection(ClassicEndpoint endpoint, Channel channel) {
@@ -152,8 +151,8 @@ final class ClientConnection extends PacketStream implements Client {
   @Override
   void stopped() {
     stopLoginTimeout();
-    if (whenLoginIsAbandoned != null) {
-      whenLoginIsAbandoned.run();
+    if (login != null) {
+      login.abandon();
     }
     statementMemory.close();
     session.close();
@@ -279,36 +278,19 @@ final class ClientConnection extends PacketStream implements Client {
     String user = names.decode(request.user());
     String schema = names.decode(request.schema());
     int collation = collationId;
-    FailedLogins failures = endpoint.limits().failedLogins();
-    SqlError blocked = failures.refusal(address, user);
-    if (blocked != null) {
-      after.accept(blocked);
-      return;
-    }
-    LoginExchange exchange =
+    login =
         new LoginExchange(
             this,
             answers,
             greeting,
             endpoint::rsaKeys,
+            endpoint.limits().failedLogins().open(address, user, eventLoop()),
             proof -> command.apply(new Login(user, proof, schema, collation, request.attributes())),
             refusal -> {
-              whenLoginIsAbandoned = null;
-              if (refusal == null) {
-                failures.noteSuccess(address, user);
-              } else {
-                failures.noteRefusal(address, user, refusal);
-              }
+              login = null;
               after.accept(refusal);
             });
-    whenLoginIsAbandoned =
-        () -> {
-          SqlError denial = exchange.pendingDenial();
-          if (denial != null) {
-            failures.noteRefusal(address, user, denial);
-          }
-        };
-    exchange.start(request.plugin(), request.authData());
+    login.start(request.plugin(), request.authData());
   }
 
   private void stopLoginTimeout() {

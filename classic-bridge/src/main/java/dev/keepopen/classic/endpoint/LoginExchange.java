@@ -10,6 +10,7 @@ import dev.keepopen.session.Completion;
 import dev.keepopen.session.Proof;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.limits.FailedLogins;
 import dev.keepopen.session.state.DiscardingSink;
 import io.netty.buffer.ByteBuf;
 import java.security.GeneralSecurityException;
@@ -29,6 +30,7 @@ final class LoginExchange extends DiscardingSink {
   private final AnswerWriter answers;
   private final Greeting greeting;
   private final Supplier<CompletableFuture<KeyPair>> rsaKeys;
+  private final FailedLogins.Attempts attempts;
   private final Function<Proof, Command> command;
   private final Consumer<@Nullable SqlError> after;
 
@@ -45,17 +47,31 @@ final class LoginExchange extends DiscardingSink {
       AnswerWriter answers,
       Greeting greeting,
       Supplier<CompletableFuture<KeyPair>> rsaKeys,
+      FailedLogins.Attempts attempts,
       Function<Proof, Command> command,
       Consumer<@Nullable SqlError> after) {
     this.connection = connection;
     this.answers = answers;
     this.greeting = greeting;
     this.rsaKeys = rsaKeys;
+    this.attempts = attempts;
     this.command = command;
     this.after = after;
   }
 
+  /** The whole exchange is one attempt. */
   void start(String plugin, Bytes response) {
+    attempts.begin(
+        blocked -> {
+          if (blocked == null) {
+            proceed(plugin, response);
+          } else {
+            finish(blocked);
+          }
+        });
+  }
+
+  private void proceed(String plugin, Bytes response) {
     // A client that prefers another plug-in than the greeting's may send nothing at first.
     boolean withheld = response.isEmpty() && !plugin.equals(greeting.plugin());
     if (withheld && connection.agreed().has(Capabilities.PLUGIN_AUTH)) {
@@ -65,12 +81,19 @@ final class LoginExchange extends DiscardingSink {
     }
   }
 
-  /**
-   * The denial of a proof that was checked, while the client is being asked for another. Being
-   * asked again already tells it that its guess may be wrong.
-   */
-  @Nullable SqlError pendingDenial() {
-    return refusal;
+  /** Being asked for another proof has already told the client that its guess may be wrong. */
+  void abandon() {
+    if (refusal != null) {
+      attempts.end(refusal);
+    }
+    attempts.close();
+  }
+
+  private void finish(@Nullable SqlError outcome) {
+    // A client that cannot be asked again has learned as much as one that gives up.
+    attempts.end(outcome == null || refusal == null ? outcome : refusal);
+    attempts.close();
+    after.accept(outcome);
   }
 
   private static boolean isKnown(String plugin) {
@@ -92,12 +115,12 @@ final class LoginExchange extends DiscardingSink {
   private void offer(Proof proof) {
     onFastPath = proof instanceof Proof.Sha2Scramble;
     needed = null;
-    refusal = null;
     connection.session().execute(command.apply(proof), this);
   }
 
   @Override
   public void ok(Completion completion) {
+    refusal = null;
     if (onFastPath) {
       sendMoreData(Bytes.wrap(new byte[] {AuthPackets.SHA2_FAST_PATH_PASSED}));
     }
@@ -128,7 +151,7 @@ final class LoginExchange extends DiscardingSink {
   @Override
   public void done() {
     if (needed == null) {
-      after.accept(refusal);
+      finish(refusal);
     } else if (needed == Proof.Method.PASSWORD) {
       sendMoreData(Bytes.wrap(new byte[] {AuthPackets.SHA2_SEND_PASSWORD}));
       await(this::readPassword);
@@ -140,7 +163,7 @@ final class LoginExchange extends DiscardingSink {
 
   private void switchTo(String plugin) {
     if (!connection.agreed().has(Capabilities.PLUGIN_AUTH)) {
-      after.accept(ErrorCode.UNSUPPORTED_AUTHENTICATION.error());
+      finish(ErrorCode.UNSUPPORTED_AUTHENTICATION.error());
       return;
     }
     ByteBuf packet = connection.out.begin().writeByte(AuthPackets.SWITCH);
@@ -156,7 +179,7 @@ final class LoginExchange extends DiscardingSink {
     } else if (connection.isSecure()) {
       offer(new Proof.Password(AuthPackets.withoutTerminator(data)));
     } else {
-      after.accept(refusal);
+      finish(refusal);
     }
   }
 
@@ -169,7 +192,7 @@ final class LoginExchange extends DiscardingSink {
                 new Proof.Password(
                     AuthPackets.decrypt(encrypted, greeting.nonce(), keys.getPrivate())));
           } catch (GeneralSecurityException undecipherable) {
-            after.accept(refusal);
+            finish(refusal);
           }
         });
   }

@@ -5,13 +5,13 @@ import static com.google.common.truth.Truth.assertWithMessage;
 import static dev.keepopen.server.x.LargeRequest.framed;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
-import com.google.common.collect.Iterables;
 import dev.keepopen.proto.MysqlxConnection;
 import dev.keepopen.proto.MysqlxExpr.Expr;
 import dev.keepopen.proto.MysqlxPrepare.Prepare;
 import dev.keepopen.proto.wire.Algorithm;
 import dev.keepopen.proto.wire.Compressor;
 import dev.keepopen.server.support.Flood;
+import dev.keepopen.server.support.OpenClients;
 import dev.keepopen.server.support.SmallHeap;
 import dev.keepopen.testing.Await;
 import io.netty.buffer.ByteBuf;
@@ -19,15 +19,14 @@ import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.sql.DriverManager;
 import java.sql.SQLException;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.regex.Pattern;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -39,18 +38,10 @@ class SmallHeapTest {
   private static final String ANSWERED = "Executed$|^ERROR 1146";
   private static final int MEGABYTE = 1 << 20;
 
-  private final List<RawClient> clients = new ArrayList<>();
-
-  @AfterEach
-  void disconnect() throws IOException {
-    for (RawClient client : clients) {
-      client.close();
-    }
-  }
+  @RegisterExtension final OpenClients<RawClient> clients = new OpenClients<>();
 
   private RawClient stranger() throws IOException {
-    clients.add(RawClient.connect(SmallHeap.xAddress()));
-    return Iterables.getLast(clients);
+    return clients.add(RawClient.connect(SmallHeap.xAddress()));
   }
 
   private RawClient loggedIn() throws IOException {
@@ -94,8 +85,7 @@ class SmallHeapTest {
       stranger.send(header(MEGABYTE));
       stranger.send(part);
     }
-    assertThat(Iterables.getLast(clients).reply())
-        .startsWith("FATAL 1041 Out of memory for logins");
+    assertThat(clients.last().reply()).startsWith("FATAL 1041 Out of memory for logins");
     RawClient holder = loggedIn();
     holder.send(header(30 * MEGABYTE));
     holder.send(new byte[29 * MEGABYTE]);
@@ -114,25 +104,21 @@ class SmallHeapTest {
     assertThat(ask(loggedIn(), request.frame(request.excessive))).containsMatch(REFUSED);
   }
 
-  /** Closes in on the largest size that passes, which is the one that takes most memory. */
   @ParameterizedTest
   @EnumSource
   @EnabledIfSystemProperty(named = "keepopen.scale", matches = ".+")
   void largestRequestFits(LargeRequest request) throws IOException {
-    int passes = request.small;
-    for (int fails = request.excessive; fails - passes > passes / 20; ) {
-      int size = (passes + fails) / 2;
-      String reply = ask(loggedIn(), request.frame(size));
-      if (Pattern.compile(REFUSED).matcher(reply).find()) {
-        fails = size;
-      } else {
-        assertWithMessage("size %s", size)
-            .that(reply)
-            .containsMatch(ANSWERED + "|^ERROR (1064|1436)");
-        passes = size;
-      }
-    }
-    System.out.println("X " + request + " passes up to about " + passes);
+    SmallHeap.printLargest(
+        "X " + request,
+        request.small,
+        request.excessive,
+        size -> {
+          String reply = ask(loggedIn(), request.frame(size));
+          assertWithMessage("size %s", size)
+              .that(reply)
+              .containsMatch(REFUSED + "|" + ANSWERED + "|^ERROR (1064|1436)");
+          return !Pattern.compile(REFUSED).matcher(reply).find();
+        });
   }
 
   @ParameterizedTest
@@ -305,16 +291,16 @@ class SmallHeapTest {
     }
   }
 
-  /** As when a connector's pool starts, and every connection tries the wrong mechanism first. */
   @Test
-  void failuresThatASuccessFollowsBlockNobody() throws Exception {
+  void guessesCountWhileTheirConnectionsAreOpen() throws Exception {
     try (AutoCloseable limit = SmallHeap.with("max_login_failures = 2")) {
-      for (int i = 0; i < 5; i++) {
-        assertThat(stranger().authenticate("MYSQL41", "", "app", "wrong")).startsWith("ERROR 1045");
+      assertThat(stranger().authenticate("MYSQL41", "", "open", "a")).startsWith("ERROR 1045");
+      RawClient second = stranger();
+      for (String severity : List.of("ERROR", "ERROR", "FATAL")) {
+        assertThat(second.authenticate("MYSQL41", "", "open", "b")).startsWith(severity + " 1045");
       }
-      for (RawClient client : clients) {
-        client.logIn("");
-      }
+      assertThat(stranger().authenticate("MYSQL41", "", "open", "c"))
+          .containsMatch("^FATAL 1129 .*after 4 failed");
     }
   }
 }
