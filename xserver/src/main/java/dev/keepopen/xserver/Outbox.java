@@ -15,6 +15,7 @@ import dev.keepopen.proto.wire.Compressor;
 import dev.keepopen.proto.wire.Frame;
 import dev.keepopen.proto.wire.Sizes;
 import dev.keepopen.session.SqlError;
+import dev.keepopen.session.limits.Heap;
 import dev.keepopen.xserver.request.Reply;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
@@ -31,6 +32,9 @@ final class Outbox {
   private static final int BATCH_BYTES = 32 * 1024;
 
   private static final int FIRST_BYTES = 1024;
+
+  /** Compressing takes a few copies on the heap, so a larger row is sent as it is. */
+  private static final int MOST_TO_COMPRESS = Heap.share(32);
 
   private final Channel channel;
   private final Counters.Share counters;
@@ -257,7 +261,9 @@ final class Outbox {
     group = null;
     groupCount = 0;
     try {
-      if (frames.isReadable()) {
+      if (frames.readableBytes() > MOST_TO_COMPRESS) {
+        wire().writeBytes(frames);
+      } else if (frames.isReadable()) {
         Sizes sizes = requireNonNull(compressor).writeServerFrame(wire(), frames, groupType);
         counters.add(Counter.BYTES_SENT_COMPRESSED_PAYLOAD, sizes.compressed());
         counters.add(Counter.BYTES_SENT_UNCOMPRESSED_FRAME, sizes.uncompressed());

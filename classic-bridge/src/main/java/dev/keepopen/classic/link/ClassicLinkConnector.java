@@ -11,6 +11,7 @@ import dev.keepopen.session.engine.EngineLink;
 import dev.keepopen.session.engine.LinkConnector;
 import dev.keepopen.session.engine.LinkOptions;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.limits.RowMemory;
 import dev.keepopen.session.net.Transport;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.buffer.Unpooled;
@@ -58,17 +59,22 @@ public final class ClassicLinkConnector implements LinkConnector {
   @Override
   public CompletableFuture<EngineLink> connect(
       EventLoop loop, LinkOptions options, Credential credential, String schema) {
-    return open(loop, options, new LoginPlan(credential, schema, false))
+    return open(loop, options, new LoginPlan(credential, schema, false), RowMemory.SHARED)
         .thenApply(connection -> connection);
   }
 
-  /** Completes on the loop; fails with a SqlException. */
+  /** For a client, whose rows are its caller's concern. Completes as {@link #connect} does. */
   public CompletableFuture<ServerConnection> open(
       EventLoop loop, LinkOptions options, LoginPlan plan) {
+    return open(loop, options, plan, null);
+  }
+
+  private CompletableFuture<ServerConnection> open(
+      EventLoop loop, LinkOptions options, LoginPlan plan, @Nullable RowMemory rowMemory) {
     CompletableFuture<ServerConnection> opened = new CompletableFuture<>();
     Transport transport = Transport.of(loop);
     Channel channel = transport.clientChannels(address).newChannel();
-    ServerConnection connection = new ServerConnection(channel, options);
+    ServerConnection connection = new ServerConnection(channel, options, rowMemory);
     Handshake handshake = new Handshake(connection, plan, tlsFor(options), address);
     connection.expect(handshake);
     ScheduledFuture<?> timeout =

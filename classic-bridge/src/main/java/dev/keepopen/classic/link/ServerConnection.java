@@ -25,6 +25,7 @@ import dev.keepopen.session.engine.Credential;
 import dev.keepopen.session.engine.EngineLink;
 import dev.keepopen.session.engine.LinkOptions;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.limits.RowMemory;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
@@ -57,6 +58,7 @@ public final class ServerConnection extends ChannelInboundHandlerAdapter impleme
   private final PacketReader in;
   private final PacketWriter out;
   private final CommandEncoder encoder;
+  private final @Nullable RowGate rows;
   private final Deque<Exchange> exchanges = new ArrayDeque<>(4);
   private final Map<Integer, RemoteStatement> statements = new HashMap<>();
   private final CompletableFuture<Void> closed = new CompletableFuture<>();
@@ -68,8 +70,19 @@ public final class ServerConnection extends ChannelInboundHandlerAdapter impleme
   private @Nullable Upload upload;
   private @Nullable Consumer<SqlError> lossListener;
   private @Nullable String lossReason;
+  private @Nullable SqlError refusal;
+  private @Nullable ResultSink slowReader;
 
   ServerConnection(Channel channel, LinkOptions options) {
+    this(channel, options, null);
+  }
+
+  /**
+   * @param rowMemory where large rows count, or null if they do not
+   */
+  ServerConnection(Channel channel, LinkOptions options, @Nullable RowMemory rowMemory) {
+    this.rows =
+        rowMemory == null ? null : new RowGate(rowMemory, channel, this::pace, this::refuseRow);
     this.channel = channel;
     this.options = options;
     this.in = new PacketReader(channel.alloc());
@@ -203,27 +216,67 @@ public final class ServerConnection extends ChannelInboundHandlerAdapter impleme
       if (oldest == null) {
         boolean farewell = Wire.firstByte(packet) == StatusPackets.ERR;
         abort(farewell ? StatusPackets.readError(packet).toString() : "it sent a stray packet");
-      } else if (oldest.accept(packet) && exchanges.remove(oldest)) {
-        upload = null;
-        channel.config().setAutoRead(true); // The next answer may be for another reader.
-        oldest.finish();
+      } else {
+        deliver(packet, oldest);
       }
     }
     if (lossReason != null) {
       in.release();
+      return;
     }
-    pauseForSlowReader();
-  }
-
-  private void pauseForSlowReader() {
-    Exchange oldest = exchanges.peekFirst();
-    ResultSink sink = oldest == null ? null : oldest.sink();
+    ResultSink sink = reader();
     if (sink != null) {
       sink.flush();
-      if (!sink.isReady() && channel.config().isAutoRead()) {
-        channel.config().setAutoRead(false);
-        sink.whenReady(() -> channel.config().setAutoRead(true));
-      }
+    }
+    pace();
+  }
+
+  private void deliver(ByteBuf packet, Exchange oldest) {
+    boolean complete = oldest.accept(packet);
+    if (rows != null) {
+      rows.passed(oldest.sink());
+    }
+    if (complete && exchanges.remove(oldest)) {
+      upload = null;
+      slowReader = null;
+      channel.config().setAutoRead(true); // The next answer may be for another reader.
+      oldest.finish();
+    }
+  }
+
+  private @Nullable ResultSink reader() {
+    Exchange oldest = exchanges.peekFirst();
+    return oldest == null ? null : oldest.sink();
+  }
+
+  /** Reads on if the answer's reader keeps up, and then if there is room for the next row. */
+  private void pace() {
+    ResultSink sink = reader();
+    if (sink == null) {
+      return;
+    }
+    if (sink.isReady()) {
+      channel.config().setAutoRead(rows == null || rows.admits(in.announced()));
+    } else if (slowReader == null) {
+      slowReader = sink;
+      channel.config().setAutoRead(false);
+      sink.whenReady(() -> resumeFor(sink));
+    }
+  }
+
+  /** By now its answer may be over, and the link with another session on another loop. */
+  private void resumeFor(ResultSink sink) {
+    if (channel.eventLoop().inEventLoop() && sink.equals(slowReader)) {
+      slowReader = null;
+      channel.config().setAutoRead(rows == null || rows.admits(in.announced()));
+    }
+  }
+
+  /** The rest of an answer cannot be read without the row, so the link is lost. */
+  private void refuseRow(SqlError error) {
+    if (lossReason == null) {
+      refusal = error;
+      abort("there was no room for a row");
     }
   }
 
@@ -266,6 +319,9 @@ public final class ServerConnection extends ChannelInboundHandlerAdapter impleme
       return;
     }
     lossReason = reason;
+    if (rows != null) {
+      rows.release();
+    }
     if (channel.isRegistered() || channel.isOpen()) {
       channel.close();
     }
@@ -285,7 +341,7 @@ public final class ServerConnection extends ChannelInboundHandlerAdapter impleme
   }
 
   private SqlError lossError() {
-    return ErrorCode.LINK_LOST.error(lossReason());
+    return refusal != null ? refusal : ErrorCode.LINK_LOST.error(lossReason());
   }
 
   void expect(Exchange exchange) {

@@ -18,6 +18,14 @@ public enum ErrorCode {
       "HY000",
       "Out of memory for %s: the limit of %d bytes, set by 'max_request_memory', is reached"),
   TOO_MANY_PARTS(1041, "HY000", "Out of memory: this server's heap has room for %d %s"),
+  ROW_TOO_LARGE(
+      1041,
+      "HY000",
+      "Out of memory for a row of at least %d bytes: this server's heap has room for %d bytes of rows"),
+  NO_ROOM_FOR_ROW(
+      1041,
+      "HY000",
+      "Out of memory for a row of at least %d bytes: the %d bytes that this server's heap has for rows stayed in use for %d s"),
   BAD_HANDSHAKE(1043, "08S01", "Bad handshake"),
   ACCESS_DENIED(1045, "28000", "Access denied for user '%s'@'%s' (using password: %s)"),
   UNKNOWN_COMMAND(1047, "08S01", "Unknown command"),
