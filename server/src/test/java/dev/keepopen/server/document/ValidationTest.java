@@ -125,6 +125,28 @@ final class ValidationTest {
   }
 
   @Test
+  void longChainOfReferencesIsFollowedToItsEnd() throws IOException {
+    try (Wire wire = new Wire(TestServer.EMBEDDED)) {
+      assertThat(wire.admin("create_collection", withChain(20_000, "{'pattern': '('}")).error())
+          .startsWith("5182 Validation schema pattern '(' is not valid");
+      wire.runAdmin("create_collection", withChain(20, "{'required': ['a']}"));
+      String insert = "INSERT INTO c (doc) VALUES (?)";
+      assertThat(wire.ask(Messages.sql(insert, json("{'_id': '1', 'a': 1}"))).code).isEqualTo(0);
+      assertThat(wire.ask(Messages.sql(insert, json("{'_id': '2'}"))).code).isEqualTo(4025);
+    }
+  }
+
+  private static String withChain(int length, String end) {
+    StringBuilder links = new StringBuilder();
+    for (int i = 0; i < length; i++) {
+      links.append("'d%d': {'$ref': '#/definitions/d%d'}, ".formatted(i, i + 1));
+    }
+    String schema =
+        "{'$ref': '#/definitions/d0', 'definitions': {%s'd%d': %s}}".formatted(links, length, end);
+    return "{'name': 'c', 'options': {'validation': {'schema': " + schema + "}}}";
+  }
+
+  @Test
   void faultySchemasCreateNothing() throws IOException {
     String[][] cases = {
       {"'{'", "5182 Validation schema is not a valid JSON document"},

@@ -12,8 +12,10 @@ import dev.keepopen.session.json.JsonWriter;
 import dev.keepopen.session.json.Sql;
 import java.math.BigDecimal;
 import java.math.BigInteger;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -53,6 +55,7 @@ final class MariaDbValidation {
   private final JsonValue.Members root;
   private final PatternGroups groups = new PatternGroups();
   private final Map<JsonValue, String> compiled = new HashMap<>();
+  private final Deque<Runnable> undefined = new ArrayDeque<>();
   private final List<String> arithmetic = new ArrayList<>();
   private boolean needsIntegers;
 
@@ -64,6 +67,10 @@ final class MariaDbValidation {
   static String condition(JsonValue.Members schema) {
     MariaDbValidation validation = new MariaDbValidation(schema);
     String start = validation.schema(schema, JsonPath.ROOT);
+    // References wait their turn, since a chain of them can be longer than the stack is deep.
+    while (!validation.undefined.isEmpty()) {
+      validation.undefined.removeFirst().run();
+    }
     String pattern = "^" + start + "(?(DEFINE)" + GRAMMAR + validation.groups + ")";
     String text = JsonText.canonical(JsonText.respell("doc"), validation.needsIntegers);
     return Stream.concat(
@@ -87,7 +94,7 @@ final class MariaDbValidation {
         String name = groups.reserve();
         known = PatternGroups.call(name);
         compiled.put(target, known);
-        groups.define(name, schema(target, null));
+        undefined.addLast(() -> groups.define(name, schema(target, null)));
       }
       return known;
     }
