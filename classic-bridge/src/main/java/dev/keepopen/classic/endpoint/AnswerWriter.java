@@ -107,10 +107,7 @@ final class AnswerWriter implements ResultSink {
   public void error(SqlError error) {
     // A killed client just loses its connection, as in MySQL.
     boolean killed = error.code() == ErrorCode.INTERRUPTED.code() && connection.session().isEnded();
-    boolean unanswered =
-        connection.session().isEnded()
-            && (commandCode == CommandCode.STMT_CLOSE
-                || commandCode == CommandCode.STMT_SEND_LONG_DATA);
+    boolean unanswered = connection.session().isEnded() && !CommandCode.hasAnswer(commandCode);
     if (!failed && !killed && !unanswered && connection.isOpen()) {
       toldOfEnd = connection.session().isEnded();
       StatusPackets.writeError(connection.out.begin(), error);

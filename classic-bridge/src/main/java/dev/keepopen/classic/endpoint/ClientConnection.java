@@ -226,9 +226,7 @@ final class ClientConnection extends PacketStream implements Client {
       close();
       return;
     }
-    if (lastWords != null
-        && code != CommandCode.STMT_CLOSE
-        && code != CommandCode.STMT_SEND_LONG_DATA) {
+    if (lastWords != null && CommandCode.hasAnswer(code)) {
       failAndClose(lastWords);
       return;
     }
@@ -236,11 +234,9 @@ final class ClientConnection extends PacketStream implements Client {
     try {
       action = decode(code, packet);
     } catch (IndexOutOfBoundsException | IllegalArgumentException malformed) {
-      action = () -> refuse(ErrorCode.MALFORMED_PACKET.error());
+      action = () -> refuse(code, ErrorCode.MALFORMED_PACKET.error());
     } catch (SqlException refusal) {
-      // Long data has no answer, so an error would be taken for that of the next command.
-      boolean answerable = code != CommandCode.STMT_SEND_LONG_DATA;
-      action = answerable ? () -> refuse(refusal.error()) : () -> failAndClose(refusal.error());
+      action = () -> refuse(code, refusal.error());
     }
     action.run();
   }
@@ -265,9 +261,13 @@ final class ClientConnection extends PacketStream implements Client {
     readCommand();
   }
 
-  private void refuse(SqlError error) {
-    answers.error(error);
-    answers.done();
+  private void refuse(int code, SqlError error) {
+    if (CommandCode.hasAnswer(code)) {
+      answers.error(error);
+      answers.done();
+    } else {
+      failAndClose(error);
+    }
   }
 
   private void logIn(

@@ -25,4 +25,9 @@ public final class CommandCode {
   public static final int STMT_BULK_EXECUTE = 0xFA;
 
   private CommandCode() {}
+
+  /** Where there is none, a client would take an error for the answer to its next command. */
+  public static boolean hasAnswer(int code) {
+    return code != STMT_CLOSE && code != STMT_SEND_LONG_DATA;
+  }
 }

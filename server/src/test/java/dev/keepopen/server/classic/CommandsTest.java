@@ -258,6 +258,15 @@ class CommandsTest {
     assertThat(client.row("SELECT 1")).isEqualTo("1");
   }
 
+  /** Its client expects no answer, and would take the error for that of its next command. */
+  @ParameterizedTest
+  @ValueSource(strings = {"18 01000000 00", "19 01"})
+  void malformedCommandThatHasNoAnswerEndsTheConnection(String packet) throws IOException {
+    assertThat(client.ask(packet)).isEqualTo("ERR 1835 Malformed communication packet.");
+    client.socket.setSoTimeout(5000);
+    assertThat(client.isClosedByServer()).isTrue();
+  }
+
   @Test
   void unknownCommandIsRefused() throws IOException {
     assertThat(client.ask("63")).isEqualTo("ERR 1047 Unknown command");
