@@ -86,7 +86,7 @@ final class Outbox {
     int start = Frame.begin(out, ServerMessages.Type.RESULTSET_ROW_VALUE);
     try {
       encoder.accept(row, out);
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | OutOfMemoryError e) {
       out.writerIndex(start);
       throw e;
     }

@@ -2,6 +2,8 @@ package dev.keepopen.server.classic;
 
 import static com.google.common.truth.Truth.assertThat;
 
+import com.mysql.cj.xdevapi.DbDoc;
+import com.mysql.cj.xdevapi.JsonString;
 import com.mysql.cj.xdevapi.Session;
 import com.mysql.cj.xdevapi.SessionFactory;
 import dev.keepopen.server.support.Protocol;
@@ -36,11 +38,14 @@ class LargeRowsTest {
     }
   }
 
+  private static Session xSession(String properties) {
+    return new SessionFactory()
+        .getSession(
+            "mysqlx://app:app@127.0.0.1:" + SmallHeap.xAddress().getPort() + "/test?" + properties);
+  }
+
   private static int overX(String properties) {
-    Session session =
-        new SessionFactory()
-            .getSession(
-                "mysqlx://app:app@127.0.0.1:" + SmallHeap.xAddress().getPort() + "/?" + properties);
+    Session session = xSession(properties);
     try {
       return session.sql(QUERY).execute().fetchOne().getString(0).length();
     } finally {
@@ -97,6 +102,21 @@ class LargeRowsTest {
       assertThat(
               Protocol.refusal(() -> x.run("SELECT REPEAT('x', 40000000), REPEAT('y', 40000000)")))
           .containsMatch("^1041 .*Out of memory for a row");
+    }
+  }
+
+  @Test
+  void documentThatIsTooLargeToRespellComesAsItWasStored() throws SQLException {
+    SmallHeap.run(
+        "CREATE VIEW test.huge AS SELECT CONCAT('{\"a\":\"€', REPEAT('x', "
+            + SIZE
+            + "), '\"}') AS doc");
+    Session session = xSession("xdevapi.ssl-mode=DISABLED&xdevapi.compression=DISABLED");
+    try {
+      DbDoc found = session.getDefaultSchema().getCollection("huge").find().execute().fetchOne();
+      assertThat(((JsonString) found.get("a")).getString().length()).isEqualTo(SIZE + 1);
+    } finally {
+      session.close();
     }
   }
 

@@ -3,6 +3,7 @@ package dev.keepopen.session.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.keepopen.session.SqlException;
+import dev.keepopen.session.limits.Heap;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 
@@ -14,6 +15,9 @@ public final class JsonSpelling {
   private static final int NO = -1;
   private static final int MAX_NESTING = 100;
 
+  /** Respelling takes several copies on the heap. */
+  private static final int LONGEST = Heap.share(32);
+
   /** Up to this many digits, a decimal fraction is the shortest text for its double. */
   private static final int EXACT_DIGITS = 15;
 
@@ -21,9 +25,13 @@ public final class JsonSpelling {
 
   private JsonSpelling() {}
 
-  /** The borrowed text itself, unless it needs respelling. What is not JSON stays as it is. */
+  /**
+   * The borrowed text itself, unless it needs respelling. What is not JSON, or is too large, stays
+   * as it is.
+   */
   public static ByteBuf asMySql(ByteBuf text) {
-    if (value(text, text.readerIndex(), 0) == text.writerIndex()) {
+    if (text.readableBytes() > LONGEST
+        || value(text, text.readerIndex(), 0) == text.writerIndex()) {
       return text;
     }
     try {
