@@ -1,30 +1,24 @@
 package dev.keepopen.classic.endpoint;
 
-import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
 import com.google.common.collect.ImmutableMap;
 import dev.keepopen.classic.wire.Capabilities;
 import dev.keepopen.classic.wire.CommandCode;
 import dev.keepopen.classic.wire.Compression;
-import dev.keepopen.classic.wire.Greeting;
 import dev.keepopen.classic.wire.LoginRequest;
 import dev.keepopen.session.Capability;
 import dev.keepopen.session.Client;
 import dev.keepopen.session.Command;
-import dev.keepopen.session.Login;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.core.ServerSession;
 import dev.keepopen.session.errors.ErrorCode;
-import dev.keepopen.session.limits.LimitVariables;
 import dev.keepopen.session.limits.MemoryPool;
-import dev.keepopen.session.sql.CharacterSet;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.EventLoop;
-import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.util.concurrent.ScheduledFuture;
 import java.net.InetSocketAddress;
@@ -33,7 +27,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import javax.net.ssl.SSLSession;
 import org.jspecify.annotations.Nullable;
 
@@ -60,18 +53,15 @@ final class ClientConnection extends PacketStream implements Client {
   private final ClassicEndpoint endpoint;
   private final @Nullable InetSocketAddress address;
   private final ServerSession session;
-  private final Greeting greeting;
+  private final ClientLogins logins;
   private final CommandDecoder decoder;
   private final AnswerWriter answers;
   private final MemoryPool.Claim statementMemory;
   private final Consumer<ByteBuf> commandReceiver = this::runCommand;
   private Capabilities agreed = new Capabilities(Capabilities.PROTOCOL_41);
-  private int collationId;
+
   private long packetLimit = LOGIN_PACKET_LIMIT;
   private @Nullable SqlError lastWords;
-
-  private @Nullable LoginExchange login;
-  private @Nullable ScheduledFuture<?> loginTimeout;
 
   ClientConnection(ClassicEndpoint endpoint, Channel channel) {
     super(channel, endpoint.limits().strangers());
@@ -81,7 +71,7 @@ final class ClientConnection extends PacketStream implements Client {
     this.endpoint = endpoint;
     this.address = channel.remoteAddress() instanceof InetSocketAddress inet ? inet : null;
     this.session = endpoint.sessions().newBuiltInSession(this, this::status);
-    this.greeting = endpoint.greeting(session.id());
+    this.logins = new ClientLogins(this, endpoint, answers);
   }
 
   @Override
@@ -90,10 +80,7 @@ final class ClientConnection extends PacketStream implements Client {
       close();
       return;
     }
-    greeting.write(out.begin());
-    out.end();
-    out.flush();
-    readLoginPacket(this::readHandshake);
+    logins.greet();
   }
 
   @Override
@@ -150,10 +137,7 @@ final class ClientConnection extends PacketStream implements Client {
 
   @Override
   void stopped() {
-    stopLoginTimeout();
-    if (login != null) {
-      login.abandon();
-    }
+    logins.abandon();
     statementMemory.close();
     session.close();
   }
@@ -166,15 +150,8 @@ final class ClientConnection extends PacketStream implements Client {
     return agreed;
   }
 
-  /** A client has limited time for each of its turns in a login. */
-  void readLoginPacket(Consumer<ByteBuf> receiver) {
-    long seconds = endpoint.sessions().globals().get(LimitVariables.CONNECT_TIMEOUT);
-    loginTimeout = eventLoop().schedule(this::close, seconds, TimeUnit.SECONDS);
-    readNext(
-        packet -> {
-          stopLoginTimeout();
-          receiver.accept(packet);
-        });
+  void agreeOn(Capabilities capabilities) {
+    agreed = capabilities;
   }
 
   /** A client that sends commands and reads no answers has to wait. */
@@ -187,34 +164,13 @@ final class ClientConnection extends PacketStream implements Client {
     }
   }
 
-  private void readHandshake(ByteBuf packet) {
-    LoginRequest request;
-    try {
-      agreed = LoginRequest.peekCapabilities(packet).sharedWith(greeting.offered());
-      checkArgument(agreed.has(Capabilities.PROTOCOL_41));
-      SslContext tls = endpoint.tls();
-      if (tls != null && agreed.has(Capabilities.SSL) && tls() == null) {
-        startTls(tls);
-        readLoginPacket(this::readHandshake);
-        return;
-      }
-      request = LoginRequest.readHandshake(packet, agreed);
-    } catch (IndexOutOfBoundsException | IllegalArgumentException malformed) {
-      throw ErrorCode.BAD_HANDSHAKE.exception();
-    }
-    logIn(request, Command.LogIn::new, refusal -> afterFirstLogin(request, refusal));
-  }
-
-  private void afterFirstLogin(LoginRequest request, @Nullable SqlError refusal) {
-    if (refusal != null) {
-      failAndClose(refusal);
-      return;
-    }
+  /** The first login has succeeded. */
+  void startCommands(int zstdLevel) {
     countIn(endpoint.limits().requests());
     if (agreed.has(Capabilities.COMPRESS)) {
       startCompression(Compression.zlib());
     } else if (agreed.has(Capabilities.ZSTD)) {
-      startCompression(Compression.zstd(request.zstdLevel()));
+      startCompression(Compression.zstd(zstdLevel));
     }
     readCommand();
   }
@@ -244,7 +200,7 @@ final class ClientConnection extends PacketStream implements Client {
   private Runnable decode(int code, ByteBuf packet) {
     if (code == CommandCode.CHANGE_USER) {
       LoginRequest request = LoginRequest.readChangeUser(packet, agreed);
-      return () -> logIn(request, Command.ChangeUser::new, this::afterUserChange);
+      return () -> logins.changeUser(request, this::afterUserChange);
     }
     Command command = decoder.decode(code, packet);
     if (command instanceof Command.SetOption option) {
@@ -267,36 +223,6 @@ final class ClientConnection extends PacketStream implements Client {
       answers.done();
     } else {
       failAndClose(error);
-    }
-  }
-
-  private void logIn(
-      LoginRequest request, Function<Login, Command> command, Consumer<@Nullable SqlError> after) {
-    collationId = request.collationId() == 0 ? collationId : request.collationId();
-    CharacterSet names =
-        endpoint.sessions().engine().collations().forClient(collationId).characterSet();
-    String user = names.decode(request.user());
-    String schema = names.decode(request.schema());
-    int collation = collationId;
-    login =
-        new LoginExchange(
-            this,
-            answers,
-            greeting,
-            endpoint::rsaKeys,
-            endpoint.limits().failedLogins().open(address, user, eventLoop()),
-            proof -> command.apply(new Login(user, proof, schema, collation, request.attributes())),
-            refusal -> {
-              login = null;
-              after.accept(refusal);
-            });
-    login.start(request.plugin(), request.authData());
-  }
-
-  private void stopLoginTimeout() {
-    if (loginTimeout != null) {
-      loginTimeout.cancel(false);
-      loginTimeout = null;
     }
   }
 

@@ -15,10 +15,8 @@ import dev.keepopen.session.state.DiscardingSink;
 import io.netty.buffer.ByteBuf;
 import java.security.GeneralSecurityException;
 import java.security.KeyPair;
-import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import javax.net.ssl.SSLSession;
 import org.jspecify.annotations.Nullable;
 
@@ -29,7 +27,7 @@ final class LoginExchange extends DiscardingSink {
   private final ClientConnection connection;
   private final AnswerWriter answers;
   private final Greeting greeting;
-  private final Supplier<CompletableFuture<KeyPair>> rsaKeys;
+  private final ClientLogins logins;
   private final FailedLogins.Attempts attempts;
   private final Function<Proof, Command> command;
   private final Consumer<@Nullable SqlError> after;
@@ -45,15 +43,14 @@ final class LoginExchange extends DiscardingSink {
   LoginExchange(
       ClientConnection connection,
       AnswerWriter answers,
-      Greeting greeting,
-      Supplier<CompletableFuture<KeyPair>> rsaKeys,
+      ClientLogins logins,
       FailedLogins.Attempts attempts,
       Function<Proof, Command> command,
       Consumer<@Nullable SqlError> after) {
     this.connection = connection;
     this.answers = answers;
-    this.greeting = greeting;
-    this.rsaKeys = rsaKeys;
+    this.greeting = logins.greeting();
+    this.logins = logins;
     this.attempts = attempts;
     this.command = command;
     this.after = after;
@@ -175,7 +172,7 @@ final class LoginExchange extends DiscardingSink {
 
   private void readPassword(Bytes data) {
     if (data.length() == 1 && data.at(0) == AuthPackets.SHA2_SEND_KEY) {
-      rsaKeys.get().thenAcceptAsync(this::sendKey, connection.eventLoop());
+      logins.rsaKeys().thenAcceptAsync(this::sendKey, connection.eventLoop());
     } else if (connection.isSecure()) {
       offer(new Proof.Password(AuthPackets.withoutTerminator(data)));
     } else {
@@ -203,7 +200,6 @@ final class LoginExchange extends DiscardingSink {
   }
 
   private void await(Consumer<Bytes> receiver) {
-    connection.out.flush();
-    connection.readLoginPacket(packet -> receiver.accept(Wire.readRest(packet)));
+    logins.await(packet -> receiver.accept(Wire.readRest(packet)));
   }
 }
