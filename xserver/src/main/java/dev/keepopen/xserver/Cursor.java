@@ -47,10 +47,8 @@ final class Cursor {
           new Command.Execute(execute.statementId(), execute.parameters(), true));
     }
     // Only a prepared statement can have a cursor.
-    ResultCollector collector = new ResultCollector();
-    request.session().execute(new Command.Prepare(((Command.Query) command).sql()), collector);
-    return collector
-        .statement()
+    return request
+        .prepare(((Command.Query) command).sql())
         .thenApply(
             prepared -> {
               engineId = prepared.id();
@@ -81,7 +79,7 @@ final class Cursor {
 
   void close(Request request) {
     if (engineId != null && ownsEngineStatement) {
-      request.session().execute(new Command.CloseStatement(engineId), new ResultCollector());
+      request.closeStatement(engineId);
     } else if (engineId != null && hasRows()) {
       request.session().execute(new Command.ResetStatement(engineId), new ResultCollector());
     }

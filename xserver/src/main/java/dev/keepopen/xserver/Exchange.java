@@ -5,10 +5,8 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import com.google.common.collect.ImmutableMap;
-import com.google.common.collect.Iterables;
 import com.google.protobuf.ByteString;
 import dev.keepopen.proto.Mysqlx.ServerMessages;
-import dev.keepopen.proto.MysqlxNotice.Warning;
 import dev.keepopen.proto.MysqlxResultset.ColumnMetaData;
 import dev.keepopen.proto.MysqlxResultset.ColumnMetaData.FieldType;
 import dev.keepopen.proto.MysqlxResultset.FetchDone;
@@ -19,9 +17,7 @@ import dev.keepopen.session.Completion;
 import dev.keepopen.session.Row;
 import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.core.ServerSession;
-import dev.keepopen.session.engine.Collations;
 import dev.keepopen.session.engine.EngineInfo;
-import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.xserver.request.Request;
 import dev.keepopen.xserver.request.ResultEditor;
 import io.netty.buffer.ByteBuf;
@@ -32,7 +28,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The {@link Request} that handlers get: a session on one side and its client on the other. */
 final class Exchange implements Request {
-  private static final Command SHOW_WARNINGS = new Command.Query("SHOW WARNINGS");
 
   private final XSession owner;
   private final boolean compactMetadata;
@@ -134,53 +129,11 @@ final class Exchange implements Request {
   }
 
   private CompletableFuture<Completion> warn(Completion completion) {
-    return warnings()
-        .thenApply(
-            warnings -> {
-              warnings.forEach(owner.outbox()::sendWarning);
-              return completion;
-            });
+    return Warnings.send(this, owner.outbox()).thenApply(sent -> completion);
   }
 
   private CompletableFuture<Completion> warnAndFail(Throwable failure) {
-    return warnings()
-        .thenCompose(
-            warnings -> {
-              // A list without the error itself is left over from an earlier statement.
-              int own =
-                  Iterables.indexOf(
-                      warnings,
-                      warning ->
-                          warning.getLevel() == Warning.Level.ERROR
-                              && ErrorCode.hasCode(failure, warning.getCode()));
-              for (int i = 0; own >= 0 && i < warnings.size(); i++) {
-                if (i != own) {
-                  owner.outbox().sendWarning(warnings.get(i));
-                }
-              }
-              return failedFuture(failure);
-            });
-  }
-
-  /** The statement's outcome stands even if its warnings cannot be read. */
-  private CompletableFuture<List<Warning>> warnings() {
-    return collect(SHOW_WARNINGS)
-        .thenApply(results -> results.get(0).rows().stream().map(this::toWarning).toList())
-        .exceptionally(failure -> List.of());
-  }
-
-  private Warning toWarning(Row row) {
-    Collations collations = engine().collations();
-    Warning.Level level =
-        switch (collations.text(row, 0)) {
-          case "Note" -> Warning.Level.NOTE;
-          case "Error" -> Warning.Level.ERROR;
-          default -> Warning.Level.WARNING;
-        };
-    return Warning.newBuilder()
-        .setLevel(level)
-        .setCode((int) row.longValue(1))
-        .setMsg(collations.text(row, 2))
-        .build();
+    return Warnings.sendBefore(failure, this, owner.outbox())
+        .thenCompose(sent -> failedFuture(failure));
   }
 }

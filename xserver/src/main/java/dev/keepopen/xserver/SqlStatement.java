@@ -5,7 +5,6 @@ import dev.keepopen.proto.MysqlxSql.StmtExecute;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Parameter;
-import dev.keepopen.session.ResultCollector;
 import dev.keepopen.xserver.request.PreparedStatement;
 import dev.keepopen.xserver.request.Reply;
 import dev.keepopen.xserver.request.Request;
@@ -26,10 +25,8 @@ record SqlStatement(int id, int parameterCount, int columnCount) implements Prep
     if (!message.getNamespace().equals(NAMESPACE)) {
       throw XError.ONLY_SQL_IS_PREPARED.exception();
     }
-    ResultCollector collector = new ResultCollector();
-    request.session().execute(new Command.Prepare(text(message, request)), collector);
-    return collector
-        .statement()
+    return request
+        .prepare(text(message, request))
         .thenApply(
             prepared ->
                 new SqlStatement(
@@ -49,7 +46,7 @@ record SqlStatement(int id, int parameterCount, int columnCount) implements Prep
 
   @Override
   public void close(Request request) {
-    request.session().execute(new Command.CloseStatement(id), new ResultCollector());
+    request.closeStatement(id);
   }
 
   private static Bytes text(StmtExecute message, Request request) {

@@ -32,10 +32,6 @@ public final class MemoryPool {
 
     private Claim() {}
 
-    public long bytes() {
-      return bytes;
-    }
-
     /** Whether it holds anything that others could want. */
     public boolean isLarge() {
       return bytes > free;

@@ -8,6 +8,7 @@ import dev.keepopen.proto.MysqlxResultset.ColumnMetaData.FieldType;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.json.JsonValue;
+import dev.keepopen.xserver.document.Validation.Stored;
 import dev.keepopen.xserver.request.Arguments;
 import dev.keepopen.xserver.request.Reply;
 import dev.keepopen.xserver.request.Request;
@@ -23,9 +24,6 @@ final class CollectionCommands {
   private static final String VALIDATION = "validation";
 
   private final Layouts layouts;
-
-  /** A table's validation, and the column and checks that hold it. */
-  private record Stored(Validation validation, boolean hasColumn, List<String> checks) {}
 
   CollectionCommands(Layouts layouts) {
     this.layouts = layouts;
@@ -73,7 +71,7 @@ final class CollectionCommands {
     }
     return revalidate(
         table,
-        present -> present.hasColumn ? change.applyTo(present.validation) : change.initial(),
+        present -> present.hasColumn() ? change.applyTo(present.validation()) : change.initial(),
         request);
   }
 
@@ -94,8 +92,8 @@ final class CollectionCommands {
               String result =
                   "{ \"validation\": { \"level\": \"%s\", \"schema\": %s } }"
                       .formatted(
-                          stored.validation.isStrict() ? "strict" : "off",
-                          stored.validation.schemaText());
+                          stored.validation().isStrict() ? "strict" : "off",
+                          stored.validation().schemaText());
               request.sendTable(
                   ImmutableMap.of("Result", FieldType.BYTES), List.of(List.of(result)));
               return Reply.DONE;
@@ -145,10 +143,7 @@ final class CollectionCommands {
             .thenCompose(
                 stored ->
                     layouts.alter(
-                        table,
-                        dialect.validate(
-                            table, change.apply(stored), stored.hasColumn, stored.checks),
-                        request)),
+                        table, dialect.validate(table, change.apply(stored), stored), request)),
         error ->
             error.code() == EngineErrors.MYSQL_CHECK || error.code() == EngineErrors.MARIADB_CHECK
                 ? EngineErrors.SCHEMA_VIOLATED

@@ -34,14 +34,8 @@ interface CollectionDialect {
   /** The schema's text, from the generation expression of its column. */
   String schemaOf(String expression);
 
-  /**
-   * The clauses of an ALTER TABLE that sets the validation; none if there is nothing to do.
-   *
-   * @param hasColumn whether the table has the schema's column already
-   * @param checks the names of its present validation checks
-   */
-  List<String> validate(
-      TableName table, Validation validation, boolean hasColumn, List<String> checks);
+  /** The clauses of an ALTER TABLE that sets the validation; none if there is nothing to do. */
+  List<String> validate(TableName table, Validation validation, Validation.Stored present);
 
   /** The columns that an index needs, as name and definition, in the order in which to add them. */
   Map<String, String> columns(IndexDefinition index);

@@ -62,8 +62,8 @@ final class CrudRun {
   CompletableFuture<Void> check() {
     return explained(
         completedFuture(TableLayout.UNKNOWN)
-            .thenCompose(layout -> Statements.prepare(sql(layout, () -> ""), request))
-            .thenAccept(statement -> Statements.close(statement, request)));
+            .thenCompose(layout -> request.prepare(sql(layout, () -> "")))
+            .thenAccept(statement -> request.closeStatement(statement.id())));
   }
 
   private <T> CompletableFuture<T> explained(CompletableFuture<T> outcome) {
@@ -150,11 +150,12 @@ final class CrudRun {
     if (crud.isDocument() || !layout.hasFloat() || request.opensCursor()) {
       return request.stream(new Command.Query(sql), editor);
     }
-    return Statements.prepare(sql, request)
+    return request
+        .prepare(sql)
         .thenCompose(
             statement ->
                 request.stream(new Command.Execute(statement.id(), List.of(), false), editor)
-                    .whenComplete((completion, failure) -> Statements.close(statement, request)));
+                    .whenComplete((completion, failure) -> request.closeStatement(statement.id())));
   }
 
   private Reply written(Completion completion, List<String> ids) {

@@ -9,7 +9,6 @@ import com.google.common.collect.Lists;
 import dev.keepopen.session.json.JsonConversions;
 import dev.keepopen.session.json.JsonError;
 import dev.keepopen.session.json.JsonText;
-import java.util.ArrayList;
 import java.util.Base64;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -117,11 +116,8 @@ final class MariaDbCollections implements CollectionDialect {
   }
 
   @Override
-  public List<String> validate(
-      TableName table, Validation validation, boolean hasColumn, List<String> checks) {
-    List<String> clauses = new ArrayList<>();
-    checks.forEach(name -> clauses.add("DROP CONSTRAINT " + quote(name)));
-    clauses.add((hasColumn ? "MODIFY " : "ADD ") + schemaColumn(validation));
+  public List<String> validate(TableName table, Validation validation, Validation.Stored present) {
+    List<String> clauses = present.replaceWith("DROP CONSTRAINT", schemaColumn(validation));
     if (validation.isStrict()) {
       clauses.add("ADD " + check(table, validation));
     }

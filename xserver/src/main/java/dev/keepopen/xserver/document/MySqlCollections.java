@@ -8,7 +8,6 @@ import dev.keepopen.session.json.JsonError;
 import dev.keepopen.session.json.Sql;
 import dev.keepopen.session.sql.SqlSyntax;
 import dev.keepopen.session.sql.Tokens;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -84,14 +83,12 @@ final class MySqlCollections implements CollectionDialect {
   }
 
   @Override
-  public List<String> validate(
-      TableName table, Validation validation, boolean hasColumn, List<String> checks) {
-    List<String> clauses = new ArrayList<>();
-    if (supports(validation)) {
-      checks.forEach(name -> clauses.add("DROP CHECK " + quote(name)));
-      clauses.add((hasColumn ? "MODIFY " : "ADD ") + schemaColumn(validation));
-      clauses.add("ADD " + check(table, validation));
+  public List<String> validate(TableName table, Validation validation, Validation.Stored present) {
+    if (!supports(validation)) {
+      return List.of();
     }
+    List<String> clauses = present.replaceWith("DROP CHECK", schemaColumn(validation));
+    clauses.add("ADD " + check(table, validation));
     return clauses;
   }
 

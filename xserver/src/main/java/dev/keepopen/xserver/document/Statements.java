@@ -5,8 +5,6 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import dev.keepopen.proto.MysqlxDatatypes.Scalar;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Command;
-import dev.keepopen.session.Prepared;
-import dev.keepopen.session.ResultCollector;
 import dev.keepopen.session.Row;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
@@ -41,16 +39,6 @@ final class Statements {
     return request
         .collect(new Command.Query(encode(sql, request)))
         .thenApply(results -> results.get(0).rows());
-  }
-
-  static CompletableFuture<Prepared> prepare(Bytes sql, Request request) {
-    ResultCollector collector = new ResultCollector();
-    request.session().execute(new Command.Prepare(sql), collector);
-    return collector.statement();
-  }
-
-  static void close(Prepared statement, Request request) {
-    request.session().execute(new Command.CloseStatement(statement.id()), new ResultCollector());
   }
 
   /** A value of a row as text; NULL is empty. */

@@ -9,7 +9,9 @@ import dev.keepopen.session.json.JsonReader;
 import dev.keepopen.session.json.JsonValue;
 import dev.keepopen.session.json.JsonWriter;
 import dev.keepopen.xserver.request.Arguments;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -44,6 +46,22 @@ record Validation(JsonValue.Members schema, boolean isStrict) {
     Validation applyTo(Validation present) {
       return new Validation(
           schema != null ? schema : present.schema, isStrict != null ? isStrict : present.isStrict);
+    }
+  }
+
+  /**
+   * A table's validation as it is now.
+   *
+   * @param hasColumn whether the table has the schema's column
+   * @param checks the names of its validation checks
+   */
+  record Stored(Validation validation, boolean hasColumn, List<String> checks) {
+    /** The clauses that drop the checks and give the column this definition, to add more to. */
+    List<String> replaceWith(String dropCheck, String column) {
+      List<String> clauses = new ArrayList<>();
+      checks.forEach(name -> clauses.add(dropCheck + " " + TableName.quote(name)));
+      clauses.add((hasColumn ? "MODIFY " : "ADD ") + column);
+      return clauses;
     }
   }
 

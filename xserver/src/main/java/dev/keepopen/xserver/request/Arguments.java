@@ -42,10 +42,6 @@ public final class Arguments {
     return values.containsKey(key);
   }
 
-  public boolean isEmpty() {
-    return values.isEmpty();
-  }
-
   /** A value of any type. */
   public Any any(String key) {
     Any value = values.get(key);

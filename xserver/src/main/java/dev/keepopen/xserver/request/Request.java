@@ -2,9 +2,11 @@ package dev.keepopen.xserver.request;
 
 import com.google.common.collect.ImmutableMap;
 import dev.keepopen.proto.MysqlxResultset.ColumnMetaData.FieldType;
+import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Column;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Completion;
+import dev.keepopen.session.Prepared;
 import dev.keepopen.session.Result;
 import dev.keepopen.session.ResultCollector;
 import dev.keepopen.session.Row;
@@ -36,9 +38,20 @@ public interface Request {
     return collector.results();
   }
 
+  /** Prepares a statement in the session. The client sees nothing of it. */
+  default CompletableFuture<Prepared> prepare(Bytes sql) {
+    ResultCollector collector = new ResultCollector();
+    session().execute(new Command.Prepare(sql), collector);
+    return collector.statement();
+  }
+
+  default void closeStatement(int id) {
+    session().execute(new Command.CloseStatement(id), new ResultCollector());
+  }
+
   /**
-   * Runs the request's main statement, a Query or an Execute. The client gets its result sets with
-   * their FetchDone, as fast as it reads them, and then its warnings.
+   * * Runs the request's main statement, a Query or an Execute. The client gets its result sets
+   * with their FetchDone, as fast as it reads them, and then its warnings.
    *
    * <p>Under Cursor.Open the rows wait for Cursor.Fetch instead, and so does the handler's reply. A
    * handler need not know.
