@@ -19,6 +19,7 @@ import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.StateChange;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.limits.RowMemory;
 import dev.keepopen.session.state.DiscardingSink;
 import io.netty.buffer.ByteBuf;
 import java.util.Comparator;
@@ -74,8 +75,14 @@ final class AnswerWriter implements ResultSink {
   public void row(Row row) {
     if (!failed) {
       boolean text = commandCode == CommandCode.QUERY || commandCode == CommandCode.PROCESS_INFO;
-      RowPackets.write(connection.out.begin(), row, !text);
+      ByteBuf packet = connection.out.begin();
+      int start = packet.writerIndex();
+      RowPackets.write(packet, row, !text);
+      boolean large = packet.writerIndex() - start > RowMemory.FREE;
       connection.out.end();
+      if (large) {
+        connection.wroteLargeRow();
+      }
     }
   }
 

@@ -10,6 +10,7 @@ import dev.keepopen.session.SqlException;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.limits.ClientLimits;
 import dev.keepopen.session.limits.MemoryPool;
+import dev.keepopen.session.limits.RowMemory;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
@@ -46,6 +47,7 @@ abstract class PacketStream extends ChannelInboundHandlerAdapter {
   private @Nullable ScheduledFuture<?> readTimeout;
   private int expectedSequence;
   private @Nullable Runnable whenWritable;
+  private @Nullable StallWatch stallWatch;
   private boolean delivering;
   private boolean closing;
 
@@ -107,6 +109,14 @@ abstract class PacketStream extends ChannelInboundHandlerAdapter {
                 task.run();
               };
     }
+  }
+
+  /** A row that counts in {@link RowMemory} has been written. */
+  final void wroteLargeRow() {
+    if (stallWatch == null) {
+      stallWatch = new StallWatch(channel, RowMemory.SHARED::isWanted);
+    }
+    stallWatch.start();
   }
 
   /** Bytes sent ahead belong to the TLS handshake; if they are plain text, it fails. */

@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 /** Frames outgoing packets into one buffer, so that a whole answer takes one write. */
 public final class PacketWriter {
   private static final int HAND_OVER_SIZE = 32 * 1024;
+  private static final int LARGEST_WRITE = 128 * 1024;
   private static final int SMALLEST_WORTH_COMPRESSING = 50;
 
   private final Channel channel;
@@ -141,7 +142,7 @@ public final class PacketWriter {
     if (!channel.isActive()) {
       out.release();
     } else if (compression == null) {
-      channel.write(out, channel.voidPromise());
+      write(out);
     } else {
       while (out.isReadable()) {
         byte[] plain = new byte[Math.min(out.readableBytes(), PacketReader.FULL_FRAGMENT)];
@@ -159,6 +160,16 @@ public final class PacketWriter {
     ByteBuf frame = channel.alloc().ioBuffer(7 + content.length);
     frame.writeMediumLE(content.length).writeByte(frameSequence++);
     frame.writeMediumLE(smaller ? plain.length : 0).writeBytes(content);
-    channel.write(frame, channel.voidPromise());
+    write(frame);
+  }
+
+  /**
+   * Takes the buffer. A large one goes in pieces, so that a slow reader is seen to make progress.
+   */
+  private void write(ByteBuf out) {
+    while (out.readableBytes() > LARGEST_WRITE) {
+      channel.write(out.readRetainedSlice(LARGEST_WRITE), channel.voidPromise());
+    }
+    channel.write(out, channel.voidPromise());
   }
 }

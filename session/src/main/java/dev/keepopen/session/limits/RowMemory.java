@@ -35,6 +35,11 @@ public final class RowMemory {
     return size;
   }
 
+  /** Whether a row is waiting for room. */
+  public synchronized boolean isWanted() {
+    return !waiting.isEmpty();
+  }
+
   /** The task runs, on any thread and under a lock, when a claim that had to wait is granted. */
   public Claim newClaim(Runnable onGranted) {
     return new Claim(onGranted);
