@@ -18,7 +18,7 @@
       <includes>
         <include>README.md</include>
         <include>LICENSE*</include>
-        <include>docs/*.md</include>
+        <include>docs/*</include>
       </includes>
     </fileSet>
   </fileSets>
