@@ -15,11 +15,6 @@ import org.jspecify.annotations.Nullable;
 public final class Bytes {
   public static final Bytes EMPTY = new Bytes(new byte[0], 0, 0);
 
-  /** Beyond this Netty rounds a buffer up by megabytes, to sizes that malloc no longer reuses. */
-  private static final int LARGE = 4 << 20;
-
-  private static final int SPARE = 16 * 1024;
-
   private final byte[] array;
   private final int offset;
   private final int length;
@@ -67,9 +62,6 @@ public final class Bytes {
   }
 
   public void writeTo(ByteBuf out) {
-    if (length > LARGE && length > out.writableBytes()) {
-      out.capacity((int) Math.min((long) out.writerIndex() + length + SPARE, out.maxCapacity()));
-    }
     out.writeBytes(array, offset, length);
   }
 

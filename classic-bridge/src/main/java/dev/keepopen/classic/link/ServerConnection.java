@@ -124,6 +124,7 @@ public final class ServerConnection extends ChannelInboundHandlerAdapter impleme
   @Override
   public void send(Command command, ResultSink sink) {
     if (lossReason == null) {
+      out.reserve(CommandSize.of(command));
       command.dispatch(encoder, sink);
     } else {
       sink.error(lossError());

@@ -55,6 +55,20 @@ public final class PacketWriter {
     return pending.writeInt(0);
   }
 
+  /**
+   * Makes room for a next packet of about this size. A large one gets pieces that the allocator
+   * reuses, where one buffer would be fresh memory, at a page fault for every 4 KB.
+   */
+  public void reserve(long size) {
+    if (size > LARGEST_WRITE) {
+      handOver();
+      pending = channel.alloc().compositeDirectBuffer(Integer.MAX_VALUE);
+      while (pending.capacity() < size + LARGEST_WRITE) {
+        pending.capacity(pending.capacity() + LARGEST_WRITE);
+      }
+    }
+  }
+
   public void end() {
     ByteBuf out = requireNonNull(pending, "no packet has begun");
     int start = packetStart;

@@ -97,6 +97,25 @@ class FramingTest {
     assertThat(read(stream, 1 << 20, null, size).equals(List.of(Bytes.wrap(payload)))).isTrue();
   }
 
+  @ParameterizedTest
+  @ValueSource(ints = {1, 300_000, 900_000, FULL + 5})
+  void reservingRoomChangesNothingOnTheWire(int size) {
+    byte[] payload = new byte[size];
+    new Random(size).nextBytes(payload);
+    List<byte[]> streams = new ArrayList<>();
+    for (int reserved : new int[] {0, 300_000}) {
+      streams.add(
+          written(
+              out -> {
+                out.packet(Hex.buffer("'a'"));
+                out.reserve(reserved);
+                out.packet(Unpooled.wrappedBuffer(payload));
+                out.packet(Hex.buffer("'z'"));
+              }));
+    }
+    assertThat(Arrays.equals(streams.get(0), streams.get(1))).isTrue();
+  }
+
   @Test
   void largeAndSmallPacketsMixInAnySplit() {
     Random random = new Random(1);
