@@ -178,6 +178,10 @@ public final class LinkPool {
     return capacity;
   }
 
+  synchronized boolean isFull() {
+    return open >= limit && idle.isEmpty();
+  }
+
   synchronized int linkCount() {
     return links.size();
   }

@@ -80,6 +80,16 @@ public final class Node {
     return finding.defaults();
   }
 
+  /** The cap on the links that run clients' statements. */
+  public int capacity() {
+    return pool.capacity();
+  }
+
+  /** Whether a borrower would have to wait for another session's link. */
+  public boolean isFull() {
+    return pool.isFull();
+  }
+
   public boolean showsLocks() {
     return finding.locks() != LockView.NONE;
   }

@@ -16,6 +16,7 @@ import dev.keepopen.session.cluster.Loan;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.Pin;
 import dev.keepopen.session.operations.SessionEvent;
+import dev.keepopen.session.sharing.LaneRead;
 import dev.keepopen.session.sharing.Tenant;
 import dev.keepopen.session.sharing.Tenure;
 import dev.keepopen.session.sql.SqlSyntax;
@@ -164,7 +165,7 @@ public final class ServerSession implements Session {
   void attach(Lease lease) {
     StatementContext context =
         new StatementContext(id, client.eventLoop(), lease, this::statusVariables, manager);
-    Tenure tenure = new Tenure(lease, manager.cluster(), new Occupant());
+    Tenure tenure = new Tenure(lease, manager.cluster(), manager.lanes(), new Occupant());
     loggedIn = LoggedIn.of(context, tenure, manager.scanner());
     manager.observers().report(id, SessionEvent.Kind.LOGGED_IN, user());
     if (ended) {
@@ -191,6 +192,8 @@ public final class ServerSession implements Session {
     if (current == null && killsInFlight == 0 && !queue.isEmpty()) {
       login.tenure().stopWaiting();
       refuseWaiting(ErrorCode.INTERRUPTED.error());
+      runQueued();
+      return completedFuture(null);
     }
     Loan loan = login.lease().loan();
     if (current == null || loan == null || !login.lease().isBusy()) {
@@ -387,6 +390,21 @@ public final class ServerSession implements Session {
     @Override
     public void resume() {
       runQueued();
+    }
+
+    @Override
+    public @Nullable LaneRead asLaneRead(Command command) {
+      return requireNonNull(loggedIn).asLaneRead(command);
+    }
+
+    @Override
+    public void answerWaiting(LaneRead answer) {
+      current = queue.removeFirst();
+      try {
+        answer.replay(current);
+      } catch (RuntimeException fault) {
+        end(ErrorCode.describe(fault));
+      }
     }
 
     @Override

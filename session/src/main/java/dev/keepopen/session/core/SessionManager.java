@@ -14,6 +14,7 @@ import dev.keepopen.session.cluster.Cluster;
 import dev.keepopen.session.engine.EngineInfo;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.Operations;
+import dev.keepopen.session.sharing.Lanes;
 import dev.keepopen.session.statements.QueryScanner;
 import dev.keepopen.session.statements.ServerControl;
 import dev.keepopen.session.statements.SessionSnapshot;
@@ -43,6 +44,7 @@ public final class SessionManager implements SessionEngine, ServerControl {
   private final Cluster cluster;
   private final Authenticator authenticator;
   private final Logins logins;
+  private final Lanes lanes;
   private final QueryScanner scanner;
   private final Observers observers = new Observers();
   private final Map<Integer, ServerSession> sessions = new ConcurrentHashMap<>();
@@ -58,6 +60,7 @@ public final class SessionManager implements SessionEngine, ServerControl {
     String privateUser = settings.embedded() ? settings.nodes().get(0).service().user() : null;
     authenticator = new Authenticator(cluster, engine, privateUser);
     logins = new Logins(settings, cluster, authenticator);
+    lanes = new Lanes(cluster);
     scanner = new QueryScanner(settings.globals(), engine.dialect());
   }
 
@@ -192,6 +195,7 @@ public final class SessionManager implements SessionEngine, ServerControl {
   public Map<String, String> globalStatus() {
     Map<String, String> status = new HashMap<>();
     status.put("Threads_connected", Integer.toString(sessions.size()));
+    status.put("Keepopen_lane_reads", Long.toString(lanes.reads()));
     statusSources.forEach(source -> status.putAll(source.values()));
     return status;
   }
@@ -208,6 +212,10 @@ public final class SessionManager implements SessionEngine, ServerControl {
 
   Logins logins() {
     return logins;
+  }
+
+  Lanes lanes() {
+    return lanes;
   }
 
   QueryScanner scanner() {

@@ -26,6 +26,9 @@ public interface Dialect {
   /** The schema in which session_variables, global_status and their kin are. */
   String variablesSchema();
 
+  /** A view that every such engine has. */
+  String builtInView();
+
   /** The privileges, as SHOW GRANTS spells them, that allow killing other users' sessions. */
   List<String> killPrivileges();
 

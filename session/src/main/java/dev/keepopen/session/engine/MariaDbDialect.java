@@ -44,6 +44,11 @@ final class MariaDbDialect implements Dialect {
   }
 
   @Override
+  public String builtInView() {
+    return "mysql.user";
+  }
+
+  @Override
   public List<String> killPrivileges() {
     return List.of("SUPER", "CONNECTION ADMIN");
   }

@@ -33,6 +33,11 @@ final class MySqlDialect implements Dialect {
   }
 
   @Override
+  public String builtInView() {
+    return "information_schema.schemata";
+  }
+
+  @Override
   public List<String> killPrivileges() {
     return List.of("SUPER", "CONNECTION_ADMIN");
   }

@@ -29,6 +29,30 @@ record Snapshot(
     long waitTimeoutSeconds,
     Aftermath aftermath) {
 
+  /** Whether a plain read would neither see nor use up anything but the settings. */
+  boolean suitsLane() {
+    return userVariables.isEmpty() // A virtual column can read them.
+        && frozenTime == null
+        && aftermath.nextTransaction().isEmpty()
+        && !variables.containsKey("insert_id")
+        && !variables.containsKey("sql_auto_is_null")
+        && defaults.get("sql_auto_is_null").matches("0|OFF");
+  }
+
+  /** The state after a plain read that returned this many rows and raised nothing. */
+  Snapshot afterRead(long rows) {
+    return new Snapshot(
+        defaults,
+        names,
+        variables,
+        role,
+        userVariables,
+        lastInsertId,
+        frozenTime,
+        waitTimeoutSeconds,
+        new Aftermath(rows, null, List.of()));
+  }
+
   /** Such as {@code @@SESSION.a = 1, @@SESSION.b = 2}. */
   static String assignments(Map<String, String> literals) {
     return literals.entrySet().stream()

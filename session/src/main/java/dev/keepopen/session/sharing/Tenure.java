@@ -37,7 +37,7 @@ public final class Tenure implements LinkHolder {
   private static final Logger LOG = LoggerFactory.getLogger(Tenure.class);
 
   /** A hand-over costs as much as many statements, so a busy session keeps its link this long. */
-  private static final long TURN = MILLISECONDS.toNanos(20);
+  static final long TURN = MILLISECONDS.toNanos(20);
 
   /** A pause that ends a turn early. */
   private static final long PAUSE = MILLISECONDS.toNanos(1);
@@ -53,6 +53,7 @@ public final class Tenure implements LinkHolder {
   private final Tenant tenant;
   private final EventLoop loop;
   private final Alarm alarm;
+  private final Passenger passenger;
   private @Nullable Snapshot snapshot; // Null once a command may have outdated it.
   private Map<String, String> settable = Map.of();
   private Node lastNode;
@@ -71,7 +72,8 @@ public final class Tenure implements LinkHolder {
   private volatile Set<Pin> pins = Set.of();
 
   /** The lease has the link on which it logged in. */
-  public Tenure(Lease lease, Cluster cluster, Tenant tenant) {
+  public Tenure(Lease lease, Cluster cluster, Lanes lanes, Tenant tenant) {
+    this.passenger = new Passenger(lanes);
     this.lease = lease;
     this.cluster = cluster;
     this.tenant = tenant;
@@ -104,18 +106,20 @@ public final class Tenure implements LinkHolder {
 
   /** Whether the command can start now. If not, the tenant hears when to ask again. */
   public boolean admit(Command command) {
-    if (work != null) {
+    if (work != null || passenger.isWaiting()) {
       return false;
     }
     Loan loan = lease.loan();
     if (loan == null) {
       boolean pingsSickEngine =
           command instanceof Command.Ping && cluster.preferred().problem() != null;
-      if (Demand.needsLink(command) || pingsSickEngine) {
-        acquire(Demand.isBrief(command, lease.state().syntax()));
-        return false;
+      if (!Demand.needsLink(command) && !pingsSickEngine) {
+        return true;
       }
-      return true;
+      if (!readOnLane(command)) {
+        acquire(Demand.isBrief(command, lease.state().syntax()));
+      }
+      return false;
     }
     if (loan.isFromReserve()
         && pins.isEmpty()
@@ -159,6 +163,7 @@ public final class Tenure implements LinkHolder {
 
   /** Stops waiting for a link, because the command that needed it was killed. */
   public void stopWaiting() {
+    passenger.stopWaiting();
     if (resumption != null) {
       resumption.stopWaiting();
     }
@@ -187,6 +192,7 @@ public final class Tenure implements LinkHolder {
 
   private CompletableFuture<Void> giveUp(boolean reusable) {
     Loan loan = lease.release();
+    passenger.parked(idleSince);
     if (reusable) {
       return loan.pool().giveBack(loan.link(), loop, this);
     }
@@ -323,12 +329,35 @@ public final class Tenure implements LinkHolder {
     if (lease.loan() == null
         && snapshot != null
         && !lease.profile().capabilities().contains(Capability.OWN_IDLE_TIMEOUT)) {
-      long left = SECONDS.toNanos(snapshot.waitTimeoutSeconds()) - (System.nanoTime() - idleSince);
+      long idleFor = passenger.isWaiting() ? 0 : System.nanoTime() - idleSince;
+      long left = SECONDS.toNanos(snapshot.waitTimeoutSeconds()) - idleFor;
       if (left > 0) {
         alarm.set(this::watchIdleTime, left);
       } else {
         tenant.lost(ErrorCode.IDLE_TOO_LONG.error());
       }
+    }
+  }
+
+  private boolean readOnLane(Command command) {
+    Snapshot parked = requireNonNull(snapshot);
+    LaneRead read = passenger.mayRead(parked) ? tenant.asLaneRead(command) : null;
+    return read != null
+        && passenger.read(read, lease, parked, lastNode, outcome -> afterLane(read, outcome));
+  }
+
+  private void afterLane(LaneRead read, LaneRead.Outcome outcome) {
+    switch (outcome) {
+      case ANSWERED -> {
+        snapshot = requireNonNull(snapshot).afterRead(read.rowCount());
+        tenant.answerWaiting(read);
+      }
+      case REFUSED -> {
+        idleSince = System.nanoTime();
+        tenant.refuseWaiting(read.failure());
+        tenant.resume();
+      }
+      case UNSUITABLE, LANE_FAILED -> acquire(false);
     }
   }
 

@@ -22,6 +22,7 @@ import dev.keepopen.session.engine.Batch;
 import dev.keepopen.session.engine.Collation;
 import dev.keepopen.session.engine.Collations;
 import dev.keepopen.session.engine.EngineInfo;
+import dev.keepopen.session.engine.EngineLink;
 import dev.keepopen.session.engine.VariableValues;
 import dev.keepopen.session.errors.EngineCodes;
 import dev.keepopen.session.errors.ErrorCode;
@@ -63,6 +64,8 @@ public final class Lease {
   private boolean passwordExpired;
   private boolean profileApplied;
   private boolean untouched; // The link is as the last login or reset left it.
+  private boolean wasReset; // So it is probably a pool's, and will be again.
+  private boolean readsViews;
 
   // Process lists read these from other threads.
   private volatile @Nullable Loan loan;
@@ -80,6 +83,11 @@ public final class Lease {
     this.globals = globals;
     this.multiStatements = profile.capabilities().contains(Capability.MULTI_STATEMENTS);
     this.state = freshState(schema);
+  }
+
+  /** Another of the same account and schema, with no link and no state. */
+  public Lease sibling() {
+    return new Lease(loop, profile, state.schema(), engine, globals);
   }
 
   public EventLoop loop() {
@@ -171,9 +179,33 @@ public final class Lease {
     if (command instanceof Command.SetOption option) {
       multiStatements = option.multiStatements();
     }
-    untouched = untouched && Inert.is(command, state.syntax());
-    held.link().send(command, sink);
+    if (!untouched || Inert.is(command, state.syntax())) {
+      held.link().send(command, sink);
+    } else {
+      sendToUntouched(held.link(), command, sink);
+    }
     held.link().flush();
+  }
+
+  /** After a read that provably leaves nothing, the next reset still needs no engine. */
+  private void sendToUntouched(EngineLink link, Command command, ResultSink sink) {
+    Bytes guarded =
+        wasReset && !readsViews && command instanceof Command.Query query
+            ? PlainRead.guarded(query.sql(), this)
+            : null;
+    if (guarded == null) {
+      untouched = false;
+      link.send(command, sink);
+      return;
+    }
+    link.send(
+        new Command.Query(guarded),
+        new GuardedSink(
+            sink,
+            original -> {
+              readsViews = true;
+              send(command, original);
+            }));
   }
 
   /** Runs a command of ours whose changes the client must not hear of. */
@@ -230,6 +262,7 @@ public final class Lease {
 
   /** Drops all state but the schema, in one round trip, or in none if there can be no state. */
   public CompletableFuture<Void> reset() {
+    wasReset = true;
     if (untouched
         && !state.diagnostics().wereRaised()
         && defaults != null

@@ -44,6 +44,10 @@ final class LinkStatement {
     return generation == lease.generation();
   }
 
+  boolean wasParsedUnderPresentSettings() {
+    return parsedIn.equals(lease.state().context());
+  }
+
   boolean hasLongData() {
     return hasLongData;
   }

@@ -67,6 +67,14 @@ final class PreparedStatement {
     return runsAsText;
   }
 
+  boolean needsOnlyItsText(Command.Execute execution) {
+    return rewrite == null
+        && longDataFailure == null
+        && !execution.cursor()
+        && execution.parameters().size() == parameterCount()
+        && onLink.wasParsedUnderPresentSettings();
+  }
+
   void execute(Command.Execute command, QueryRunner queries, ResultSink sink) {
     if (!onLink.exists()) {
       context.state().diagnostics().disturbed(); // Preparing it again would change ROW_COUNT().

@@ -35,6 +35,12 @@ public final class PreparedStatements {
     return statement == null ? null : statement.sql();
   }
 
+  /** The text that, prepared anew, would run this execution; null if more is involved. */
+  public @Nullable Bytes unchangedText(Command.Execute execution) {
+    PreparedStatement statement = byId.get(execution.statementId());
+    return statement != null && statement.needsOnlyItsText(execution) ? statement.sql() : null;
+  }
+
   /** The link has dropped its statements. Ids are not used again, so a stale one stays unknown. */
   public void clear() {
     byId.clear();

@@ -44,7 +44,8 @@ public final class QueryRunner {
     ShutdownStatement.shutDown(context, sink);
   }
 
-  boolean needsAttention(Bytes sql) {
+  /** False if the text can go to the engine as it is. */
+  public boolean needsAttention(Bytes sql) {
     return scanner.needsAttention(sql, context.syntax());
   }
 
