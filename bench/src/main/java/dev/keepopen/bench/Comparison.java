@@ -1,7 +1,6 @@
 package dev.keepopen.bench;
 
 import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -9,8 +8,14 @@ import java.util.List;
 /**
  * One row of the results: a load, the peer that gets it too, and the ratio that Keepopen must
  * reach.
+ *
+ * @param links Keepopen's {@code --engine-connections}; 0 for the default
  */
-record Comparison(String name, String work, Peer peer, double target, Load load) {
+record Comparison(String name, String work, Peer peer, double target, Load load, int links) {
+  private Comparison(String name, String work, Peer peer, double target, Load load) {
+    this(name, work, peer, target, load, 0);
+  }
+
   static List<Comparison> all(Options options) {
     String select = "oltp_point_select";
     return List.of(
@@ -33,8 +38,15 @@ record Comparison(String name, String work, Peer peer, double target, Load load)
             0.9,
             Sysbench.oltp("oltp_read_write", 16, options)),
         new Comparison(
-            "select-1000",
-            "Point select, 1,000 clients",
+            "select-1000-shared",
+            "Point select, 1,000 clients on 16 links",
+            Peer.DIRECT,
+            1,
+            Sysbench.oltp(select, 1000, options),
+            16),
+        new Comparison(
+            "select-1000-default",
+            "Point select, 1,000 clients, a link each",
             Peer.DIRECT,
             1,
             Sysbench.oltp(select, 1000, options)),
@@ -81,7 +93,8 @@ record Comparison(String name, String work, Peer peer, double target, Load load)
 
   /** Warms both sides, then runs them in turn. Who goes first alternates, which evens out drift. */
   Outcome measure(Servers servers, Options options) throws IOException, InterruptedException {
-    Endpoint ours = servers.counterpartOf(peer);
+    KeepopenProcess keepopen = servers.keepopen(links);
+    Endpoint ours = peer == Peer.X_PLUGIN ? keepopen.x : keepopen.classic;
     Endpoint theirs = servers.endpointOf(peer);
     load.prepare(theirs);
     load.prepare(ours);
@@ -89,28 +102,36 @@ record Comparison(String name, String work, Peer peer, double target, Load load)
       load.run(ours, options.warmUp);
       load.run(theirs, options.warmUp);
     }
-    KeepopenProcess keepopen = servers.keepopen();
+
     List<Sample> ourSamples = new ArrayList<>();
     List<Sample> theirSamples = new ArrayList<>();
     Duration cpu = Duration.ZERO;
     for (int round = 1; round <= options.rounds; round++) {
       if (round % 2 == 0) {
-        theirSamples.add(load.run(theirs, options.seconds));
+        theirSamples.add(runPeer(theirs, round, options));
       }
-      if (options.jfr) {
-        keepopen.jcmd("JFR.start", "name=bench", "settings=profile");
-      }
-      Duration before = keepopen.cpuTime();
-      ourSamples.add(load.run(ours, options.seconds));
-      cpu = cpu.plus(keepopen.cpuTime().minus(before));
-      if (options.jfr) {
-        Path recording = options.out.resolve(name + "-" + round + ".jfr").toAbsolutePath();
-        keepopen.jcmd("JFR.stop", "name=bench", "filename='" + recording + "'");
+      Recording recording = new Recording(options, name, round, keepopen);
+      try {
+        Duration before = keepopen.cpuTime();
+        ourSamples.add(load.run(ours, options.seconds));
+        cpu = cpu.plus(keepopen.cpuTime().minus(before));
+      } finally {
+        recording.stop();
       }
       if (round % 2 == 1) {
-        theirSamples.add(load.run(theirs, options.seconds));
+        theirSamples.add(runPeer(theirs, round, options));
       }
     }
     return new Outcome(work, peer, target, new Series(ourSamples), new Series(theirSamples), cpu);
+  }
+
+  private Sample runPeer(Endpoint server, int round, Options options)
+      throws IOException, InterruptedException {
+    Recording recording = new Recording(options, name, round, null);
+    try {
+      return load.run(server, options.seconds);
+    } finally {
+      recording.stop();
+    }
   }
 }

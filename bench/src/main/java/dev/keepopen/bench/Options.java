@@ -61,6 +61,11 @@ final class Options {
   boolean jfr;
 
   @Option(
+      names = "--perf",
+      description = "Samples all processes in each measured run, as ROW-N[-peer].perf.")
+  boolean perf;
+
+  @Option(
       names = "--out",
       paramLabel = "DIR",
       description = "For results.md, ratios.svg and recordings. Default: target/bench.")

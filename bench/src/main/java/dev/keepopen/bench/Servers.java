@@ -7,7 +7,11 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The servers of one run, each started when a row first needs it. */
@@ -15,7 +19,7 @@ final class Servers implements AutoCloseable {
   final Path directory = Files.createTempDirectory("keepopen-bench");
   private final Options options;
   private final Deque<Runnable> stops = new ArrayDeque<>();
-  private @Nullable KeepopenProcess keepopen;
+  private final Map<Integer, KeepopenProcess> keepopens = new HashMap<>();
   private @Nullable MariaDb mariadb;
   private @Nullable HaProxy haproxy;
   private @Nullable MySqlServer mysql;
@@ -24,22 +28,24 @@ final class Servers implements AutoCloseable {
     this.options = options;
   }
 
-  KeepopenProcess keepopen() throws IOException, InterruptedException {
+  /**
+   * @param links its {@code --engine-connections}, unless the user has chosen; 0 for the default
+   */
+  KeepopenProcess keepopen(int links) throws IOException, InterruptedException {
+    KeepopenProcess keepopen = keepopens.get(links);
     if (keepopen == null) {
+      String option = "--engine-connections=";
+      List<String> serve = new ArrayList<>(options.serveOptions);
+      if (links > 0 && serve.stream().noneMatch(given -> given.startsWith(option))) {
+        serve.add(option + links);
+      }
       keepopen =
           new KeepopenProcess(
-              directory.resolve("keepopen"),
-              options.classpath,
-              options.jvmFlags,
-              options.serveOptions);
+              directory.resolve("keepopen-" + links), options.classpath, options.jvmFlags, serve);
       stops.push(keepopen::close);
+      keepopens.put(links, keepopen);
     }
     return keepopen;
-  }
-
-  /** Keepopen's port for the peer's protocol. */
-  Endpoint counterpartOf(Peer peer) throws IOException, InterruptedException {
-    return peer == Peer.X_PLUGIN ? keepopen().x : keepopen().classic;
   }
 
   Endpoint endpointOf(Peer peer) throws IOException, InterruptedException {

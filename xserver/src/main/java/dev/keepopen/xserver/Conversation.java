@@ -19,7 +19,7 @@ import dev.keepopen.session.Command;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.core.ServerSession;
 import dev.keepopen.session.variables.Variable;
-import dev.keepopen.xserver.document.Lookup;
+import dev.keepopen.xserver.document.Combinable;
 import dev.keepopen.xserver.request.Reply;
 import dev.keepopen.xserver.request.Scalars;
 import dev.keepopen.xserver.request.XError;
@@ -89,14 +89,15 @@ final class Conversation {
     return ready == null ? serveBeforeLogin(message) : serveSession(ready, type, message);
   }
 
-  /** Serves several Finds at once. If the result is false, each still has to be served. */
-  CompletableFuture<Boolean> serveTogether(List<Lookup> lookups) {
+  /** Serves several of one type at once. If the result is false, each still has to be served. */
+  CompletableFuture<Boolean> serveTogether(
+      ClientMessages.@Nullable Type type, List<Combinable> run) {
     XSession current = requireNonNull(ready, "not logged in");
     return completedFuture(current)
         .thenCompose(
             healthy -> {
               current.expectations().checkHealthy();
-              return endpoint.handlers().serveTogether(lookups, current);
+              return endpoint.handlers().serveTogether(type, run, current);
             });
   }
 

@@ -16,8 +16,8 @@ import dev.keepopen.proto.MysqlxPrepare.Prepare.OneOfMessage;
 import dev.keepopen.proto.MysqlxSql.StmtExecute;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.core.SessionManager;
+import dev.keepopen.xserver.document.Combinable;
 import dev.keepopen.xserver.document.DocumentStore;
-import dev.keepopen.xserver.document.Lookup;
 import dev.keepopen.xserver.request.AdminCommand;
 import dev.keepopen.xserver.request.Arguments;
 import dev.keepopen.xserver.request.PreparedStatement;
@@ -49,7 +49,7 @@ final class Handlers {
   private final DocumentStore documents;
 
   Handlers(SessionManager sessions, Clients clients) {
-    documents = new DocumentStore(() -> documentIdPrefix(sessions));
+    documents = new DocumentStore(() -> documentIdPrefix(sessions), sessions.triggers());
     byType.put(
         ClientMessages.Type.SQL_STMT_EXECUTE,
         (message, session) -> statement((StmtExecute) message, session));
@@ -161,13 +161,16 @@ final class Handlers {
     return handler.serve(message, session);
   }
 
-  /** Sends the replies to all the lookups, or to none if the result is false. */
-  CompletableFuture<Boolean> serveTogether(List<Lookup> lookups, XSession session) {
-    return documents.lookUp(
-        lookups,
+  /** Sends the replies to all the requests, or to none if the result is false. */
+  CompletableFuture<Boolean> serveTogether(
+      ClientMessages.@Nullable Type type, List<Combinable> run, XSession session) {
+    Counter counter =
+        type == ClientMessages.Type.CRUD_FIND ? Counter.CRUD_FIND : Counter.CRUD_INSERT;
+    return documents.executeTogether(
+        run,
         session.request(false),
         reply -> {
-          session.counters().increment(Counter.CRUD_FIND);
+          session.counters().increment(counter);
           session.outbox().sendReply(reply);
         });
   }

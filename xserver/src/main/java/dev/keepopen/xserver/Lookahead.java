@@ -3,7 +3,7 @@ package dev.keepopen.xserver;
 import com.google.common.base.Throwables;
 import dev.keepopen.proto.wire.Frame;
 import dev.keepopen.proto.wire.WireException;
-import dev.keepopen.xserver.document.Lookup;
+import dev.keepopen.xserver.document.Combinable;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -11,9 +11,12 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** Hands a connection's messages to its conversation, runs of lookups together. */
+/** Hands a connection's messages to its conversation, runs of {@link Combinable} ones together. */
 final class Lookahead {
   private static final int LONGEST_RUN = 128;
+
+  /** Messages that were read ahead are outside the connection's memory claim. */
+  private static final int HEAVIEST_RUN = 512 * 1024;
 
   private final Inbox inbox;
   private final Conversation conversation;
@@ -38,9 +41,9 @@ final class Lookahead {
         return null;
       }
       ahead.add(Incoming.of(frame));
-      List<Lookup> run = inbox.buffered() > 0 ? readRun() : List.of();
+      List<Combinable> run = inbox.buffered() > 0 ? readRun(MessageTypes.weight(frame)) : List.of();
       if (run.size() > 2) {
-        // The last runs alone, and so leaves FOUND_ROWS() as it should be.
+        // The last runs alone, and so leaves FOUND_ROWS() and ROW_COUNT() as they should be.
         return serveTogether(run.subList(0, run.size() - 1));
       }
     }
@@ -48,30 +51,33 @@ final class Lookahead {
     return conversation.serve(ahead.removeFirst());
   }
 
-  private CompletableFuture<?> serveTogether(List<Lookup> lookups) {
+  private CompletableFuture<?> serveTogether(List<Combinable> run) {
     return conversation
-        .serveTogether(lookups)
+        .serveTogether(ahead.getFirst().type(), run)
         .whenComplete(
             (answered, error) -> {
               // An error is the answer to the first.
-              int served = error != null ? 1 : answered ? lookups.size() : 0;
+              int served = error != null ? 1 : answered ? run.size() : 0;
               for (int i = 0; i < served; i++) {
                 ahead.removeFirst();
               }
             });
   }
 
-  private List<Lookup> readRun() {
-    Lookup next = conversation.isLoggedIn() ? Lookup.of(ahead.getFirst().message()) : null;
+  private List<Combinable> readRun(long firstWeight) {
+    Combinable next = conversation.isLoggedIn() ? Combinable.of(ahead.getFirst().message()) : null;
     if (next == null) {
       return List.of();
     }
-    List<Lookup> run = new ArrayList<>(List.of(next));
+    List<Combinable> run = new ArrayList<>(List.of(next));
+    long weight = firstWeight;
     try {
-      for (Frame frame; run.size() < LONGEST_RUN && (frame = inbox.next()) != null; ) {
+      for (Frame frame;
+          run.size() < LONGEST_RUN && weight < HEAVIEST_RUN && (frame = inbox.next()) != null; ) {
+        weight += MessageTypes.weight(frame);
         ahead.add(Incoming.of(frame));
-        next = Lookup.of(ahead.getLast().message());
-        if (next == null || !next.isInSameCollection(run.get(0))) {
+        next = Combinable.of(ahead.getLast().message());
+        if (next == null || !next.combinesWith(run.get(0))) {
           break;
         }
         run.add(next);

@@ -27,6 +27,7 @@ import dev.keepopen.session.statements.SessionSnapshot;
 import dev.keepopen.session.statements.StatementContext;
 import dev.keepopen.session.variables.SessionVariables;
 import dev.keepopen.session.variables.StatusSource;
+import io.netty.channel.EventLoop;
 import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
 import java.util.Collection;
@@ -95,6 +96,15 @@ public final class ServerSession implements Session {
     end(null);
   }
 
+  /** Ends the session, and has its client told why. */
+  public void abort(SqlError reason) {
+    end(reason);
+  }
+
+  public EventLoop eventLoop() {
+    return client.eventLoop();
+  }
+
   /** True as soon as it is killed, lost or closed: already when the running command fails. */
   public boolean isEnded() {
     return ended;
@@ -146,6 +156,16 @@ public final class ServerSession implements Session {
   public ServerStatus status() {
     SessionState state = state();
     return state == null ? new ServerStatus(ServerStatus.AUTOCOMMIT) : state.status();
+  }
+
+  /** Whether the next statement is a transaction of its own, with no lock or setting to heed. */
+  public boolean isPlainlyAutocommitting() {
+    SessionState state = state();
+    return state != null
+        && state.status().has(ServerStatus.AUTOCOMMIT)
+        && !state.status().has(ServerStatus.IN_TRANSACTION)
+        && state.footprint().pins().isEmpty()
+        && state.trackers().knowOfNoTransaction();
   }
 
   public boolean isPasswordExpired() {

@@ -103,6 +103,10 @@ public final class SessionManager implements SessionEngine, ServerControl {
     return new ServerOperations(this);
   }
 
+  public Triggers triggers() {
+    return new Triggers(cluster);
+  }
+
   @Override
   public EventLoopGroup eventLoops() {
     return settings.eventLoops();

@@ -48,6 +48,12 @@ public final class Trackers {
     return transactionCharacteristics.value().toString();
   }
 
+  /** False also under LOCK TABLES, and while a SET TRANSACTION waits for the next one. */
+  public boolean knowOfNoTransaction() {
+    return transactionState.equals(NO_TRANSACTION)
+        && transactionCharacteristics.equals(NO_CHARACTERISTICS);
+  }
+
   /** Reports both as they stand, as engines do when a client asks for them. */
   public void reportTransaction() {
     record(transactionState);

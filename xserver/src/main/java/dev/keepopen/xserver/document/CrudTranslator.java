@@ -49,6 +49,11 @@ final class CrudTranslator {
         + rowsToChange(expressions, ((Delete) message).getOrderList());
   }
 
+  /** What follows VALUES, for an Insert. */
+  String insertedRows(Supplier<String> newId) {
+    return new InsertSql((Insert) crud.message(), expressions(syntax.mariaDb()), newId).rows();
+  }
+
   String select(Find find, boolean forView) {
     return new FindSql(find, crud, expressions(syntax.mariaDb()), expressions(false)).sql(forView);
   }

@@ -1,12 +1,17 @@
 package dev.keepopen.xserver.document;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Lists;
 import com.google.protobuf.Message;
 import dev.keepopen.proto.MysqlxCrud;
 import dev.keepopen.proto.MysqlxCrud.CreateView;
 import dev.keepopen.proto.MysqlxCrud.DropView;
 import dev.keepopen.proto.MysqlxCrud.ModifyView;
 import dev.keepopen.session.Command;
+import dev.keepopen.session.core.Triggers;
+import dev.keepopen.session.sql.CharacterSet;
 import dev.keepopen.xserver.request.AdminCommand;
 import dev.keepopen.xserver.request.PreparedStatement;
 import dev.keepopen.xserver.request.Reply;
@@ -22,11 +27,13 @@ public final class DocumentStore {
   private final Layouts layouts = new Layouts();
   private final DocumentIds ids = new DocumentIds(Instant.now());
   private final IntSupplier idPrefix;
+  private final Triggers triggers;
 
   /**
    * @param idPrefix the first 16 bits of generated ids, which keep servers on one engine apart
    */
-  public DocumentStore(IntSupplier idPrefix) {
+  public DocumentStore(IntSupplier idPrefix, Triggers triggers) {
+    this.triggers = triggers;
     this.idPrefix = idPrefix;
   }
 
@@ -35,10 +42,20 @@ public final class DocumentStore {
     return run(CrudMessage.of(message), request).run();
   }
 
-  /** Answers lookups in one collection, or none of them if the result is false. */
-  public CompletableFuture<Boolean> lookUp(
-      List<Lookup> lookups, Request request, Consumer<Reply> replies) {
-    return LookupBatch.run(lookups, layouts, request, replies);
+  /** Answers requests that combine with each other, or none of them if the result is false. */
+  public CompletableFuture<Boolean> executeTogether(
+      List<Combinable> run, Request request, Consumer<Reply> replies) {
+    // In a transaction an error can have effects, which running the requests again would hide.
+    if (!request.session().isPlainlyAutocommitting()
+        || !request.syntax().mariaDb()
+        || !request.syntax().characterSet().equals(CharacterSet.UTF8MB4)
+        || run.get(0).collection().getName().isEmpty()) {
+      return completedFuture(false);
+    }
+    return run.get(0) instanceof Lookup
+        ? LookupBatch.run(Lists.transform(run, Lookup.class::cast), layouts, request, replies)
+        : AdditionBatch.run(
+            Lists.transform(run, Addition.class::cast), triggers, this::newId, request, replies);
   }
 
   /**
@@ -53,7 +70,11 @@ public final class DocumentStore {
   }
 
   private CrudRun run(CrudMessage crud, Request request) {
-    return new CrudRun(crud, request, layouts, () -> ids.next(idPrefix.getAsInt()));
+    return new CrudRun(crud, request, layouts, this::newId);
+  }
+
+  private String newId() {
+    return ids.next(idPrefix.getAsInt());
   }
 
   public CompletableFuture<Reply> createView(CreateView view, Request request) {

@@ -45,15 +45,16 @@ final class InsertSql {
   }
 
   String sql() {
-    String columns = columns();
+    return "INSERT INTO " + target.table().sql() + columns() + " VALUES " + rows() + upsert();
+  }
+
+  String rows() {
     if (insert.getRowCount() == 0) {
       throw DocumentError.MISSING_ARGUMENT.exception("Missing row data for Insert");
     }
-    String rows =
-        insert.getRowList().stream()
-            .map(row -> target.length().count(() -> row(row)))
-            .collect(joining(","));
-    return "INSERT INTO " + target.table().sql() + columns + " VALUES " + rows + upsert();
+    return insert.getRowList().stream()
+        .map(row -> target.length().count(() -> row(row)))
+        .collect(joining(","));
   }
 
   private String columns() {

@@ -14,20 +14,12 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A Find that asks for one whole document by its id, and for nothing else. */
-public final class Lookup {
+record Lookup(MysqlxCrud.Collection collection, String id) implements Combinable {
   private static final int LONGEST_ID = 32;
   private static final int LARGEST_MESSAGE = 1024;
 
-  private final MysqlxCrud.Collection collection;
-  private final String id;
-
-  private Lookup(MysqlxCrud.Collection collection, String id) {
-    this.collection = collection;
-    this.id = id;
-  }
-
   /** Null for any other message. */
-  public static @Nullable Lookup of(@Nullable Message message) {
+  static @Nullable Lookup of(@Nullable Message message) {
     if (!(message instanceof Find find) || !hasOnlyCriteria(find)) {
       return null;
     }
@@ -73,17 +65,5 @@ public final class Lookup {
     return operand.getType() == Expr.Type.LITERAL
         ? operand.getLiteral()
         : Scalar.getDefaultInstance();
-  }
-
-  public boolean isInSameCollection(Lookup other) {
-    return collection.equals(other.collection);
-  }
-
-  TableName table() {
-    return TableName.of(collection);
-  }
-
-  String id() {
-    return id;
   }
 }

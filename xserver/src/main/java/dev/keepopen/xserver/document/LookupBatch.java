@@ -12,9 +12,7 @@ import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.TextRow;
-import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.json.Sql;
-import dev.keepopen.session.sql.CharacterSet;
 import dev.keepopen.session.state.DiscardingSink;
 import dev.keepopen.xserver.request.Reply;
 import dev.keepopen.xserver.request.Request;
@@ -54,15 +52,7 @@ final class LookupBatch extends DiscardingSink {
   /** The future tells whether they were answered. It fails if the statement was killed. */
   static CompletableFuture<Boolean> run(
       List<Lookup> lookups, Layouts layouts, Request request, Consumer<Reply> replies) {
-    // In a transaction an error can have effects, which running the lookups again would hide.
-    ServerStatus status = request.session().status();
-    if (status.has(ServerStatus.IN_TRANSACTION)
-        || !status.has(ServerStatus.AUTOCOMMIT)
-        || !request.syntax().mariaDb()
-        || !request.syntax().characterSet().equals(CharacterSet.UTF8MB4)) {
-      return completedFuture(false);
-    }
-    TableName table = lookups.get(0).table();
+    TableName table = TableName.of(lookups.get(0).collection());
     if (!layouts.isKnownToHaveId(table, request)) {
       return completedFuture(false);
     }
@@ -100,10 +90,7 @@ final class LookupBatch extends DiscardingSink {
   @Override
   public void error(SqlError error) {
     unusual = true;
-    // These took their time, and would take it again for each lookup.
-    boolean ends =
-        error.code() == ErrorCode.INTERRUPTED.code() || error.sqlState().startsWith("08");
-    interruption = ends ? error : null;
+    interruption = Combinable.endsRun(error) ? error : null;
   }
 
   @Override

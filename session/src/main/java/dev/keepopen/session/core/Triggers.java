@@ -1,0 +1,43 @@
+package dev.keepopen.session.core;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Lists;
+import dev.keepopen.session.TextRow;
+import dev.keepopen.session.accounts.Privileges;
+import dev.keepopen.session.cluster.Cluster;
+import dev.keepopen.session.sql.SqlBuilder;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/** What the service account can tell about a table's triggers. Futures complete on any thread. */
+public final class Triggers {
+  private final Cluster cluster;
+
+  Triggers(Cluster cluster) {
+    this.cluster = cluster;
+  }
+
+  /** True also if there is no telling. */
+  public CompletableFuture<Boolean> mayExistOn(String schema, String table) {
+    SqlBuilder sql =
+        cluster
+            .engine()
+            .standardSyntax()
+            .builder()
+            .sql("SELECT 1 FROM information_schema.triggers");
+    sql.sql(" WHERE event_object_schema = ").string(schema);
+    sql.sql(" AND event_object_table = ").string(table);
+    return cluster
+        .query(sql.build())
+        .thenCombine(
+            cluster.query("SHOW GRANTS"),
+            (triggers, grants) -> !triggers.isEmpty() || !seesAll(grants))
+        .exceptionally(failure -> true);
+  }
+
+  private static boolean seesAll(List<TextRow> grants) {
+    return new Privileges(Lists.transform(grants, row -> requireNonNull(row.string(0))))
+        .hasAny(List.of("TRIGGER"));
+  }
+}
