@@ -8,7 +8,6 @@ import dev.keepopen.server.support.Jdbc;
 import dev.keepopen.server.support.Protocol;
 import dev.keepopen.server.support.Protocol.Caller;
 import dev.keepopen.server.support.TestServer;
-import dev.keepopen.session.core.SessionManager;
 import dev.keepopen.testing.Await;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -46,13 +45,17 @@ final class EngineCrashTest {
                       .count()
                   == 2);
 
-      ((SessionManager) server.sessions())
-          .operations()
-          .sessions()
-          .join(); // Captures idle sessions.
-
+      // This one's counters would show a capture, so it gets none.
       Caller unread =
-          ran(Protocol.CLASSIC.connect(Protocol.CLASSIC.port(server), "test"), "SET @a = 1");
+          ran(
+              Protocol.CLASSIC.connect(Protocol.CLASSIC.port(server), "test"),
+              "FLUSH STATUS",
+              "SET @a = 1");
+      Thread.sleep(1500); // Idle sessions are captured after 200 ms.
+      assertThat(
+              unread.run(
+                  "SELECT variable_value FROM information_schema.session_status WHERE variable_name = 'COM_SHOW_WARNINGS'"))
+          .containsExactly("0");
 
       ProcessHandle.of(Long.parseLong(Files.readString(pidFile).strip()))
           .orElseThrow()

@@ -98,14 +98,21 @@ final class Scripts {
     "SELECT DATABASE(), CURRENT_USER(), CURRENT_ROLE(), 1 / 7, MONTHNAME('2020-03-01')",
     "SELECT * FROM $own_secret.hidden",
     "SELECT n FROM numbers WHERE n < 3 ORDER BY n",
+    "SELECT n, n / 3, 'x' FROM $own.numbers WHERE n IN (1, 2, 300)",
+    "SELECT n FROM $own.numbers WHERE n > 100 ORDER BY n DESC LIMIT 257",
+    "SELECT n + 'x' FROM $own.numbers WHERE n = 5",
     "SELECT * FROM $own.scratch",
     "SELECT IS_FREE_LOCK('$own_1'), IS_FREE_LOCK('$own_2')",
     "!ping",
   };
 
+  private static final String PREPARED_READ =
+      "SELECT n, n || '1' c FROM numbers WHERE n < ? ORDER BY n";
+
   private static final String[] PREPARABLE = {
     "SELECT ? + 1, COLLATION('x'), 'a' || 'b'",
     "SELECT n, DATABASE() d FROM numbers WHERE n < ? ORDER BY n LIMIT 2",
+    PREPARED_READ,
     "SELECT @by_function := ? + 1 b",
     "INSERT INTO $own.$table (v) VALUES (?)",
   };
@@ -113,12 +120,14 @@ final class Scripts {
   private final Random random;
   private final String table;
   private final boolean mariaDb;
+  private final boolean mostlyReads;
   private final Set<String> prepared = new TreeSet<>();
 
   Scripts(Random random, int session, boolean mariaDb) {
     this.random = random;
     this.table = "t" + session;
     this.mariaDb = mariaDb;
+    this.mostlyReads = session % 8 >= 5;
   }
 
   /** Makes what the scripts use, for an account that may do all but read the secret schema. */
@@ -162,9 +171,29 @@ final class Scripts {
   }
 
   Episode next(boolean mayPin) {
+    if (mostlyReads) {
+      return new Episode(false, reading());
+    }
     boolean pins = mayPin && random.nextInt(12) == 0;
     List<String> steps = pins ? pinning() : random.nextBoolean() ? question() : change();
     return new Episode(pins, steps.stream().map(step -> step.replace("$table", table)).toList());
+  }
+
+  /** The steps of a session that lanes can serve, since it seldom has a user variable. */
+  private List<String> reading() {
+    return switch (random.nextInt(30)) {
+      case 0 -> reset();
+      case 1 -> List.of(pick(SETTINGS));
+      case 2 -> List.of("DROP TABLE IF EXISTS $own.absent");
+      case 3, 4, 5, 6 -> question();
+      case 7, 8, 9, 10, 11, 12 ->
+          List.of(prepared.add("r") ? "!prepare r " + PREPARED_READ : "!execute r");
+      default ->
+          List.of(
+              "SELECT n, n / 7 FROM numbers WHERE n < "
+                  + pick(0, 1, 2, 3, 256, 257)
+                  + pick("", " ORDER BY n DESC", " ORDER BY -n LIMIT 2", " LIMIT 0"));
+    };
   }
 
   private List<String> question() {
@@ -255,13 +284,18 @@ final class Scripts {
   /** After a reset, MySQL forgets the login's collation, and FOUND_ROWS() is undefined. */
   private List<String> reset() {
     prepared.clear();
-    // A reset after nothing but a SELECT of literals does not reach the engine.
+    // A reset after nothing but literals and plain reads does not reach the engine.
     return mariaDb && random.nextBoolean()
         ? List.of(
             "!reset",
-            pick("SELECT 1, 'a'", "SELECT 1e999", "SELECT @a := 1"),
+            pick(
+                "SELECT 1, 'a'",
+                "SELECT 1e999",
+                "SELECT @a := 1",
+                "SELECT * FROM $own.counting",
+                "SELECT n FROM $own.numbers WHERE n = 1"),
             "!reset",
-            pick("SELECT ROW_COUNT(), @a", "SHOW ERRORS"),
+            pick("SELECT ROW_COUNT(), @a, @by_view", "SHOW ERRORS"),
             "SELECT 1")
         : List.of("!reset", "SET NAMES utf8mb4", "SELECT 1 FROM $own.numbers LIMIT 1");
   }

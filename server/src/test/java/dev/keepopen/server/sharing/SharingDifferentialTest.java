@@ -67,7 +67,11 @@ class SharingDifferentialTest {
       play(actors, random);
 
       long handOvers = Engines.operations(server).figures().handOvers();
-      System.out.printf("%s: %d statements, %d hand-overs%n", kind, STATEMENTS, handOvers);
+      long laneReads = Engines.laneReads(server);
+      System.out.printf(
+          "%s: %d statements, %d hand-overs, %d reads on lanes%n",
+          kind, STATEMENTS, handOvers, laneReads);
+      assertThat(laneReads).isGreaterThan(0);
       assertThat(handOvers).isGreaterThan(STATEMENTS / 5);
     } finally {
       actors.forEach(actor -> actor.direct.close());

@@ -1,6 +1,5 @@
 package dev.keepopen.session.accounts;
 
-import static java.util.Objects.requireNonNull;
 
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Client;
@@ -8,7 +7,6 @@ import dev.keepopen.session.Login;
 import dev.keepopen.session.Proof;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
-import dev.keepopen.session.TextRow;
 import dev.keepopen.session.engine.Credential;
 import dev.keepopen.session.engine.EngineInfo;
 import dev.keepopen.session.engine.Scrambles;
@@ -34,7 +32,7 @@ public final class Authenticator {
   /** A password that the engine accepted while the account had this authentication string. */
   private record Accepted(Bytes authenticationString, Bytes password) {}
 
-  private final ServiceQueries service;
+  private final AccountRows accounts;
   private final EngineInfo engine;
   private final @Nullable String privateUser;
   private final Map<String, Accepted> fastCache = new ConcurrentHashMap<>();
@@ -44,30 +42,21 @@ public final class Authenticator {
    * @param privateUser a user that no client may log in as
    */
   public Authenticator(ServiceQueries service, EngineInfo engine, @Nullable String privateUser) {
-    this.service = service;
+    this.accounts = new AccountRows(service, engine);
     this.engine = engine;
     this.privateUser = privateUser;
   }
 
   /** Completes on the client's loop; fails with a SqlException or a ProofNeededException. */
   public CompletableFuture<Identity> authenticate(Client client, Login login) {
-    Bytes sql =
-        engine
-            .standardSyntax()
-            .builder()
-            .sql(engine.dialect().accountsQuery())
-            .sql(" AND User IN ('', ")
-            .hex(Bytes.utf8(login.user()))
-            .sql(")")
-            .build();
-    return service
-        .query(sql)
+    return accounts
+        .of(login.user())
         .handleAsync(
             (rows, failure) -> {
               if (failure != null) {
                 throw new CompletionException(ErrorCode.unwrap(failure));
               }
-              return check(client, login, rows.stream().map(Authenticator::account).toList());
+              return check(client, login, rows);
             },
             client.eventLoop());
   }
@@ -183,14 +172,5 @@ public final class Authenticator {
 
   static SqlError denial(String user, ClientHost host, boolean usedPassword) {
     return ErrorCode.ACCESS_DENIED.error(user, host.name(), usedPassword ? "YES" : "NO");
-  }
-
-  private static Account account(TextRow row) {
-    return new Account(
-        requireNonNull(row.string(0)),
-        requireNonNull(row.string(1)),
-        requireNonNull(row.string(2)),
-        requireNonNull(row.bytes(3)),
-        requireNonNull(row.string(4)));
   }
 }

@@ -75,7 +75,7 @@ public final class Borrowing {
           if (failure != null) {
             failOver(node, failure);
           } else if (result.isDone()) {
-            pool.giveBack(link, request.loop(), null);
+            pool.giveBack(link, request.loop(), null, false);
           } else {
             count(false);
             result.complete(new Loan(link, node, pool));

@@ -1,5 +1,7 @@
 package dev.keepopen.session.cluster;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.keepopen.session.Command;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
@@ -106,10 +108,19 @@ public final class LinkPool {
     }
   }
 
-  /** Drops the link's state and keeps it for others. Call it on the loop, where it completes. */
+  /**
+   * Drops the link's state and keeps it for others. Call it on the loop, where it completes.
+   *
+   * @param harmless it has no lock, transaction or role, so the next borrower's login is soon
+   *     enough
+   */
   public CompletableFuture<Void> giveBack(
-      EngineLink link, EventLoop loop, @Nullable LinkHolder holder) {
+      EngineLink link, EventLoop loop, @Nullable LinkHolder holder, boolean harmless) {
     link.onLoss(null);
+    if (harmless) {
+      settle(new Idle(link, loop, System.nanoTime()), true, holder);
+      return completedFuture(null);
+    }
     Batch batch = new Batch(link, loop);
     // A role outlives both a reset and a change of user, and would lend the next one its rights.
     CompletableFuture<Void> clean =
@@ -118,17 +129,16 @@ public final class LinkPool {
         .send()
         .handle(
             (answered, stalled) -> {
-              settle(new Idle(link, loop, System.nanoTime()), clean, holder);
+              settle(
+                  new Idle(link, loop, System.nanoTime()),
+                  !clean.isCompletedExceptionally(),
+                  holder);
               return null;
             });
   }
 
-  private synchronized void settle(
-      Idle link, CompletableFuture<Void> clean, @Nullable LinkHolder holder) {
-    if (refusal == null
-        && !clean.isCompletedExceptionally()
-        && links.contains(link.link)
-        && !retired.contains(link.link)) {
+  private synchronized void settle(Idle link, boolean clean, @Nullable LinkHolder holder) {
+    if (refusal == null && clean && links.contains(link.link) && !retired.contains(link.link)) {
       idle.addFirst(link);
     } else {
       link.link.close();

@@ -18,6 +18,7 @@ import dev.keepopen.session.operations.SessionReport;
 import dev.keepopen.session.statements.SessionSnapshot;
 import io.netty.util.concurrent.Future;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.EnumMap;
 import java.util.HashSet;
 import java.util.List;
@@ -101,7 +102,7 @@ final class ServerOperations implements Operations {
 
   @Override
   public Figures figures() {
-    List<ServerSession> all = manager.all();
+    Collection<ServerSession> all = manager.unordered();
     Map<Pin, Integer> pinned = new EnumMap<>(Pin.class);
     all.forEach(session -> session.pins().forEach(pin -> pinned.merge(pin, 1, Integer::sum)));
     Observers observers = manager.observers();

@@ -185,7 +185,7 @@ public final class ServerSession implements Session {
   void attach(Lease lease) {
     StatementContext context =
         new StatementContext(id, client.eventLoop(), lease, this::statusVariables, manager);
-    Tenure tenure = new Tenure(lease, manager.cluster(), manager.lanes(), new Occupant());
+    Tenure tenure = new Tenure(lease, manager.sharing(), new Occupant());
     loggedIn = LoggedIn.of(context, tenure, manager.scanner());
     manager.observers().report(id, SessionEvent.Kind.LOGGED_IN, user());
     if (ended) {

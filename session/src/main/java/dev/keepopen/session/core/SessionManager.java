@@ -14,7 +14,7 @@ import dev.keepopen.session.cluster.Cluster;
 import dev.keepopen.session.engine.EngineInfo;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.Operations;
-import dev.keepopen.session.sharing.Lanes;
+import dev.keepopen.session.sharing.Sharing;
 import dev.keepopen.session.statements.QueryScanner;
 import dev.keepopen.session.statements.ServerControl;
 import dev.keepopen.session.statements.SessionSnapshot;
@@ -24,6 +24,7 @@ import dev.keepopen.session.variables.StatusSource;
 import dev.keepopen.session.variables.TrackedNames;
 import dev.keepopen.session.variables.Variable;
 import io.netty.channel.EventLoopGroup;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -44,7 +45,7 @@ public final class SessionManager implements SessionEngine, ServerControl {
   private final Cluster cluster;
   private final Authenticator authenticator;
   private final Logins logins;
-  private final Lanes lanes;
+  private final Sharing sharing;
   private final QueryScanner scanner;
   private final Observers observers = new Observers();
   private final Map<Integer, ServerSession> sessions = new ConcurrentHashMap<>();
@@ -60,7 +61,7 @@ public final class SessionManager implements SessionEngine, ServerControl {
     String privateUser = settings.embedded() ? settings.nodes().get(0).service().user() : null;
     authenticator = new Authenticator(cluster, engine, privateUser);
     logins = new Logins(settings, cluster, authenticator);
-    lanes = new Lanes(cluster);
+    sharing = new Sharing(cluster);
     scanner = new QueryScanner(settings.globals(), engine.dialect());
   }
 
@@ -199,7 +200,7 @@ public final class SessionManager implements SessionEngine, ServerControl {
   public Map<String, String> globalStatus() {
     Map<String, String> status = new HashMap<>();
     status.put("Threads_connected", Integer.toString(sessions.size()));
-    status.put("Keepopen_lane_reads", Long.toString(lanes.reads()));
+    status.put("Keepopen_lane_reads", Long.toString(sharing.laneReads()));
     statusSources.forEach(source -> status.putAll(source.values()));
     return status;
   }
@@ -218,8 +219,8 @@ public final class SessionManager implements SessionEngine, ServerControl {
     return logins;
   }
 
-  Lanes lanes() {
-    return lanes;
+  Sharing sharing() {
+    return sharing;
   }
 
   QueryScanner scanner() {
@@ -232,6 +233,11 @@ public final class SessionManager implements SessionEngine, ServerControl {
 
   Observers observers() {
     return observers;
+  }
+
+  /** A live view, in no order. */
+  Collection<ServerSession> unordered() {
+    return sessions.values();
   }
 
   /** By ascending id. */

@@ -122,7 +122,7 @@ final class Lane implements LinkHolder {
     if (ready && unanswered == 0 && lease.loan() != null) {
       watchdog.stop();
       Loan loan = lease.release();
-      loan.pool().giveBack(loan.link(), loop, this);
+      loan.pool().giveBack(loan.link(), loop, this, false);
     }
   }
 

@@ -17,7 +17,7 @@ import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
 /** A server's lanes. Safe to use from any thread, but each lane belongs to one loop. */
-public final class Lanes {
+final class Lanes {
   /** All that a plain read's answer can depend on. */
   private record Key(
       Node node,
@@ -36,12 +36,12 @@ public final class Lanes {
   private final AtomicInteger count = new AtomicInteger();
   private final LongAdder reads = new LongAdder();
 
-  public Lanes(Cluster cluster) {
+  Lanes(Cluster cluster) {
     this.cluster = cluster;
   }
 
   /** How many reads they have answered. */
-  public long reads() {
+  long reads() {
     return reads.sum();
   }
 

@@ -72,7 +72,7 @@ final class Restore {
   private static CompletableFuture<Result> setRole(
       @Nullable String role, Lease lease, Batch batch) {
     CompletableFuture<Result> none = batch.add("SET ROLE NONE");
-    if (role != null && !role.equals("NONE")) {
+    if (role != null && Lease.isRole(role)) {
       batch.add(lease.engine().dialect().setRole(role));
     }
     return none;

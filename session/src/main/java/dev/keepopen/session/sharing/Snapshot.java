@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.ImmutableSortedMap;
 import dev.keepopen.session.engine.VariableValues;
+import dev.keepopen.session.state.Lease;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +29,10 @@ record Snapshot(
     @Nullable String frozenTime,
     long waitTimeoutSeconds,
     Aftermath aftermath) {
+
+  boolean hasRole() {
+    return Lease.isRole(role);
+  }
 
   /** Whether a plain read would neither see nor use up anything but the settings. */
   boolean suitsLane() {

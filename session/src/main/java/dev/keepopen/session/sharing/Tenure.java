@@ -21,7 +21,6 @@ import dev.keepopen.session.operations.Pin;
 import dev.keepopen.session.operations.SessionEvent;
 import dev.keepopen.session.state.Lease;
 import io.netty.channel.EventLoop;
-import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -42,40 +41,33 @@ public final class Tenure implements LinkHolder {
   /** A pause that ends a turn early. */
   private static final long PAUSE = MILLISECONDS.toNanos(1);
 
-  /** The least time between two captures that find the session pinned. */
-  private static final long BACK_OFF = MILLISECONDS.toNanos(50);
-
-  /** With several nodes, a session that is idle this long is captured, to outlive its node. */
-  private static final long CHECKPOINT = MILLISECONDS.toNanos(200);
-
   private final Lease lease;
   private final Cluster cluster;
+  private final Checkpoints checkpoints;
+  private final Findings findings;
   private final Tenant tenant;
   private final EventLoop loop;
   private final Alarm alarm;
   private final Passenger passenger;
-  private @Nullable Snapshot snapshot; // Null once a command may have outdated it.
-  private Map<String, String> settable = Map.of();
   private Node lastNode;
   private @Nullable Resumption resumption;
   private @Nullable CompletableFuture<Void> work; // A capture or a restore; it never fails.
 
-  private boolean examined; // Nothing has run since the last capture.
   private boolean linkLost;
   private boolean ended;
   private long heldSince;
-  private long captureAllowedAt = System.nanoTime();
 
   // Pools and reports read these from other threads.
   private volatile boolean mayYield;
   private volatile long idleSince = System.nanoTime();
-  private volatile Set<Pin> pins = Set.of();
 
   /** The lease has the link on which it logged in. */
-  public Tenure(Lease lease, Cluster cluster, Lanes lanes, Tenant tenant) {
-    this.passenger = new Passenger(lanes);
+  public Tenure(Lease lease, Sharing sharing, Tenant tenant) {
     this.lease = lease;
-    this.cluster = cluster;
+    this.cluster = sharing.cluster;
+    this.checkpoints = sharing.checkpoints;
+    this.passenger = new Passenger(sharing.lanes);
+    this.findings = new Findings(lease);
     this.tenant = tenant;
     this.loop = lease.loop();
     this.alarm = new Alarm(loop);
@@ -96,7 +88,7 @@ public final class Tenure implements LinkHolder {
 
   @Override
   public Set<Pin> pins() {
-    return pins;
+    return findings.pins();
   }
 
   @Override
@@ -122,7 +114,7 @@ public final class Tenure implements LinkHolder {
       return false;
     }
     if (loan.isFromReserve()
-        && pins.isEmpty()
+        && !findings.isPinned()
         && Demand.needsLink(command)
         && !Demand.isBrief(command, lease.state().syntax())) {
       capture(true);
@@ -130,8 +122,7 @@ public final class Tenure implements LinkHolder {
     }
     mayYield = false;
     if (!(command instanceof Command.Ping)) {
-      snapshot = null;
-      examined = false;
+      findings.commandStarts();
     }
     return true;
   }
@@ -144,14 +135,12 @@ public final class Tenure implements LinkHolder {
     if (loan == null || work != null || ended) {
       return;
     }
-    if (!examined) {
-      pins = lease.knownPins();
-    }
-    if (!pins.isEmpty()) {
+    findings.commandEnded();
+    if (findings.isPinned()) {
       return;
     }
-    if (now - captureAllowedAt < 0) {
-      alarm.set(this::offer, captureAllowedAt - now);
+    if (findings.backOffLeft(now) > 0) {
+      alarm.set(this::offer, findings.backOffLeft(now));
     } else if (!loan.pool().isWanted() || tenant.isBusy()) {
       offer();
     } else if (now - heldSince >= TURN && loan.pool().volunteer(this)) {
@@ -171,7 +160,7 @@ public final class Tenure implements LinkHolder {
 
   /** Brings {@link #pins} up to date, if the session is idle. */
   public CompletableFuture<Void> examine() {
-    if (isCapturable() && !examined) {
+    if (isCapturable() && !findings.areCurrent()) {
       capture(false);
     }
     return work == null || resumption != null ? completedFuture(null) : work.copy();
@@ -191,10 +180,10 @@ public final class Tenure implements LinkHolder {
   }
 
   private CompletableFuture<Void> giveUp(boolean reusable) {
-    Loan loan = lease.release();
-    passenger.parked(idleSince);
+    boolean harmless = lease.isPristine();
+    Loan loan = release();
     if (reusable) {
-      return loan.pool().giveBack(loan.link(), loop, this);
+      return loan.pool().giveBack(loan.link(), loop, this, harmless);
     }
     loan.link().close();
     loan.pool().dismiss(this);
@@ -212,8 +201,13 @@ public final class Tenure implements LinkHolder {
             });
   }
 
+  private Loan release() {
+    passenger.parked(idleSince);
+    return lease.release();
+  }
+
   private boolean isCapturable() {
-    return lease.loan() != null && work == null && pins.isEmpty() && !tenant.isBusy();
+    return lease.loan() != null && work == null && !findings.isPinned() && !tenant.isBusy();
   }
 
   private void offer() {
@@ -225,17 +219,21 @@ public final class Tenure implements LinkHolder {
     if (loan.pool().isWanted()) {
       loan.pool().offer();
     }
-    if (snapshot == null && !alarm.isSet() && cluster.hasSeveralNodes()) {
-      alarm.set(this::checkpoint, CHECKPOINT);
+    if (!findings.areCurrent() && !alarm.isSet() && checkpoints.areFor(lease)) {
+      alarm.set(this::checkpoint, Checkpoints.DELAY);
     }
   }
 
   private void checkpoint() {
-    long left = CHECKPOINT - (System.nanoTime() - idleSince);
+    long left = Checkpoints.DELAY - (System.nanoTime() - idleSince);
     if (left > 0) {
       alarm.set(this::checkpoint, left);
-    } else if (isCapturable() && !examined) {
-      capture(false);
+    } else if (isCapturable() && !findings.areCurrent() && checkpoints.areFor(lease)) {
+      if (checkpoints.takeTurn()) {
+        capture(false);
+      } else {
+        alarm.set(this::checkpoint, Checkpoints.RETRY);
+      }
     }
     offer();
   }
@@ -259,9 +257,9 @@ public final class Tenure implements LinkHolder {
 
   private void capture(boolean thenYield) {
     mayYield = false;
-    Capture capture = snapshot == null ? new Capture(lease, settable) : null;
+    Capture capture = findings.newCapture();
     CompletableFuture<Snapshot> captured =
-        capture == null ? completedFuture(snapshot) : capture.run();
+        capture == null ? completedFuture(findings.snapshot()) : capture.run();
     begin(
         () ->
             captured
@@ -277,9 +275,7 @@ public final class Tenure implements LinkHolder {
   }
 
   private boolean keep(Snapshot taken) {
-    snapshot = taken;
-    settable = taken.variables();
-    examined = true;
+    findings.captured(taken);
     return true;
   }
 
@@ -287,24 +283,19 @@ public final class Tenure implements LinkHolder {
     if (ended) {
       return false;
     }
-    examined = true;
-    captureAllowedAt = System.nanoTime() + BACK_OFF;
     if (ErrorCode.unwrap(failure) instanceof PinnedException pinned) {
-      pins = pinned.pins();
+      findings.pinnedBy(pinned.pins());
     } else {
       LOG.debug("Could not capture a session's state: {}", ErrorCode.describe(failure));
-      pins = Set.of(Pin.UNKNOWN);
+      findings.pinnedBy(Set.of(Pin.UNKNOWN));
       alarm.set(this::forgetDoubt, SECONDS.toNanos(1));
     }
-    tenant.report(SessionEvent.Kind.PINNED, pins.stream().map(Pin::label).collect(joining(",")));
+    tenant.report(SessionEvent.Kind.PINNED, pins().stream().map(Pin::label).collect(joining(",")));
     return false;
   }
 
   private void forgetDoubt() {
-    if (examined && snapshot == null) {
-      examined = false;
-      pins = lease.knownPins();
-    }
+    findings.forgetDoubt();
     offer();
   }
 
@@ -318,7 +309,9 @@ public final class Tenure implements LinkHolder {
   }
 
   private CompletableFuture<Void> park() {
-    giveUp(true);
+    Loan loan = release();
+    // The capture has found nothing that could be in another session's way.
+    loan.pool().giveBack(loan.link(), loop, this, !requireNonNull(findings.snapshot()).hasRole());
     tenant.report(SessionEvent.Kind.PARKED, "");
     watchIdleTime();
     return completedFuture(null);
@@ -326,6 +319,7 @@ public final class Tenure implements LinkHolder {
 
   /** The engine cannot end a session for being idle while it has no link. */
   private void watchIdleTime() {
+    Snapshot snapshot = findings.snapshot();
     if (lease.loan() == null
         && snapshot != null
         && !lease.profile().capabilities().contains(Capability.OWN_IDLE_TIMEOUT)) {
@@ -340,7 +334,7 @@ public final class Tenure implements LinkHolder {
   }
 
   private boolean readOnLane(Command command) {
-    Snapshot parked = requireNonNull(snapshot);
+    Snapshot parked = requireNonNull(findings.snapshot());
     LaneRead read = passenger.mayRead(parked) ? tenant.asLaneRead(command) : null;
     return read != null
         && passenger.read(read, lease, parked, lastNode, outcome -> afterLane(read, outcome));
@@ -349,7 +343,7 @@ public final class Tenure implements LinkHolder {
   private void afterLane(LaneRead read, LaneRead.Outcome outcome) {
     switch (outcome) {
       case ANSWERED -> {
-        snapshot = requireNonNull(snapshot).afterRead(read.rowCount());
+        findings.readOnLane(read.rowCount());
         tenant.answerWaiting(read);
       }
       case REFUSED -> {
@@ -363,7 +357,8 @@ public final class Tenure implements LinkHolder {
 
   private void acquire(boolean brief) {
     alarm.cancel();
-    Resumption next = new Resumption(lease, cluster, requireNonNull(snapshot), brief, new Keeper());
+    Resumption next =
+        new Resumption(lease, cluster, requireNonNull(findings.snapshot()), brief, new Keeper());
     resumption = next;
     begin(() -> next.run(lastNode).handle(this::resumed));
   }
@@ -399,12 +394,13 @@ public final class Tenure implements LinkHolder {
     mayYield = false;
     if (tenant.isBusy()) {
       tenant.lost(reason);
-    } else if (snapshot != null) {
+    } else if (findings.snapshot() != null) {
       giveUp(false);
       tenant.report(SessionEvent.Kind.FAILED_OVER, lastNode.name());
       watchIdleTime();
-    } else if (!pins.isEmpty()) {
-      String held = pins.stream().map(pin -> pin.label().replace('_', ' ')).collect(joining(", "));
+    } else if (findings.isPinned()) {
+      String held =
+          pins().stream().map(pin -> pin.label().replace('_', ' ')).collect(joining(", "));
       tenant.lost(ErrorCode.STATE_LOST.error("it was pinned by " + held + ". " + reason.message()));
     } else if (work != null) {
       tenant.lost(reason);

@@ -29,6 +29,7 @@ public final class Diagnostics {
   private boolean rowCountDisturbed;
   private boolean answeringHere;
   private boolean raised;
+  private boolean lastRaised;
   private long largeFoundRows;
   private @Nullable Conditions conditions;
   private String lastErrorState = "HY000";
@@ -50,6 +51,7 @@ public final class Diagnostics {
     rowCount = affectedRows;
     rowCountDisturbed = answeringHere;
     answeringHere = false;
+    lastRaised = false;
     counted(affectedRows);
   }
 
@@ -69,6 +71,12 @@ public final class Diagnostics {
   public void warned() {
     conditions = null;
     raised = true;
+    lastRaised = true;
+  }
+
+  /** Whether the last command ended with a warning or an error. */
+  public boolean lastRaised() {
+    return lastRaised;
   }
 
   /** Whether there has been any warning or error. */

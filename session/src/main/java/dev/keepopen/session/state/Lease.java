@@ -52,7 +52,8 @@ public final class Lease {
   private static final Logger LOG = LoggerFactory.getLogger(Lease.class);
   private static final ImmutableSet<Pin> IN_TRANSACTION = Sets.immutableEnumSet(Pin.TRANSACTION);
   private static final Command DESCRIBE_SESSION =
-      new Command.Query("SELECT CURRENT_USER(), @@sql_mode, @@max_allowed_packet LIMIT 1");
+      new Command.Query(
+          "SELECT CURRENT_USER(), @@sql_mode, @@max_allowed_packet, CURRENT_ROLE() LIMIT 1");
 
   private final EventLoop loop;
   private final SessionProfile profile;
@@ -66,6 +67,7 @@ public final class Lease {
   private boolean untouched; // The link is as the last login or reset left it.
   private boolean wasReset; // So it is probably a pool's, and will be again.
   private boolean readsViews;
+  private boolean startedWithRole;
 
   // Process lists read these from other threads.
   private volatile @Nullable Loan loan;
@@ -127,6 +129,16 @@ public final class Lease {
 
   public boolean allowsMultiStatements() {
     return multiStatements;
+  }
+
+  /** Whether the link holds nothing but a login without a role. */
+  public boolean isPristine() {
+    return untouched && !startedWithRole;
+  }
+
+  /** Whether a value of CURRENT_ROLE() names one. */
+  public static boolean isRole(@Nullable String currentRole) {
+    return currentRole != null && !currentRole.equals("NONE");
   }
 
   /** Whether the engine is working on something for this session. */
@@ -324,6 +336,7 @@ public final class Lease {
     Collations collations = engine.collations();
     checkAccount(collations.text(row, 0));
     state.variableChanged("sql_mode", collations.text(row, 1).intern());
+    startedWithRole = !row.isNull(3) && isRole(collations.text(row, 3));
     state.setMaxAllowedPacket(Long.parseLong(collations.text(row, 2)));
   }
 

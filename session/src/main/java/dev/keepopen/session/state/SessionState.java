@@ -36,6 +36,7 @@ public final class SessionState {
   private long maxAllowedPacket = 1 << 20;
   private boolean linkTrackersChanged;
   private boolean globalsChanged;
+  private boolean watchesItself;
 
   // Process lists read it from other threads.
   private volatile ParseContext context;
@@ -137,6 +138,7 @@ public final class SessionState {
     switch (name) {
       case "sql_mode" -> syntax = syntax.withSqlMode(value);
       case "character_set_client" -> syntax = syntax.withCharacterSet(CharacterSet.named(value));
+      case "profiling", "optimizer_trace" -> watchItself();
       default -> {
         for (Variable<?> setting : TRACKER_SETTINGS) {
           if (setting.name().equals(name)) {
@@ -160,6 +162,15 @@ public final class SessionState {
   public void schemaLost() {
     context = context.withSchema("");
     trackers.record(StateChange.of(StateChange.Type.SCHEMA, ""));
+  }
+
+  /** From now on the client may look at its counters, profiles or traces. */
+  public void watchItself() {
+    watchesItself = true;
+  }
+
+  public boolean watchesItself() {
+    return watchesItself;
   }
 
   /** A statement may have set global variables. */

@@ -65,6 +65,9 @@ public final class QueryRunner {
   }
 
   private void runStatement(Tokens tokens, ResultSink sink) {
+    if (Statements.concernsStatus(tokens)) {
+      context.state().watchItself();
+    }
     OwnStatement own = OwnStatement.parse(tokens, context.server().globals());
     context.then(
         new Substitutions(context, tokens).withCurrentValues(),

@@ -63,6 +63,16 @@ final class Statements {
         && IntStream.range(1, tokens.size()).anyMatch(i -> tokens.is(i, "PRIVILEGES"));
   }
 
+  /** Whether it reads or clears the session's status counters. */
+  static boolean concernsStatus(Tokens tokens) {
+    boolean command = tokens.is(0, "SHOW") || tokens.is(0, "FLUSH");
+    return IntStream.range(1, tokens.size())
+        .anyMatch(
+            i ->
+                tokens.is(i, "SESSION_STATUS")
+                    || (command && i < 4 && tokens.is(i, "STATUS") && !tokens.is(i - 1, "GLOBAL")));
+  }
+
   private static boolean isDefinition(Tokens tokens) {
     return tokens.is(0, "CREATE") || tokens.is(0, "ALTER");
   }

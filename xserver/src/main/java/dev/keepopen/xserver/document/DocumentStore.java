@@ -53,9 +53,9 @@ public final class DocumentStore {
       return completedFuture(false);
     }
     return run.get(0) instanceof Lookup
-        ? LookupBatch.run(Lists.transform(run, Lookup.class::cast), layouts, request, replies)
+        ? LookupBatch.run(Lists.transform(run, each -> (Lookup) each), layouts, request, replies)
         : AdditionBatch.run(
-            Lists.transform(run, Addition.class::cast), triggers, this::newId, request, replies);
+            Lists.transform(run, each -> (Addition) each), triggers, this::newId, request, replies);
   }
 
   /**
