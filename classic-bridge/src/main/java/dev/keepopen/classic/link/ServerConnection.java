@@ -67,6 +67,7 @@ public final class ServerConnection extends ChannelInboundHandlerAdapter impleme
   private Capabilities capabilities = new Capabilities(0);
   private Completion lastOk = Completion.of(new ServerStatus(ServerStatus.AUTOCOMMIT));
   private boolean multiStatements;
+  private boolean silent;
   private @Nullable Upload upload;
   private @Nullable Consumer<SqlError> lossListener;
   private @Nullable String lossReason;
@@ -208,7 +209,24 @@ public final class ServerConnection extends ChannelInboundHandlerAdapter impleme
   }
 
   @Override
+  public CompletableFuture<Boolean> stayedSilent() {
+    return CompletableFuture.supplyAsync(
+        () -> {
+          boolean before = silent;
+          // A link that has changed loops since the call was idle just now.
+          silent =
+              channel.eventLoop().inEventLoop()
+                  && !exchanges.isEmpty()
+                  && channel.config().isAutoRead()
+                  && channel.isWritable();
+          return before && silent;
+        },
+        channel.eventLoop());
+  }
+
+  @Override
   public void channelRead(ChannelHandlerContext context, Object message) {
+    silent = false;
     in.feed((ByteBuf) message);
     ByteBuf packet;
     while (lossReason == null

@@ -15,6 +15,8 @@ import dev.keepopen.session.core.SessionManager;
 import dev.keepopen.session.operations.Operations;
 import dev.keepopen.testing.Await;
 import java.io.IOException;
+import java.sql.Connection;
+import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
@@ -158,6 +160,29 @@ final class FailingEngineTest {
     relay.recover();
     assertServes(Protocol.CLASSIC);
     assertServes(Protocol.X);
+  }
+
+  @Test
+  void answerThatTheNetworkLostIsAnErrorButASlowOneIsWaitedFor() throws Exception {
+    try (Caller slow = connect(Protocol.X);
+        Caller unlucky = connect(Protocol.CLASSIC);
+        Connection holder = DriverManager.getConnection(mysql().jdbcUrl(""))) {
+      holder.createStatement().execute("DO GET_LOCK('" + schema + "', 0)");
+      Future<List<String>> waiting =
+          Background.start(() -> slow.run("SELECT CONCAT(GET_LOCK('" + schema + "', 600))"));
+      Await.until(
+          "the slow statement",
+          () -> Jdbc.rows(mysql().jdbcUrl(""), "SHOW PROCESSLIST").toString().contains("600))"));
+      relay.loseReplyAt("#lost#");
+
+      assertThat(
+              assertThrows(SQLException.class, () -> unlucky.run("SELECT '#lost#'")).getMessage())
+          .contains("the network has lost a request or its answer");
+
+      holder.createStatement().execute("DO RELEASE_ALL_LOCKS()");
+      assertThat(waiting.get()).containsExactly("1");
+    }
+    assertServes(Protocol.CLASSIC);
   }
 
   private Caller connect(Protocol protocol) throws SQLException {

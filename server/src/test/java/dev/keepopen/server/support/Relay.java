@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import java.io.Closeable;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -24,7 +25,7 @@ public final class Relay implements AutoCloseable {
   private volatile ServerSocket listener;
   private volatile CompletableFuture<Void> flowing = completedFuture(null);
 
-  private record Cut(boolean inReply, String marker) {}
+  private record Cut(boolean inReply, String marker, boolean silent) {}
 
   public Relay(int target) throws IOException {
     this.target = target;
@@ -61,12 +62,17 @@ public final class Relay implements AutoCloseable {
 
   /** Closes the next connection whose target sends this text, having passed on what came before. */
   public void cutReplyAt(String marker) {
-    cut.set(new Cut(true, marker));
+    cut.set(new Cut(true, marker, false));
   }
 
   /** The same for text on its way to the target. */
   public void cutRequestAt(String marker) {
-    cut.set(new Cut(false, marker));
+    cut.set(new Cut(false, marker, false));
+  }
+
+  /** As {@link #cutReplyAt}, but the connection stays open and carries no more replies. */
+  public void loseReplyAt(String marker) {
+    cut.set(new Cut(true, marker, true));
   }
 
   @Override
@@ -113,6 +119,9 @@ public final class Relay implements AutoCloseable {
                 : new String(buffer, 0, length, ISO_8859_1).indexOf(wanted.marker());
         if (at >= 0 && cut.compareAndSet(wanted, null)) {
           to.getOutputStream().write(buffer, 0, at);
+          if (wanted.silent()) {
+            from.getInputStream().transferTo(OutputStream.nullOutputStream());
+          }
           return;
         }
         to.getOutputStream().write(buffer, 0, length);

@@ -1,9 +1,13 @@
 package dev.keepopen.session.accounts;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.base.Splitter;
+import dev.keepopen.session.engine.ServiceQueries;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -22,6 +26,14 @@ public final class Privileges {
         Splitter.on(',').trimResults().split(grant.group(1)).forEach(granted::add);
       }
     }
+  }
+
+  /** Whether the service account has the privilege now. */
+  public static CompletableFuture<Boolean> serviceHas(String privilege, ServiceQueries service) {
+    return service
+        .query("SHOW GRANTS")
+        .thenApply(rows -> rows.stream().map(row -> requireNonNull(row.string(0))).toList())
+        .thenApply(grants -> new Privileges(grants).hasAny(List.of(privilege)));
   }
 
   public boolean hasAny(List<String> privileges) {

@@ -177,11 +177,12 @@ public final class LinkPool {
 
   /** Closes every link, lent or not. */
   void sever() {
-    List<EngineLink> all;
-    synchronized (this) {
-      all = List.copyOf(links);
-    }
-    all.forEach(link -> link.sever("it has stopped answering"));
+    links().forEach(link -> link.sever("it has stopped answering"));
+  }
+
+  /** All of them, lent or not. */
+  synchronized List<EngineLink> links() {
+    return List.copyOf(links);
   }
 
   int capacity() {

@@ -18,6 +18,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -45,6 +46,7 @@ public final class Node {
   private final ServiceLink reader;
   private final ServiceLink killer; // Its own link, so that no blocked read delays a KILL.
   private final Monitor monitor;
+  private final SilentLinks silentLinks;
   private final LinkPool pool;
   private final LinkPool reserve;
   private final AtomicBoolean checking = new AtomicBoolean();
@@ -58,6 +60,7 @@ public final class Node {
     name = address.name();
     reader = serviceLink(address, loops);
     killer = serviceLink(address, loops);
+    silentLinks = new SilentLinks(killer);
     monitor = new Monitor(name, serviceLink(address, loops), oneOfSeveral);
     pool = new LinkPool(address.connector(), capacity);
     reserve = new LinkPool(address.connector(), RESERVE_LINKS);
@@ -139,6 +142,8 @@ public final class Node {
   CompletableFuture<Void> tend() {
     pool.tidy();
     reserve.tidy();
+    silentLinks.tend(
+        () -> Stream.of(pool, reserve).flatMap(each -> each.links().stream()).toList());
     return checking.compareAndSet(false, true)
         ? check().thenRun(() -> checking.set(false))
         : completedFuture(null);

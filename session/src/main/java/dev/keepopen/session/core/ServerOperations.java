@@ -15,7 +15,6 @@ import dev.keepopen.session.operations.Operations;
 import dev.keepopen.session.operations.Pin;
 import dev.keepopen.session.operations.SessionEvent;
 import dev.keepopen.session.operations.SessionReport;
-import dev.keepopen.session.statements.SessionSnapshot;
 import io.netty.util.concurrent.Future;
 import java.time.Duration;
 import java.util.Collection;
@@ -131,8 +130,8 @@ final class ServerOperations implements Operations {
   @Override
   public CompletableFuture<Void> quiesce(Duration grace) {
     manager.refuseLogins();
-    ServerSession.forEach(manager.all(), ServerSession::endAfterCommand);
-    return poll(() -> manager.all().isEmpty(), System.nanoTime() + grace.toNanos());
+    ServerSession.forEach(manager.unordered(), ServerSession::endAfterCommand);
+    return poll(() -> manager.unordered().isEmpty(), System.nanoTime() + grace.toNanos());
   }
 
   private List<ServerSession> on(String node) {
@@ -140,21 +139,7 @@ final class ServerOperations implements Operations {
   }
 
   private static List<SessionReport> reports(List<ServerSession> sessions) {
-    return sessions.stream().map(ServerOperations::report).toList();
-  }
-
-  private static SessionReport report(ServerSession session) {
-    SessionSnapshot now = session.snapshot();
-    return new SessionReport(
-        now.id(),
-        now.user(),
-        now.host(),
-        now.schema(),
-        now.command(),
-        now.seconds(),
-        now.statement(),
-        session.node(),
-        session.pins());
+    return sessions.stream().map(session -> session.snapshot().report()).toList();
   }
 
   private CompletableFuture<Void> poll(BooleanSupplier finished, long deadline) {

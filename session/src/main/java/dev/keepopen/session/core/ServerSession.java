@@ -16,6 +16,7 @@ import dev.keepopen.session.cluster.Loan;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.Pin;
 import dev.keepopen.session.operations.SessionEvent;
+import dev.keepopen.session.operations.SessionReport;
 import dev.keepopen.session.sharing.LaneRead;
 import dev.keepopen.session.sharing.Tenant;
 import dev.keepopen.session.sharing.Tenure;
@@ -287,15 +288,20 @@ public final class ServerSession implements Session {
     Activity now = activity;
     Loan loan = login == null ? null : login.lease().loan();
     InetSocketAddress address = client.address();
+    SessionReport report =
+        new SessionReport(
+            id,
+            profile == null ? null : profile.identity().user(),
+            ClientHost.of(client).name() + (address == null ? "" : ":" + address.getPort()),
+            schema(),
+            now.command(),
+            now.seconds(),
+            now.statementText(syntax().characterSet()),
+            node(),
+            pins());
     return new SessionSnapshot(
-        id,
+        report,
         client,
-        profile == null ? null : profile.identity().user(),
-        ClientHost.of(client).name() + (address == null ? "" : ":" + address.getPort()),
-        schema(),
-        now.command(),
-        now.seconds(),
-        now.statementText(syntax().characterSet()),
         loan == null ? 0 : loan.link().threadId(),
         profile == null ? Map.of() : profile.attributes());
   }

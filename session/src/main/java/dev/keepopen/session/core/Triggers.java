@@ -1,13 +1,8 @@
 package dev.keepopen.session.core;
 
-import static java.util.Objects.requireNonNull;
-
-import com.google.common.collect.Lists;
-import dev.keepopen.session.TextRow;
 import dev.keepopen.session.accounts.Privileges;
 import dev.keepopen.session.cluster.Cluster;
 import dev.keepopen.session.sql.SqlBuilder;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /** What the service account can tell about a table's triggers. Futures complete on any thread. */
@@ -31,13 +26,8 @@ public final class Triggers {
     return cluster
         .query(sql.build())
         .thenCombine(
-            cluster.query("SHOW GRANTS"),
-            (triggers, grants) -> !triggers.isEmpty() || !seesAll(grants))
+            Privileges.serviceHas("TRIGGER", cluster),
+            (seen, seesAll) -> !seen.isEmpty() || !seesAll)
         .exceptionally(failure -> true);
-  }
-
-  private static boolean seesAll(List<TextRow> grants) {
-    return new Privileges(Lists.transform(grants, row -> requireNonNull(row.string(0))))
-        .hasAny(List.of("TRIGGER"));
   }
 }

@@ -51,6 +51,12 @@ public interface EngineLink {
   /** Closes it, with a reason for the commands that fail. Any thread may call it. */
   void sever(String reason);
 
+  /**
+   * Whether it has been ready for an answer ever since the last call, and no byte has come. Any
+   * thread may ask.
+   */
+  CompletableFuture<Boolean> stayedSilent();
+
   /** Sends one command at once and collects its answer. */
   default CompletableFuture<List<Result>> ask(Command command) {
     ResultCollector collector = new ResultCollector();

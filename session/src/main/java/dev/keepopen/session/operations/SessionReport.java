@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
  * A session as an operator sees it.
  *
  * @param user null until it has logged in
+ * @param host the client's host, with the port if there is one
  * @param schema empty for none
  * @param command what it is doing: Connect, Sleep, Query and so on
  * @param node where its link leads; null while it has none

@@ -42,7 +42,7 @@ record KillStatement(boolean statementOnly, int idStart) implements OwnStatement
     } else if (id == context.sessionId()) {
       sink.error(ErrorCode.INTERRUPTED.error());
       if (!statementOnly) {
-        server.kill(target.id(), false);
+        server.kill(target.report().id(), false);
       }
       sink.done();
     } else {
@@ -54,7 +54,7 @@ record KillStatement(boolean statementOnly, int idStart) implements OwnStatement
           allowed.thenCompose(
               granted ->
                   granted
-                      ? context.here(server.kill(target.id(), statementOnly))
+                      ? context.here(server.kill(target.report().id(), statementOnly))
                       : failedFuture(ErrorCode.KILL_DENIED.exception(id))),
           sink,
           killed -> context.succeed(sink));

@@ -56,13 +56,13 @@ record ShowProcessList(boolean full) implements OwnStatement {
     for (int i = 0; i < columns.size(); i++) {
       String value =
           switch (i) {
-            case 0 -> Integer.toString(session.id());
+            case 0 -> Integer.toString(session.report().id());
             case 1 -> session.shownUser();
-            case 2 -> session.host();
-            case 3 -> Strings.emptyToNull(session.schema());
-            case 4 -> session.command();
-            case 5 -> Long.toString(session.seconds());
-            case 7 -> shown(session.statement());
+            case 2 -> session.report().host();
+            case 3 -> Strings.emptyToNull(session.report().schema());
+            case 4 -> session.report().command();
+            case 5 -> Long.toString(session.report().seconds());
+            case 7 -> shown(session.report().statement());
             // The state, and MariaDB's progress.
             default -> link != null ? collations.text(link, i) : i == 6 ? "" : "0";
           };

@@ -87,7 +87,7 @@ public record StatementContext(
   }
 
   boolean isSameUser(SessionSnapshot other) {
-    return lease.profile().identity().user().equals(other.user());
+    return lease.profile().identity().user().equals(other.report().user());
   }
 
   /** Continues on the session's loop. */

@@ -95,7 +95,7 @@ final class Substitutions {
     SqlBuilder cases = tokens.syntax().builder();
     for (SessionSnapshot session : context.server().sessions()) {
       if (session.threadId() != 0) {
-        cases.sql(" WHEN " + session.threadId() + " THEN " + session.id());
+        cases.sql(" WHEN " + session.threadId() + " THEN " + session.report().id());
       }
     }
     Substitutions inner =

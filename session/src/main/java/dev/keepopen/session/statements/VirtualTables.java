@@ -168,14 +168,14 @@ final class VirtualTables {
     }
     sql.sql(" FROM information_schema.processlist WHERE FALSE");
     for (SessionSnapshot session : sessions) {
-      sql.sql(" UNION ALL SELECT " + session.threadId() + ", " + session.id())
-          .sql(", " + session.seconds());
+      sql.sql(" UNION ALL SELECT " + session.threadId() + ", " + session.report().id())
+          .sql(", " + session.report().seconds());
       Stream.of(
               session.shownUser(),
-              session.host(),
-              Strings.emptyToNull(session.schema()),
-              session.command(),
-              session.statement())
+              session.report().host(),
+              Strings.emptyToNull(session.report().schema()),
+              session.report().command(),
+              session.report().statement())
           .forEach(value -> sql.sql(", ").unicode(value));
     }
     sql.sql(") AS s LEFT JOIN information_schema.processlist AS p ON p.ID = s.thread");
@@ -190,7 +190,7 @@ final class VirtualTables {
     for (SessionSnapshot session : sessions) {
       int position = 0;
       for (Map.Entry<String, String> attribute : session.attributes().entrySet()) {
-        sql.sql(" UNION ALL SELECT " + session.id() + ", ")
+        sql.sql(" UNION ALL SELECT " + session.report().id() + ", ")
             .unicode(attribute.getKey())
             .sql(", ")
             .unicode(Strings.emptyToNull(attribute.getValue()))
