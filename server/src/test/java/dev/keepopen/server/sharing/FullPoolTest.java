@@ -11,6 +11,7 @@ import dev.keepopen.server.support.Jdbc;
 import dev.keepopen.server.support.TestServer;
 import dev.keepopen.session.operations.Pin;
 import dev.keepopen.testing.Await;
+import java.net.SocketAddress;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
@@ -32,6 +33,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 @EnumSource
 class FullPoolTest {
   private static Keepopen server;
+  private static SocketAddress engine;
 
   private final TestServer kind;
   private final List<AutoCloseable> open = new ArrayList<>();
@@ -44,6 +46,7 @@ class FullPoolTest {
   @BeforeParameterizedClassInvocation
   static void start(TestServer kind) {
     server = kind.builder().engineConnections(1).engineWaitTimeout(Duration.ofSeconds(2)).start();
+    engine = Engines.direct(kind, server);
   }
 
   @AfterParameterizedClassInvocation
@@ -236,6 +239,43 @@ class FullPoolTest {
 
     assertThat(pinsOf(changer)).containsExactly(Pin.ACCOUNT);
     assertThat(changer.value("SELECT COUNT(*) FROM t")).isEqualTo("0");
+  }
+
+  @Test
+  void accountThatChangesAfterACaptureStillPins() {
+    Peer other = peer();
+    String user = createUser(other);
+    Peer idle = peer(user, "pw");
+    idle.ok("SET @kept = 'yes'");
+    assertThat(pinsOf(idle)).isEmpty(); // Asking captures it.
+    try (Peer direct = direct()) {
+      direct.ok("ALTER USER " + user + " IDENTIFIED BY 'new'");
+    }
+
+    assertThat(other.run("DO 0").join()).contains("1 pinned by account");
+    assertThat(idle.value("SELECT @kept")).isEqualTo("yes");
+  }
+
+  @Test
+  void killLeavesAWaitingCommandThatHasNoAnswerAlone() throws InterruptedException {
+    Peer client = peer();
+    try (Peer direct = direct()) {
+      direct.ok(
+          "LOCK TABLES mysql." + (kind == TestServer.MYSQL ? "user" : "global_priv") + " WRITE");
+      client.ok("!prepare p SELECT ?");
+      CompletableFuture<?> captured = Engines.operations(server).sessions();
+      Await.until("the capture", () -> direct.ok("SHOW PROCESSLIST").contains("Waiting for table"));
+      client.run("!close p").join();
+      Thread.sleep(200); // Nothing shows that it has arrived.
+      Engines.operations(server).kill((int) client.id(), true).join();
+      direct.ok("UNLOCK TABLES");
+      captured.join();
+    }
+    assertThat(client.value("SELECT 'in step'")).isEqualTo("in step");
+  }
+
+  private Peer direct() {
+    return new Peer(engine, TestServer.USER, TestServer.PASSWORD, schema);
   }
 
   @Test

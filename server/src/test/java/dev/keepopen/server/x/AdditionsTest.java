@@ -156,6 +156,23 @@ class AdditionsTest {
   }
 
   @Test
+  void transactionThatAFailedRoutineLeftOpenStaysOpen() throws IOException {
+    onBoth("CREATE PROCEDURE p() BEGIN START TRANSACTION; SIGNAL SQLSTATE '45000'; END");
+    // Reading a statement's warnings would bring the status up to date.
+    assertThat(together.ask(Frames.admin("disable_notices", "notice", Frames.string("warnings"))))
+        .endsWith("Executed");
+    assertThat(together.ask(Frames.sql("CALL p()"))).contains("1644");
+
+    together.send(adds("abcdef").toArray(String[]::new));
+    for (int i = 0; i < 6; i++) {
+      assertThat(together.reply()).endsWith("Executed");
+    }
+    together.run("ROLLBACK");
+
+    assertThat(together.value("SELECT COUNT(*) FROM c")).isEqualTo("0");
+  }
+
+  @Test
   void insertThatWaitsForALockHoldsNoEarlierOneBack() throws IOException {
     singly.run("USE " + together.value("SELECT DATABASE()"), "BEGIN");
     singly.ask(adds("c").get(0));

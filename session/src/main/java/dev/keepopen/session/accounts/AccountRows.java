@@ -18,7 +18,7 @@ import java.util.concurrent.CompletableFuture;
  * Reads accounts from the engine. Every answer comes from a query that started after it was asked
  * for, so a change counts at once; logins that arrive during one query share the next.
  */
-final class AccountRows {
+public final class AccountRows {
   private final ServiceQueries service;
   private final EngineInfo engine;
 
@@ -44,11 +44,22 @@ final class AccountRows {
     return answer;
   }
 
-  private void read(String user, List<CompletableFuture<List<Account>>> answers) {
+  /** Whether the account exists with the same password and demands. Completes on any thread. */
+  public static CompletableFuture<Boolean> isUnchanged(
+      Account account, ServiceQueries service, EngineInfo engine) {
+    return query(account.user(), service, engine).thenApply(accounts -> accounts.contains(account));
+  }
+
+  private static CompletableFuture<List<Account>> query(
+      String user, ServiceQueries service, EngineInfo engine) {
     SqlBuilder sql = engine.standardSyntax().builder().sql(engine.dialect().accountsQuery());
-    service
+    return service
         .query(sql.sql(" AND User IN ('', ").hex(Bytes.utf8(user)).sql(")").build())
-        .thenApply(rows -> rows.stream().map(AccountRows::account).toList())
+        .thenApply(rows -> rows.stream().map(AccountRows::account).toList());
+  }
+
+  private void read(String user, List<CompletableFuture<List<Account>>> answers) {
+    query(user, service, engine)
         .whenComplete(
             (accounts, failure) -> {
               List<CompletableFuture<List<Account>>> next;

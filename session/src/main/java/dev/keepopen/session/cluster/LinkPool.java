@@ -13,8 +13,10 @@ import io.netty.channel.EventLoop;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -44,7 +46,7 @@ public final class LinkPool {
   private final Deque<Ticket> waiting = new ArrayDeque<>();
   private final Set<EngineLink> links = new HashSet<>();
   private final Set<EngineLink> retired = new HashSet<>();
-  private final Set<LinkHolder> holders = new HashSet<>();
+  private final Map<LinkHolder, EngineLink> holders = new HashMap<>();
   private final Set<LinkHolder> asked = new HashSet<>();
   private int open; // Links, and connections under way.
   private int limit; // Below the capacity while the engine takes no more connections.
@@ -75,8 +77,8 @@ public final class LinkPool {
   }
 
   /** Makes a borrower one of those who can be asked to yield. */
-  public synchronized void enrol(LinkHolder holder) {
-    holders.add(holder);
+  public synchronized void enrol(LinkHolder holder, EngineLink link) {
+    holders.put(holder, link);
   }
 
   /** For a holder whose link is closed. */
@@ -143,7 +145,7 @@ public final class LinkPool {
     } else {
       link.link.close();
     }
-    holders.remove(holder);
+    holders.remove(holder, link.link); // It may have another by now.
     asked.remove(holder);
     serve();
   }
@@ -202,7 +204,7 @@ public final class LinkPool {
   }
 
   synchronized List<LinkHolder> holders() {
-    return List.copyOf(holders);
+    return List.copyOf(holders.keySet());
   }
 
   private void serve() {
@@ -247,7 +249,7 @@ public final class LinkPool {
 
   private @Nullable LinkHolder longestIdle() {
     LinkHolder best = null;
-    for (LinkHolder holder : holders) {
+    for (LinkHolder holder : holders.keySet()) {
       if (holder.mayYield()
           && (best == null || holder.idleSince() - best.idleSince() < 0)
           && !asked.contains(holder)) {

@@ -18,6 +18,7 @@ import dev.keepopen.session.engine.EngineInfo;
 import dev.keepopen.session.engine.LinkOptions;
 import dev.keepopen.session.errors.EngineCodes;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.state.AccountCheck;
 import dev.keepopen.session.state.Lease;
 import dev.keepopen.session.state.SessionProfile;
 import dev.keepopen.session.variables.CoreVariables;
@@ -76,7 +77,7 @@ final class Logins {
               lease.attach(loan);
               return lease
                   .setUp()
-                  .thenCompose(started -> lease.checkExpiredAccount())
+                  .thenCompose(started -> AccountCheck.ifExpired(lease))
                   .thenApply(checked -> admit(lease))
                   .whenComplete(
                       (admitted, failure) -> {

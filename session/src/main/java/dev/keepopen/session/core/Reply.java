@@ -34,6 +34,11 @@ final class Reply extends ForwardingSink {
     return arrival;
   }
 
+  /** False for what only frees something, and for what has no answer that could say so. */
+  boolean isInterruptible() {
+    return !(command instanceof Command.CloseStatement || command instanceof Command.LogOut);
+  }
+
   boolean runsSql() {
     return command instanceof Command.Query
         || command instanceof Command.Execute

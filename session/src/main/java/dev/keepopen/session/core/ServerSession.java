@@ -210,7 +210,10 @@ public final class ServerSession implements Session {
     if (login == null) {
       return completedFuture(null);
     }
-    if (current == null && killsInFlight == 0 && !queue.isEmpty()) {
+    if (current == null
+        && killsInFlight == 0
+        && !queue.isEmpty()
+        && queue.getFirst().isInterruptible()) {
       login.tenure().stopWaiting();
       refuseWaiting(ErrorCode.INTERRUPTED.error());
       runQueued();

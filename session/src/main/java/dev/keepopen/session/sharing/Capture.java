@@ -15,12 +15,14 @@ import dev.keepopen.session.Result;
 import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.StateChange;
 import dev.keepopen.session.TextRow;
-import dev.keepopen.session.accounts.Account;
+import dev.keepopen.session.accounts.AccountRows;
+import dev.keepopen.session.cluster.Cluster;
 import dev.keepopen.session.cluster.Loan;
 import dev.keepopen.session.cluster.Node;
 import dev.keepopen.session.engine.Batch;
 import dev.keepopen.session.engine.Collation;
 import dev.keepopen.session.engine.Dialect;
+import dev.keepopen.session.engine.ServiceQueries;
 import dev.keepopen.session.engine.VariableValues;
 import dev.keepopen.session.operations.Pin;
 import dev.keepopen.session.sql.SqlBuilder;
@@ -95,7 +97,7 @@ final class Capture {
   private CompletableFuture<Void> lookFromOutside() {
     Node node = loan.node();
     CompletableFuture<Set<Pin>> locks = node.locksOf(loan.link());
-    CompletableFuture<List<TextRow>> account = node.service().query(unchangedAccountQuery());
+    CompletableFuture<Boolean> account = isAccountUnchanged(lease, node.service());
     CompletableFuture<List<TextRow>> names =
         dialect.isMariaDb()
             ? completedFuture(List.of())
@@ -107,25 +109,29 @@ final class Capture {
               if (!locks.join().isEmpty()) {
                 throw new PinnedException(locks.join());
               }
-              PinnedException.throwIf(!isOurAccountAmong(account.join()), Pin.ACCOUNT);
+              PinnedException.throwIf(!account.join(), Pin.ACCOUNT);
               userVariableNames = firstColumn(names.join());
             });
   }
 
-  private Bytes unchangedAccountQuery() {
-    Account account = lease.profile().identity().account();
-    SqlBuilder sql = lease.engine().standardSyntax().builder().sql(dialect.accountsQuery());
-    return sql.sql(" AND User = ").hex(Bytes.utf8(account.user())).build();
+  /**
+   * The earlier snapshot of a session that has run nothing since, unless its account has changed.
+   * The question goes to the cluster, because the session may be leaving a node that is down.
+   */
+  static CompletableFuture<Snapshot> confirm(Snapshot earlier, Lease lease, Cluster cluster) {
+    return isAccountUnchanged(lease, cluster)
+        .exceptionally(unknown -> true)
+        .thenApplyAsync(
+            unchanged -> {
+              PinnedException.throwIf(!unchanged, Pin.ACCOUNT);
+              return earlier;
+            },
+            lease.loop());
   }
 
-  private boolean isOurAccountAmong(List<TextRow> rows) {
-    Account account = lease.profile().identity().account();
-    return rows.stream()
-        .anyMatch(
-            row ->
-                account.host().equals(row.string(1))
-                    && account.authenticationString().equals(row.bytes(3))
-                    && account.tlsRequirement().equals(row.string(4)));
+  private static CompletableFuture<Boolean> isAccountUnchanged(
+      Lease lease, ServiceQueries service) {
+    return AccountRows.isUnchanged(lease.profile().identity().account(), service, lease.engine());
   }
 
   /** Every value is asked for as binary, which the session's character sets leave alone. */

@@ -76,7 +76,7 @@ final class Lane implements LinkHolder {
         .thenCompose(
             loan -> {
               lease.attach(loan);
-              loan.pool().enrol(this);
+              loan.pool().enrol(this, loan.link());
               loan.link().onLoss(reason -> abandon());
               if (!loan.node().equals(node)) {
                 throw ErrorCode.LINK_LOST.exception("its node is out of use");
@@ -162,8 +162,11 @@ final class Lane implements LinkHolder {
     early.clear();
     if (failure != null || loan == null) {
       abandon();
-      Throwable cause = failure != null ? failure : ErrorCode.LINK_LOST.exception("it closed");
-      waiting.forEach(read -> read.fail(cause));
+      // Only the first has waited as long as the lane. The others try for links of their own.
+      Throwable closed = ErrorCode.LINK_LOST.exception("it closed");
+      for (int i = 0; i < waiting.size(); i++) {
+        waiting.get(i).fail(i == 0 && failure != null ? failure : closed);
+      }
       return;
     }
     ready = true;

@@ -10,6 +10,7 @@ import dev.keepopen.session.engine.VariableValues;
 import dev.keepopen.session.errors.EngineCodes;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.sql.CharacterSet;
+import dev.keepopen.session.state.AccountCheck;
 import dev.keepopen.session.state.Lease;
 import dev.keepopen.session.state.SessionState;
 import dev.keepopen.session.state.TextStatement;
@@ -51,7 +52,9 @@ final class Restore {
         .send()
         .thenCompose(
             answered -> {
-              lease.checkAccount(lease.engine().collations().text(account.join().rows().get(0), 0));
+              AccountCheck.require(
+                  lease.profile().identity(),
+                  lease.engine().collations().text(account.join().rows().get(0), 0));
               CompletableFuture.allOf(role, userVariables, variables, replayed).join();
               schema.exceptionally(failure -> withoutSchema(failure, state)).join();
               return hasStatements ? restoreStatements(snapshot, lease) : replayed;

@@ -259,7 +259,9 @@ public final class Tenure implements LinkHolder {
     mayYield = false;
     Capture capture = findings.newCapture();
     CompletableFuture<Snapshot> captured =
-        capture == null ? completedFuture(findings.snapshot()) : capture.run();
+        capture == null
+            ? Capture.confirm(requireNonNull(findings.snapshot()), lease, cluster)
+            : capture.run();
     begin(
         () ->
             captured
@@ -280,7 +282,7 @@ public final class Tenure implements LinkHolder {
   }
 
   private boolean explain(Throwable failure) {
-    if (ended) {
+    if (ended || lease.loan() == null) {
       return false;
     }
     if (ErrorCode.unwrap(failure) instanceof PinnedException pinned) {
@@ -385,7 +387,7 @@ public final class Tenure implements LinkHolder {
   private void hold(Loan loan) {
     linkLost = false;
     heldSince = System.nanoTime();
-    loan.pool().enrol(this);
+    loan.pool().enrol(this, loan.link());
     loan.link().onLoss(this::onLinkLoss);
   }
 

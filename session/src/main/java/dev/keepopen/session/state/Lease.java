@@ -3,7 +3,6 @@ package dev.keepopen.session.state;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import com.google.common.base.Ascii;
 import com.google.common.collect.ImmutableSet;
 import com.google.common.collect.Sets;
 import dev.keepopen.session.Bytes;
@@ -13,10 +12,8 @@ import dev.keepopen.session.Result;
 import dev.keepopen.session.ResultCollector;
 import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.ServerStatus;
-import dev.keepopen.session.SqlException;
 import dev.keepopen.session.StateChange;
 import dev.keepopen.session.TextRow;
-import dev.keepopen.session.accounts.Identity;
 import dev.keepopen.session.cluster.Loan;
 import dev.keepopen.session.engine.Batch;
 import dev.keepopen.session.engine.Collation;
@@ -36,8 +33,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * A session's use of links, from login to logout. All that the session sends to the engine goes
@@ -49,7 +44,6 @@ public final class Lease {
       "session_track_system_variables = '*', session_track_schema = ON,"
           + " session_track_state_change = ON, session_track_transaction_info = 'CHARACTERISTICS'";
 
-  private static final Logger LOG = LoggerFactory.getLogger(Lease.class);
   private static final ImmutableSet<Pin> IN_TRANSACTION = Sets.immutableEnumSet(Pin.TRANSACTION);
   private static final Command DESCRIBE_SESSION =
       new Command.Query(
@@ -334,7 +328,7 @@ public final class Lease {
   private void describe(Result description) {
     TextRow row = description.rows().get(0);
     Collations collations = engine.collations();
-    checkAccount(collations.text(row, 0));
+    AccountCheck.require(profile.identity(), collations.text(row, 0));
     state.variableChanged("sql_mode", collations.text(row, 1).intern());
     startedWithRole = !row.isNull(3) && isRole(collations.text(row, 3));
     state.setMaxAllowedPacket(Long.parseLong(collations.text(row, 2)));
@@ -349,52 +343,6 @@ public final class Lease {
         state.variableChanged(change.name(), change.value().toString().intern());
       }
     }
-  }
-
-  /**
-   * With an expired password the engine runs only SET, so the account is checked by an assignment
-   * that fails for any other. Else the client could set the password of one it does not match.
-   */
-  public CompletableFuture<Void> checkExpiredAccount() {
-    if (!passwordExpired) {
-      return completedFuture(null);
-    }
-    Bytes sql =
-        engine
-            .standardSyntax()
-            .builder()
-            .sql("SET session_track_schema = IF(")
-            .sql("HEX(LOWER(CONVERT(CURRENT_USER() USING utf8mb4))) = HEX(LOWER(_utf8mb4 ")
-            .hex(Bytes.utf8(profile.identity().account().name()))
-            .sql(")), 1, 2)")
-            .build();
-    return run(new Command.Query(sql))
-        .handle(
-            (results, failure) -> {
-              if (failure == null) {
-                return null;
-              }
-              throw ErrorCode.WRONG_VALUE.matches(failure)
-                  ? otherAccount("one with an expired password")
-                  : new CompletionException(ErrorCode.unwrap(failure));
-            });
-  }
-
-  /** Throws the login's denial unless this, a link's CURRENT_USER(), is the client's account. */
-  public void checkAccount(String resolved) {
-    if (!Ascii.equalsIgnoreCase(resolved, profile.identity().account().name())) {
-      throw otherAccount(resolved);
-    }
-  }
-
-  private SqlException otherAccount(String resolved) {
-    Identity identity = profile.identity();
-    LOG.warn(
-        "Refused a login: the client matches account {}, but coming from this server the engine"
-            + " chose {}",
-        identity.account(),
-        resolved);
-    return new SqlException(identity.denial());
   }
 
   private SessionState freshState(String schema) {

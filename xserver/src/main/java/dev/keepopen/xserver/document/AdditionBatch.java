@@ -79,6 +79,9 @@ final class AdditionBatch {
         .thenCompose(
             rows ->
                 Statements.text(rows.get(0), 1, request).contains("\n) ENGINE=InnoDB")
+                        // Asked again: an error tells no status, and a routine may have failed in a
+                        // transaction.
+                        && session.isPlainlyAutocommitting()
                     ? triggers
                         .mayExistOn(schema, table.name())
                         .thenApplyAsync(any -> !any, session.eventLoop())
@@ -102,8 +105,12 @@ final class AdditionBatch {
     if (sql.length() >= request.session().maxAllowedPacket() - 1) {
       return completedFuture(false);
     }
-    return run("START TRANSACTION")
-        .thenCompose(begun -> request.collect(new Command.Query(sql)))
+    return run("START TRANSACTION").thenCompose(begun -> insertAndCommit(sql));
+  }
+
+  private CompletableFuture<Boolean> insertAndCommit(Bytes sql) {
+    return request
+        .collect(new Command.Query(sql))
         // A warning could not be told to the insert that it is about.
         .thenCompose(
             results ->
