@@ -22,7 +22,9 @@ final class CommandSize {
       return prepare.sql().length();
     }
     if (command instanceof Command.ExecuteBatch batch) {
-      return batch.rows().stream().mapToLong(CommandSize::of).sum(); } return command instanceof Command.SendLongData part ? part.data().length() : 0;
+      return batch.rows().stream().mapToLong(CommandSize::of).sum();
+    }
+    return command instanceof Command.SendLongData part ? part.data().length() : 0;
   }
 
   private static long of(List<Parameter> values) {

@@ -1,6 +1,5 @@
 package dev.keepopen.session.accounts;
 
-
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Client;
 import dev.keepopen.session.Login;
