@@ -10,6 +10,7 @@ import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.security.KeyPairGenerator;
 import java.security.PrivateKey;
+import javax.net.ssl.SSLServerSocketFactory;
 import org.bouncycastle.asn1.pkcs.PrivateKeyInfo;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -43,8 +44,11 @@ final class IdentityTest {
             .getEncoded();
     String text = Pem.write("RSA PRIVATE KEY", pkcs1) + Files.readString(generated.certificate());
     Path both = Files.writeString(directory.resolve("both"), text.replace("\n", "\r\n"), UTF_16);
+    // Which suites those are depends on the JDK's security settings.
     assertThat(new Identity(both, both).serverContext().cipherSuites())
-        .containsAtLeast("TLS_AES_128_GCM_SHA256", "TLS_DHE_RSA_WITH_AES_256_GCM_SHA384");
+        .containsExactlyElementsIn(
+            ((SSLServerSocketFactory) SSLServerSocketFactory.getDefault())
+                .getDefaultCipherSuites());
   }
 
   @Test
