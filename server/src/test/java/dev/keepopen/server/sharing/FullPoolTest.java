@@ -9,6 +9,7 @@ import com.mysql.cj.xdevapi.SessionFactory;
 import dev.keepopen.server.Keepopen;
 import dev.keepopen.server.support.Jdbc;
 import dev.keepopen.server.support.TestServer;
+import dev.keepopen.session.core.SessionManager;
 import dev.keepopen.session.operations.Pin;
 import dev.keepopen.testing.Await;
 import java.net.SocketAddress;
@@ -260,11 +261,8 @@ class FullPoolTest {
   void killLeavesAWaitingCommandThatHasNoAnswerAlone() throws InterruptedException {
     Peer client = peer();
     try (Peer direct = direct()) {
-      direct.ok(
-          "LOCK TABLES mysql." + (kind == TestServer.MYSQL ? "user" : "global_priv") + " WRITE");
       client.ok("!prepare p SELECT ?");
-      CompletableFuture<?> captured = Engines.operations(server).sessions();
-      Await.until("the capture", () -> direct.ok("SHOW PROCESSLIST").contains("Waiting for table"));
+      CompletableFuture<?> captured = holdCaptureUp(client, direct);
       client.run("!close p").join();
       Thread.sleep(200); // Nothing shows that it has arrived.
       Engines.operations(server).kill((int) client.id(), true).join();
@@ -272,6 +270,32 @@ class FullPoolTest {
       captured.join();
     }
     assertThat(client.value("SELECT 'in step'")).isEqualTo("in step");
+  }
+
+  @Test
+  void sessionThatLosesItsLinkDuringACaptureIsToldWhy() {
+    Peer client = peer();
+    try (Peer direct = direct()) {
+
+      long thread = ((SessionManager) server.sessions()).session(client.id()).threadId();
+      CompletableFuture<?> captured = holdCaptureUp(client, direct);
+      direct.ok("KILL " + thread);
+      Await.until(
+          "its end", () -> ((SessionManager) server.sessions()).session(client.id()) == null);
+      direct.ok("UNLOCK TABLES");
+      captured.join();
+    }
+    assertThat(client.run("SELECT 1").join()).contains("its state was not read in time");
+  }
+
+  /** Starts to capture the session, which waits until the other connection unlocks its tables. */
+  private CompletableFuture<?> holdCaptureUp(Peer client, Peer direct) {
+    client.ok("SHOW STATUS LIKE 'Uptime'"); // This keeps it from being captured any earlier.
+    direct.ok(
+        "LOCK TABLES mysql." + (kind == TestServer.MYSQL ? "user" : "global_priv") + " WRITE");
+    CompletableFuture<?> captured = Engines.operations(server).sessions();
+    Await.until("the capture", () -> direct.ok("SHOW PROCESSLIST").contains("Waiting for table"));
+    return captured;
   }
 
   private Peer direct() {

@@ -405,11 +405,10 @@ public final class Tenure implements LinkHolder {
           pins().stream().map(pin -> pin.label().replace('_', ' ')).collect(joining(", "));
       tenant.lost(ErrorCode.STATE_LOST.error("it was pinned by " + held + ". " + reason.message()));
     } else if (work != null) {
-      tenant.lost(reason);
+      tenant.lost(notReadInTime(reason));
     } else {
       // If the engine is well, it has ended the connection on purpose, as after wait_timeout.
-      SqlError unread =
-          ErrorCode.STATE_LOST.error("its state was not read in time. " + reason.message());
+      SqlError unread = notReadInTime(reason);
       begin(
           () ->
               lastNode
@@ -417,6 +416,10 @@ public final class Tenure implements LinkHolder {
                   .thenRunAsync(
                       () -> tenant.lost(lastNode.problem() == null ? reason : unread), loop));
     }
+  }
+
+  private static SqlError notReadInTime(SqlError linkLoss) {
+    return ErrorCode.STATE_LOST.error("its state was not read in time. " + linkLoss.message());
   }
 
   /** Holds commands back while the steps run. */
