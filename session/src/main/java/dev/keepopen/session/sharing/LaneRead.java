@@ -29,7 +29,7 @@ public final class LaneRead extends DiscardingSink {
 
   enum Outcome {
     ANSWERED,
-    /** It failed, warned, was long or slow, or will be once its table has grown. */
+    /** It failed, warned, or was long or slow. */
     UNSUITABLE,
     /** Through no fault of its own. */
     LANE_FAILED,

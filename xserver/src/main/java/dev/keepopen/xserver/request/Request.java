@@ -50,8 +50,8 @@ public interface Request {
   }
 
   /**
-   * * Runs the request's main statement, a Query or an Execute. The client gets its result sets
-   * with their FetchDone, as fast as it reads them, and then its warnings.
+   * Runs the request's main statement, a Query or an Execute. The client gets its result sets with
+   * their FetchDone, as fast as it reads them, and then its warnings.
    *
    * <p>Under Cursor.Open the rows wait for Cursor.Fetch instead, and so does the handler's reply. A
    * handler need not know.
