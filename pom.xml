@@ -14,6 +14,8 @@
   <modules>
     <module>test-support</module>
     <module>proto</module>
+    <module>api</module>
+    <module>sql</module>
     <module>session</module>
     <module>classic-bridge</module>
     <module>xserver</module>
@@ -43,6 +45,16 @@
       <dependency>
         <groupId>dev.keepopen</groupId>
         <artifactId>keepopen-proto</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.keepopen</groupId>
+        <artifactId>keepopen-api</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.keepopen</groupId>
+        <artifactId>keepopen-sql</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

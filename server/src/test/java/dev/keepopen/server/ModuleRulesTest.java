@@ -37,19 +37,26 @@ class ModuleRulesTest {
     Path sources() {
       return Path.of("..", name, "src/main/java");
     }
+
+    boolean has(String packageName) {
+      return Files.exists(
+          sources().resolve((ROOT + packageName).replace('.', '/') + "/package-info.java"));
+    }
   }
 
   private static final List<Module> MODULES =
       List.of(
           new Module("proto", "proto", Set.of()),
-          new Module("session", "session", Set.of()),
-          new Module("classic-bridge", "classic", Set.of("session")),
-          new Module("xserver", "xserver", Set.of("proto", "session")),
+          new Module("api", "session", Set.of()),
+          new Module("sql", "sql", Set.of("api")),
+          new Module("session", "session", Set.of("api", "sql")),
+          new Module("classic-bridge", "classic", Set.of("api", "sql", "session")),
+          new Module("xserver", "xserver", Set.of("proto", "api", "sql", "session")),
           new Module("xclient", "xclient", Set.of("proto")),
           new Module(
               "server",
               "server",
-              Set.of("proto", "session", "classic-bridge", "xserver", "xclient")),
+              Set.of("proto", "api", "sql", "session", "classic-bridge", "xserver", "xclient")),
           new Module("bench", "bench", Set.of("server", "test-support")));
 
   /** A package added here can never be taken back. */
@@ -61,8 +68,8 @@ class ModuleRulesTest {
       Map.of(
           "proto.wire", Set.of("proto"),
           "session.errors", Set.of("session"),
-          "session.sql", Set.of("session", "session.errors", "session.limits"),
-          "session.limits", Set.of("session", "session.errors", "session.variables"),
+          "sql", Set.of(),
+          "session.limits", Set.of("session.variables"),
           "classic.wire", Set.of(),
           "classic.endpoint", Set.of("classic.wire"),
           "classic.link", Set.of("classic.wire"),
@@ -95,7 +102,8 @@ class ModuleRulesTest {
                 .stream()
                 .toList();
     assertThat(classes.stream().map(type -> moduleOf(type).name()).distinct().toList())
-        .containsExactly("proto", "session", "classic-bridge", "xserver", "xclient", "server");
+        .containsExactly(
+            "proto", "api", "sql", "session", "classic-bridge", "xserver", "xclient", "server");
   }
 
   @AfterAll
@@ -162,14 +170,14 @@ class ModuleRulesTest {
             used.getName().startsWith("org.junit.") && !packageOf(user).equals("server.junit"));
   }
 
-  /** The modules that do not depend on {@code session} lack the annotation, and say it in words. */
+  /** The modules that do not depend on {@code api} lack the annotation, and say it in words. */
   @Test
   void everyPackageIsInItsModuleAndPublicOrMarkedInternal() throws IOException {
     for (String name : classes.stream().map(ModuleRulesTest::packageOf).distinct().toList()) {
       Module module = moduleOf(name);
       Path info =
           module.sources().resolve((ROOT + name).replace('.', '/')).resolve("package-info.java");
-      boolean hasAnnotation = module.name().equals("session") || module.uses().contains("session");
+      boolean hasAnnotation = module.name().equals("api") || module.uses().contains("api");
       boolean marked =
           Files.readString(info).contains(hasAnnotation ? "\n@Internal\n" : "Internal:");
       assertWithMessage("%s is marked internal", name)
@@ -257,6 +265,7 @@ class ModuleRulesTest {
   private static Module moduleOf(String packageName) {
     return MODULES.stream()
         .filter(module -> (packageName + ".").startsWith(module.rootPackage() + "."))
+        .filter(module -> !module.rootPackage().equals("session") || module.has(packageName))
         .findAny()
         .orElseThrow(
             () -> new AssertionError(packageName + " belongs to no module of the product"));

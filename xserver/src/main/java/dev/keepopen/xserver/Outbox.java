@@ -15,7 +15,7 @@ import dev.keepopen.proto.wire.Compressor;
 import dev.keepopen.proto.wire.Frame;
 import dev.keepopen.proto.wire.Sizes;
 import dev.keepopen.session.SqlError;
-import dev.keepopen.session.limits.Heap;
+import dev.keepopen.sql.Heap;
 import dev.keepopen.xserver.request.Reply;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;

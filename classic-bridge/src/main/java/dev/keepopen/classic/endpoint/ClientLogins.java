@@ -10,7 +10,7 @@ import dev.keepopen.session.Login;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.limits.LimitVariables;
-import dev.keepopen.session.sql.CharacterSet;
+import dev.keepopen.sql.CharacterSet;
 import io.netty.buffer.ByteBuf;
 import io.netty.handler.ssl.SslContext;
 import java.security.KeyPair;

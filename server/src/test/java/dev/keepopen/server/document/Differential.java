@@ -5,7 +5,7 @@ import com.google.protobuf.Message;
 import com.google.protobuf.TextFormat;
 import dev.keepopen.proto.MysqlxCrud.Find;
 import dev.keepopen.proto.MysqlxCrud.Insert;
-import dev.keepopen.session.json.JsonValue;
+import dev.keepopen.sql.json.JsonValue;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;

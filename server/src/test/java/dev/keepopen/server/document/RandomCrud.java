@@ -21,7 +21,7 @@ import dev.keepopen.proto.MysqlxCrud.UpdateOperation.UpdateType;
 import dev.keepopen.proto.MysqlxExpr;
 import dev.keepopen.proto.MysqlxExpr.DocumentPathItem;
 import dev.keepopen.proto.MysqlxExpr.Expr;
-import dev.keepopen.session.json.JsonValue;
+import dev.keepopen.sql.json.JsonValue;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -3,9 +3,9 @@ package dev.keepopen.server.document;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.ImmutableList;
-import dev.keepopen.session.json.JsonReader;
-import dev.keepopen.session.json.JsonValue;
-import dev.keepopen.session.json.JsonWriter;
+import dev.keepopen.sql.json.JsonReader;
+import dev.keepopen.sql.json.JsonValue;
+import dev.keepopen.sql.json.JsonWriter;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Collections;

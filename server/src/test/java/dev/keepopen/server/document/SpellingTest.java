@@ -3,9 +3,9 @@ package dev.keepopen.server.document;
 import static com.google.common.truth.Truth.assertWithMessage;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.keepopen.session.json.JsonSpelling;
-import dev.keepopen.session.json.JsonValue;
-import dev.keepopen.session.json.JsonWriter;
+import dev.keepopen.sql.json.JsonSpelling;
+import dev.keepopen.sql.json.JsonValue;
+import dev.keepopen.sql.json.JsonWriter;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.util.List;

@@ -7,7 +7,7 @@ import dev.keepopen.session.Bytes;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.engine.EngineInfo;
 import dev.keepopen.session.engine.ServiceQueries;
-import dev.keepopen.session.sql.SqlBuilder;
+import dev.keepopen.sql.SqlBuilder;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

@@ -2,7 +2,7 @@ package dev.keepopen.session.accounts;
 
 import com.google.common.net.InetAddresses;
 import dev.keepopen.session.Client;
-import dev.keepopen.session.sql.LikePattern;
+import dev.keepopen.sql.LikePattern;
 import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;

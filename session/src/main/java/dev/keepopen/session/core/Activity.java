@@ -1,7 +1,7 @@
 package dev.keepopen.session.core;
 
 import dev.keepopen.session.Bytes;
-import dev.keepopen.session.sql.CharacterSet;
+import dev.keepopen.sql.CharacterSet;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 

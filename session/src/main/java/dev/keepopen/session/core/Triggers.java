@@ -2,7 +2,7 @@ package dev.keepopen.session.core;
 
 import dev.keepopen.session.accounts.Privileges;
 import dev.keepopen.session.cluster.Cluster;
-import dev.keepopen.session.sql.SqlBuilder;
+import dev.keepopen.sql.SqlBuilder;
 import java.util.concurrent.CompletableFuture;
 
 /** What the service account can tell about a table's triggers. Futures complete on any thread. */

@@ -1,7 +1,7 @@
 package dev.keepopen.session.engine;
 
 import com.google.common.collect.ImmutableSet;
-import dev.keepopen.session.sql.CharacterSet;
+import dev.keepopen.sql.CharacterSet;
 
 /** One of the engine's collations. */
 public record Collation(int id, String name, String characterSetName) {

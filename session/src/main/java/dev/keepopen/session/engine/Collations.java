@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.keepopen.session.Column;
 import dev.keepopen.session.Row;
-import dev.keepopen.session.sql.CharacterSet;
+import dev.keepopen.sql.CharacterSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

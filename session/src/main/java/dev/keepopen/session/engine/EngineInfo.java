@@ -6,7 +6,7 @@ import com.google.common.base.Strings;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.errors.EngineCodes;
 import dev.keepopen.session.errors.ErrorCode;
-import dev.keepopen.session.sql.SqlSyntax;
+import dev.keepopen.sql.SqlSyntax;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.regex.Matcher;

@@ -2,8 +2,8 @@ package dev.keepopen.session.engine;
 
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.errors.ErrorCode;
-import dev.keepopen.session.sql.Lexer;
-import dev.keepopen.session.sql.Rewrite;
+import dev.keepopen.sql.Lexer;
+import dev.keepopen.sql.Rewrite;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -10,7 +10,7 @@ import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Column;
 import dev.keepopen.session.ColumnType;
 import dev.keepopen.session.Command;
-import dev.keepopen.session.sql.SqlBuilder;
+import dev.keepopen.sql.SqlBuilder;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;

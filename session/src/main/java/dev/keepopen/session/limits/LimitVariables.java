@@ -2,6 +2,7 @@ package dev.keepopen.session.limits;
 
 import com.google.common.collect.ImmutableList;
 import dev.keepopen.session.variables.Variable;
+import dev.keepopen.sql.Heap;
 
 /** The limits that an operator can move. Times are in seconds. */
 public final class LimitVariables {

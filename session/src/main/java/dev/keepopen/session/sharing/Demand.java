@@ -1,10 +1,10 @@
 package dev.keepopen.session.sharing;
 
 import dev.keepopen.session.Command;
-import dev.keepopen.session.sql.SqlSyntax;
-import dev.keepopen.session.sql.TokenType;
-import dev.keepopen.session.sql.Tokens;
-import dev.keepopen.session.sql.WordSet;
+import dev.keepopen.sql.SqlSyntax;
+import dev.keepopen.sql.TokenType;
+import dev.keepopen.sql.Tokens;
+import dev.keepopen.sql.WordSet;
 
 /** What a command needs of a link. */
 final class Demand {

@@ -4,7 +4,7 @@ import com.google.common.base.Ascii;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.TextRow;
-import dev.keepopen.session.sql.SqlSyntax;
+import dev.keepopen.sql.SqlSyntax;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

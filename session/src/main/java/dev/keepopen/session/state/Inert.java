@@ -1,9 +1,9 @@
 package dev.keepopen.session.state;
 
 import dev.keepopen.session.Command;
-import dev.keepopen.session.sql.Lexer;
-import dev.keepopen.session.sql.SqlSyntax;
-import dev.keepopen.session.sql.TokenType;
+import dev.keepopen.sql.Lexer;
+import dev.keepopen.sql.SqlSyntax;
+import dev.keepopen.sql.TokenType;
 
 /** Recognises the commands, such as a pool's test of a connection, that can leave no state. */
 final class Inert {

@@ -2,7 +2,7 @@ package dev.keepopen.session.state;
 
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.limits.ClientLimits;
-import dev.keepopen.session.limits.Heap;
+import dev.keepopen.sql.Heap;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;

@@ -5,7 +5,7 @@ import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Result;
 import dev.keepopen.session.engine.Batch;
-import dev.keepopen.session.sql.SqlBuilder;
+import dev.keepopen.sql.SqlBuilder;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;

@@ -5,10 +5,10 @@ import com.google.common.collect.ImmutableSet;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.engine.EngineInfo;
-import dev.keepopen.session.sql.Lexer;
-import dev.keepopen.session.sql.SqlSyntax;
-import dev.keepopen.session.sql.TokenType;
-import dev.keepopen.session.sql.WordSet;
+import dev.keepopen.sql.Lexer;
+import dev.keepopen.sql.SqlSyntax;
+import dev.keepopen.sql.TokenType;
+import dev.keepopen.sql.WordSet;
 import org.jspecify.annotations.Nullable;
 
 /**

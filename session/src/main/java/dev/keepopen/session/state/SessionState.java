@@ -6,11 +6,11 @@ import dev.keepopen.session.Completion;
 import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.StateChange;
 import dev.keepopen.session.operations.Pin;
-import dev.keepopen.session.sql.CharacterSet;
-import dev.keepopen.session.sql.SqlSyntax;
 import dev.keepopen.session.variables.CoreVariables;
 import dev.keepopen.session.variables.SessionVariables;
 import dev.keepopen.session.variables.Variable;
+import dev.keepopen.sql.CharacterSet;
+import dev.keepopen.sql.SqlSyntax;
 import java.util.List;
 
 /** What we know of a session's state, kept current from the link's trackers. */

@@ -2,7 +2,7 @@ package dev.keepopen.session.state;
 
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Command;
-import dev.keepopen.session.sql.Tokens;
+import dev.keepopen.sql.Tokens;
 import java.util.concurrent.CompletableFuture;
 
 /**

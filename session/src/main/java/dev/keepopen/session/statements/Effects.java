@@ -8,11 +8,11 @@ import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.cluster.Loan;
 import dev.keepopen.session.operations.Pin;
-import dev.keepopen.session.sql.TokenType;
-import dev.keepopen.session.sql.Tokens;
 import dev.keepopen.session.state.Diagnostics;
 import dev.keepopen.session.state.Footprint;
 import dev.keepopen.session.state.SessionState;
+import dev.keepopen.sql.TokenType;
+import dev.keepopen.sql.Tokens;
 import java.util.stream.IntStream;
 
 /** Records what a statement did that no tracker reports. */

@@ -5,8 +5,8 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.errors.ErrorCode;
-import dev.keepopen.session.sql.Rewrite;
-import dev.keepopen.session.sql.Tokens;
+import dev.keepopen.sql.Rewrite;
+import dev.keepopen.sql.Tokens;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 

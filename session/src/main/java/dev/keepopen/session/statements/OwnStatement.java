@@ -1,9 +1,9 @@
 package dev.keepopen.session.statements;
 
 import dev.keepopen.session.ResultSink;
-import dev.keepopen.session.sql.Rewrite;
-import dev.keepopen.session.sql.Tokens;
 import dev.keepopen.session.variables.GlobalVariables;
+import dev.keepopen.sql.Rewrite;
+import dev.keepopen.sql.Tokens;
 import org.jspecify.annotations.Nullable;
 
 /** A statement that we carry out ourselves, wholly or in part. */

@@ -9,12 +9,12 @@ import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.operations.Pin;
-import dev.keepopen.session.sql.Lexer;
-import dev.keepopen.session.sql.Rewrite;
-import dev.keepopen.session.sql.SqlSyntax;
-import dev.keepopen.session.sql.TokenType;
-import dev.keepopen.session.sql.Tokens;
 import dev.keepopen.session.state.ForwardingSink;
+import dev.keepopen.sql.Lexer;
+import dev.keepopen.sql.Rewrite;
+import dev.keepopen.sql.SqlSyntax;
+import dev.keepopen.sql.TokenType;
+import dev.keepopen.sql.Tokens;
 import java.util.List;
 
 /** Runs a query's text: whole if nothing in it concerns us, else statement by statement. */

@@ -2,12 +2,12 @@ package dev.keepopen.session.statements;
 
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.engine.Dialect;
-import dev.keepopen.session.sql.Lexer;
-import dev.keepopen.session.sql.SqlSyntax;
-import dev.keepopen.session.sql.TokenType;
-import dev.keepopen.session.sql.WordSet;
 import dev.keepopen.session.variables.GlobalVariables;
 import dev.keepopen.session.variables.Variable;
+import dev.keepopen.sql.Lexer;
+import dev.keepopen.sql.SqlSyntax;
+import dev.keepopen.sql.TokenType;
+import dev.keepopen.sql.WordSet;
 import java.util.ArrayList;
 import java.util.List;
 

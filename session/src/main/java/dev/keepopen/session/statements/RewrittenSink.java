@@ -5,8 +5,8 @@ import dev.keepopen.session.Completion;
 import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.SqlError;
-import dev.keepopen.session.sql.Rewrite;
 import dev.keepopen.session.state.ForwardingSink;
+import dev.keepopen.sql.Rewrite;
 import java.util.List;
 
 /** Hides a rewrite from the client, and records the effects that only the lexer can see. */

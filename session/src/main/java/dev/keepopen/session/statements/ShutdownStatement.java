@@ -1,7 +1,7 @@
 package dev.keepopen.session.statements;
 
 import dev.keepopen.session.ResultSink;
-import dev.keepopen.session.sql.Rewrite;
+import dev.keepopen.sql.Rewrite;
 import java.util.List;
 
 /** SHUTDOWN stops this server. An external engine, which others may use, keeps running. */

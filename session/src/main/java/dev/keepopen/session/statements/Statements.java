@@ -1,8 +1,8 @@
 package dev.keepopen.session.statements;
 
-import dev.keepopen.session.sql.TokenType;
-import dev.keepopen.session.sql.Tokens;
-import dev.keepopen.session.sql.WordSet;
+import dev.keepopen.sql.TokenType;
+import dev.keepopen.sql.Tokens;
+import dev.keepopen.sql.WordSet;
 import java.util.stream.IntStream;
 
 /** Questions about a statement's kind that its first tokens answer. */

@@ -1,10 +1,10 @@
 package dev.keepopen.session.statements;
 
-import dev.keepopen.session.sql.TokenType;
-import dev.keepopen.session.sql.Tokens;
-import dev.keepopen.session.sql.WordSet;
 import dev.keepopen.session.variables.GlobalVariables;
 import dev.keepopen.session.variables.Variable;
+import dev.keepopen.sql.TokenType;
+import dev.keepopen.sql.Tokens;
+import dev.keepopen.sql.WordSet;
 import org.jspecify.annotations.Nullable;
 
 /**

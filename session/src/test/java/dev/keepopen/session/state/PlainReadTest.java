@@ -3,7 +3,7 @@ package dev.keepopen.session.state;
 import static com.google.common.truth.Truth.assertThat;
 
 import dev.keepopen.session.Bytes;
-import dev.keepopen.session.sql.SqlSyntax;
+import dev.keepopen.sql.SqlSyntax;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 

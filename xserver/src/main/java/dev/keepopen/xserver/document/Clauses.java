@@ -5,7 +5,7 @@ import dev.keepopen.proto.MysqlxCrud.LimitExpr;
 import dev.keepopen.proto.MysqlxCrud.Order;
 import dev.keepopen.proto.MysqlxDatatypes.Scalar;
 import dev.keepopen.proto.MysqlxExpr.Expr;
-import dev.keepopen.session.json.Operand;
+import dev.keepopen.sql.json.Operand;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;

@@ -7,7 +7,7 @@ import com.google.common.collect.ImmutableMap;
 import dev.keepopen.proto.MysqlxResultset.ColumnMetaData.FieldType;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.errors.ErrorCode;
-import dev.keepopen.session.json.JsonValue;
+import dev.keepopen.sql.json.JsonValue;
 import dev.keepopen.xserver.document.Validation.Stored;
 import dev.keepopen.xserver.request.Arguments;
 import dev.keepopen.xserver.request.Reply;

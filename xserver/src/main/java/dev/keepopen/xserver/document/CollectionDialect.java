@@ -1,6 +1,6 @@
 package dev.keepopen.xserver.document;
 
-import dev.keepopen.session.sql.SqlSyntax;
+import dev.keepopen.sql.SqlSyntax;
 import dev.keepopen.xserver.request.Request;
 import java.util.List;
 import java.util.Map;

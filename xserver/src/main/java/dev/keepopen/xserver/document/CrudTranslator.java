@@ -6,7 +6,7 @@ import dev.keepopen.proto.MysqlxCrud.Find;
 import dev.keepopen.proto.MysqlxCrud.Insert;
 import dev.keepopen.proto.MysqlxCrud.Order;
 import dev.keepopen.proto.MysqlxCrud.Update;
-import dev.keepopen.session.sql.SqlSyntax;
+import dev.keepopen.sql.SqlSyntax;
 import java.util.List;
 import java.util.function.Supplier;
 

@@ -11,7 +11,7 @@ import dev.keepopen.proto.MysqlxCrud.DropView;
 import dev.keepopen.proto.MysqlxCrud.ModifyView;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.core.Triggers;
-import dev.keepopen.session.sql.CharacterSet;
+import dev.keepopen.sql.CharacterSet;
 import dev.keepopen.xserver.request.AdminCommand;
 import dev.keepopen.xserver.request.PreparedStatement;
 import dev.keepopen.xserver.request.Reply;

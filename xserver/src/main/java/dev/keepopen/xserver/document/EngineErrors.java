@@ -6,9 +6,9 @@ import dev.keepopen.proto.MysqlxCrud.Find;
 import dev.keepopen.proto.MysqlxCrud.Insert;
 import dev.keepopen.proto.MysqlxCrud.Update;
 import dev.keepopen.session.SqlError;
-import dev.keepopen.session.json.JsonError;
-import dev.keepopen.session.json.JsonText;
-import dev.keepopen.session.json.Sql;
+import dev.keepopen.sql.json.JsonError;
+import dev.keepopen.sql.json.JsonText;
+import dev.keepopen.sql.json.Sql;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 

@@ -7,7 +7,7 @@ import com.google.common.base.CharMatcher;
 import dev.keepopen.proto.MysqlxCrud.Find;
 import dev.keepopen.proto.MysqlxCrud.Projection;
 import dev.keepopen.proto.MysqlxExpr.Expr;
-import dev.keepopen.session.json.Operand;
+import dev.keepopen.sql.json.Operand;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;

@@ -6,7 +6,7 @@ import com.google.common.base.CharMatcher;
 import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.ImmutableSet;
-import dev.keepopen.session.json.Operand;
+import dev.keepopen.sql.json.Operand;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;

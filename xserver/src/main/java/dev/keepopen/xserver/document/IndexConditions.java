@@ -6,11 +6,11 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.CharMatcher;
 import dev.keepopen.proto.MysqlxExpr.Expr;
-import dev.keepopen.session.json.JsonOrder;
-import dev.keepopen.session.json.JsonPath;
-import dev.keepopen.session.json.JsonValue;
-import dev.keepopen.session.json.Operand;
-import dev.keepopen.session.json.Sql;
+import dev.keepopen.sql.json.JsonOrder;
+import dev.keepopen.sql.json.JsonPath;
+import dev.keepopen.sql.json.JsonValue;
+import dev.keepopen.sql.json.Operand;
+import dev.keepopen.sql.json.Sql;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;

@@ -1,6 +1,6 @@
 package dev.keepopen.xserver.document;
 
-import dev.keepopen.session.json.JsonPath;
+import dev.keepopen.sql.json.JsonPath;
 import dev.keepopen.xserver.request.Arguments;
 import dev.keepopen.xserver.request.XError;
 

@@ -1,20 +1,20 @@
 package dev.keepopen.xserver.document;
 
-import static dev.keepopen.session.json.Sql.fill;
+import static dev.keepopen.sql.json.Sql.fill;
 import static java.util.stream.Collectors.joining;
 
 import com.google.protobuf.ByteString;
 import dev.keepopen.proto.MysqlxCrud.Insert;
 import dev.keepopen.proto.MysqlxExpr.Expr;
 import dev.keepopen.session.SqlError;
-import dev.keepopen.session.json.JsonEditor;
-import dev.keepopen.session.json.JsonError;
-import dev.keepopen.session.json.JsonReader;
-import dev.keepopen.session.json.JsonText;
-import dev.keepopen.session.json.JsonValue;
-import dev.keepopen.session.json.JsonWriter;
-import dev.keepopen.session.json.Operand;
-import dev.keepopen.session.json.Sql;
+import dev.keepopen.sql.json.JsonEditor;
+import dev.keepopen.sql.json.JsonError;
+import dev.keepopen.sql.json.JsonReader;
+import dev.keepopen.sql.json.JsonText;
+import dev.keepopen.sql.json.JsonValue;
+import dev.keepopen.sql.json.JsonWriter;
+import dev.keepopen.sql.json.Operand;
+import dev.keepopen.sql.json.Sql;
 import java.util.Map;
 import java.util.function.Supplier;
 

@@ -1,9 +1,9 @@
 package dev.keepopen.xserver.document;
 
-import dev.keepopen.session.json.JsonEdit;
-import dev.keepopen.session.json.JsonPath;
-import dev.keepopen.session.json.JsonValue;
-import dev.keepopen.session.json.Operand;
+import dev.keepopen.sql.json.JsonEdit;
+import dev.keepopen.sql.json.JsonPath;
+import dev.keepopen.sql.json.JsonValue;
+import dev.keepopen.sql.json.Operand;
 import java.util.List;
 import java.util.Map;
 

@@ -4,7 +4,7 @@ import dev.keepopen.session.Column;
 import dev.keepopen.session.ColumnType;
 import dev.keepopen.session.Row;
 import dev.keepopen.session.SqlTime;
-import dev.keepopen.session.json.JsonSpelling;
+import dev.keepopen.sql.json.JsonSpelling;
 import dev.keepopen.xserver.request.ResultEditor;
 import io.netty.buffer.ByteBuf;
 import java.util.List;

@@ -1,14 +1,14 @@
 package dev.keepopen.xserver.document;
 
-import static dev.keepopen.session.json.Sql.fill;
+import static dev.keepopen.sql.json.Sql.fill;
 import static dev.keepopen.xserver.document.TableName.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.Lists;
-import dev.keepopen.session.json.JsonConversions;
-import dev.keepopen.session.json.JsonError;
-import dev.keepopen.session.json.JsonText;
+import dev.keepopen.sql.json.JsonConversions;
+import dev.keepopen.sql.json.JsonError;
+import dev.keepopen.sql.json.JsonText;
 import java.util.Base64;
 import java.util.LinkedHashMap;
 import java.util.List;

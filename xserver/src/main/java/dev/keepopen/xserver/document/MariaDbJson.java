@@ -1,16 +1,16 @@
 package dev.keepopen.xserver.document;
 
-import dev.keepopen.session.json.JsonContainment;
-import dev.keepopen.session.json.JsonConversions;
-import dev.keepopen.session.json.JsonEdit;
-import dev.keepopen.session.json.JsonEditor;
-import dev.keepopen.session.json.JsonOrder;
-import dev.keepopen.session.json.JsonPath;
-import dev.keepopen.session.json.JsonReader;
-import dev.keepopen.session.json.JsonText;
-import dev.keepopen.session.json.JsonValue;
-import dev.keepopen.session.json.Operand;
-import dev.keepopen.session.json.Sql;
+import dev.keepopen.sql.json.JsonContainment;
+import dev.keepopen.sql.json.JsonConversions;
+import dev.keepopen.sql.json.JsonEdit;
+import dev.keepopen.sql.json.JsonEditor;
+import dev.keepopen.sql.json.JsonOrder;
+import dev.keepopen.sql.json.JsonPath;
+import dev.keepopen.sql.json.JsonReader;
+import dev.keepopen.sql.json.JsonText;
+import dev.keepopen.sql.json.JsonValue;
+import dev.keepopen.sql.json.Operand;
+import dev.keepopen.sql.json.Sql;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

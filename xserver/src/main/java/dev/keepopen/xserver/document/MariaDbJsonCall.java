@@ -1,15 +1,15 @@
 package dev.keepopen.xserver.document;
 
-import static dev.keepopen.session.json.Sql.fill;
+import static dev.keepopen.sql.json.Sql.fill;
 
-import dev.keepopen.session.json.JsonConversions;
-import dev.keepopen.session.json.JsonEdit;
-import dev.keepopen.session.json.JsonEditor;
-import dev.keepopen.session.json.JsonError;
-import dev.keepopen.session.json.JsonInspection;
-import dev.keepopen.session.json.JsonPath;
-import dev.keepopen.session.json.JsonText;
-import dev.keepopen.session.json.Operand;
+import dev.keepopen.sql.json.JsonConversions;
+import dev.keepopen.sql.json.JsonEdit;
+import dev.keepopen.sql.json.JsonEditor;
+import dev.keepopen.sql.json.JsonError;
+import dev.keepopen.sql.json.JsonInspection;
+import dev.keepopen.sql.json.JsonPath;
+import dev.keepopen.sql.json.JsonText;
+import dev.keepopen.sql.json.Operand;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

@@ -4,12 +4,12 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.ImmutableMap;
-import dev.keepopen.session.json.JsonError;
-import dev.keepopen.session.json.JsonPath;
-import dev.keepopen.session.json.JsonText;
-import dev.keepopen.session.json.JsonValue;
-import dev.keepopen.session.json.JsonWriter;
-import dev.keepopen.session.json.Sql;
+import dev.keepopen.sql.json.JsonError;
+import dev.keepopen.sql.json.JsonPath;
+import dev.keepopen.sql.json.JsonText;
+import dev.keepopen.sql.json.JsonValue;
+import dev.keepopen.sql.json.JsonWriter;
+import dev.keepopen.sql.json.Sql;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.util.ArrayDeque;

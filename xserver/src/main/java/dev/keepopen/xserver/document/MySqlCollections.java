@@ -4,10 +4,10 @@ import static dev.keepopen.xserver.document.TableName.quote;
 
 import com.google.common.collect.Lists;
 import dev.keepopen.session.Bytes;
-import dev.keepopen.session.json.JsonError;
-import dev.keepopen.session.json.Sql;
-import dev.keepopen.session.sql.SqlSyntax;
-import dev.keepopen.session.sql.Tokens;
+import dev.keepopen.sql.SqlSyntax;
+import dev.keepopen.sql.Tokens;
+import dev.keepopen.sql.json.JsonError;
+import dev.keepopen.sql.json.Sql;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

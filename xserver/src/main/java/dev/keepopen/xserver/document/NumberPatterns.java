@@ -1,7 +1,7 @@
 package dev.keepopen.xserver.document;
 
-import dev.keepopen.session.json.JsonValue;
-import dev.keepopen.session.json.JsonWriter;
+import dev.keepopen.sql.json.JsonValue;
+import dev.keepopen.sql.json.JsonWriter;
 import java.math.BigDecimal;
 import java.util.StringJoiner;
 import java.util.regex.Pattern;

@@ -1,13 +1,13 @@
 package dev.keepopen.xserver.document;
 
-import static dev.keepopen.session.json.Sql.fill;
+import static dev.keepopen.sql.json.Sql.fill;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.keepopen.session.json.JsonPath;
-import dev.keepopen.session.json.JsonText;
-import dev.keepopen.session.json.JsonValue;
-import dev.keepopen.session.json.JsonWriter;
-import dev.keepopen.session.json.Sql;
+import dev.keepopen.sql.json.JsonPath;
+import dev.keepopen.sql.json.JsonText;
+import dev.keepopen.sql.json.JsonValue;
+import dev.keepopen.sql.json.JsonWriter;
+import dev.keepopen.sql.json.Sql;
 
 /**
  * The two kinds of column by which MariaDB finds documents. A key never decreases as the JSON value

@@ -1,7 +1,7 @@
 package dev.keepopen.xserver.document;
 
-import dev.keepopen.session.json.JsonError;
-import dev.keepopen.session.limits.Heap;
+import dev.keepopen.sql.Heap;
+import dev.keepopen.sql.json.JsonError;
 import java.util.function.Function;
 import java.util.function.Supplier;
 

@@ -10,7 +10,7 @@ import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.errors.ErrorCode;
-import dev.keepopen.session.sql.CharacterSet;
+import dev.keepopen.sql.CharacterSet;
 import dev.keepopen.xserver.request.Request;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;

@@ -1,8 +1,8 @@
 package dev.keepopen.xserver.document;
 
-import dev.keepopen.session.json.JsonError;
-import dev.keepopen.session.json.JsonWriter;
-import dev.keepopen.session.json.Sql;
+import dev.keepopen.sql.json.JsonError;
+import dev.keepopen.sql.json.JsonWriter;
+import dev.keepopen.sql.json.Sql;
 import java.util.StringJoiner;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;

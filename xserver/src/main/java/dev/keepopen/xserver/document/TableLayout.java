@@ -4,7 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Strings;
 import dev.keepopen.session.TextRow;
-import dev.keepopen.session.json.JsonPath;
+import dev.keepopen.sql.json.JsonPath;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;

@@ -6,7 +6,7 @@ import com.google.common.collect.Lists;
 import dev.keepopen.proto.MysqlxCrud.CreateView;
 import dev.keepopen.proto.MysqlxCrud.DropView;
 import dev.keepopen.proto.MysqlxCrud.ModifyView;
-import dev.keepopen.session.sql.SqlSyntax;
+import dev.keepopen.sql.SqlSyntax;
 import java.util.List;
 
 /** The messages about views, as SQL. */

@@ -12,7 +12,7 @@ import dev.keepopen.session.ResultCollector;
 import dev.keepopen.session.Row;
 import dev.keepopen.session.core.ServerSession;
 import dev.keepopen.session.engine.EngineInfo;
-import dev.keepopen.session.sql.SqlSyntax;
+import dev.keepopen.sql.SqlSyntax;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
