@@ -7,7 +7,9 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
@@ -83,17 +85,38 @@ final class ServeCommand implements Callable<Integer> {
                 System.getenv(),
                 warning -> Main.complain(command, warning))
             .toBuilder();
+    PrintWriter out = command.getOut();
+    CompletableFuture<Optional<Keepopen>> started = new CompletableFuture<>();
+    Thread exit = new Thread(() -> stop(started.join(), out), "keepopen-exit");
     Keepopen server;
     try {
+      Runtime.getRuntime().addShutdownHook(exit);
       server = builder.start();
-    } catch (IllegalArgumentException e) {
-      throw new UsageException(Failures.describe(e));
+      started.complete(Optional.of(server));
+    } catch (RuntimeException | Error e) {
+      if (!withdraw(exit)) {
+        return 0; // A signal cut the start short, which is no failure.
+      }
+      if (e instanceof IllegalArgumentException) {
+        throw new UsageException(Failures.describe(e));
+      }
+      throw e;
+    } finally {
+      started.complete(Optional.empty());
     }
-    PrintWriter out = command.getOut();
-    Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(server, out), "keepopen-exit"));
     announce(server, out);
     server.awaitTermination();
     return 0;
+  }
+
+  /** False if the JVM is exiting already. */
+  private static boolean withdraw(Thread shutdownHook) {
+    try {
+      Runtime.getRuntime().removeShutdownHook(shutdownHook);
+      return true;
+    } catch (IllegalStateException exiting) {
+      return false;
+    }
   }
 
   private static void announce(Keepopen server, PrintWriter out) {
@@ -122,8 +145,8 @@ final class ServeCommand implements Callable<Integer> {
   }
 
   /** A signal is how a server is asked to stop, so the status is 0 rather than the JVM's 143. */
-  private static void stop(Keepopen server, PrintWriter out) {
-    server.close();
+  private static void stop(Optional<Keepopen> server, PrintWriter out) {
+    server.ifPresent(Keepopen::close);
     out.println("Keepopen has shut down.");
     out.flush();
     Runtime.getRuntime().halt(0);

@@ -22,6 +22,8 @@ import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The server as a process: signals, exit statuses and what it prints. */
 final class ServeTest {
@@ -117,6 +119,21 @@ final class ServeTest {
     try (Keepopen next = Keepopen.builder().dataDirectory(data).start()) {
       assertThat(Jdbc.rows(next.jdbcUrl(""), "SELECT CURRENT_USER()"))
           .containsExactly("root@localhost");
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"", "engine.log"})
+  void sigtermDuringTheStartShutsDownCleanly(String awaited) {
+    Path directory = data.resolve("new");
+    try (ServeProcess server = new ServeProcess(ServeProcess.program(), directory)) {
+      Await.until("the start to get there", () -> Files.exists(directory.resolve(awaited)));
+      List<ProcessHandle> children = server.process().descendants().toList();
+      server.process().destroy();
+      int status = server.awaitExit();
+      assertThat(server.output()).isEqualTo("Keepopen has shut down.\n");
+      assertThat(status).isEqualTo(0);
+      Await.until("the engine to stop", () -> children.stream().noneMatch(ProcessHandle::isAlive));
     }
   }
 
