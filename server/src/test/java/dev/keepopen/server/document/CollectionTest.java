@@ -259,7 +259,13 @@ final class CollectionTest {
         assertThat(ids(theirs.find().lockExclusive(LockContention.SKIP_LOCKED))).isEqualTo("c d");
         assertThat(ids(theirs.find("_id = 'b'").lockShared(LockContention.NOWAIT))).isEqualTo("b");
         assertThat(
-                refusal(() -> ids(theirs.find("_id = 'b'").lockExclusive(LockContention.NOWAIT)))
+                refusal(
+                        () ->
+                            theirs.find("_id = 'b'").lockExclusive(LockContention.NOWAIT).execute())
+                    .getErrorCode())
+            .isEqualTo(3572);
+        assertThat(
+                refusal(() -> theirs.find().lockShared(LockContention.NOWAIT).execute())
                     .getErrorCode())
             .isEqualTo(3572);
         mine.removeOne("a");

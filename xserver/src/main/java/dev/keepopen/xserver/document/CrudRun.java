@@ -32,14 +32,6 @@ final class CrudRun {
   /** Whatever its language, an UPDATE's summary counts rows matched and then rows changed. */
   private static final Pattern TWO_COUNTS = Pattern.compile("(\\d+)\\D+(\\d+)");
 
-  private static final ResultEditor WRITE =
-      new ResultEditor() {
-        @Override
-        public boolean warnsBeforeError() {
-          return false;
-        }
-      };
-
   private final CrudMessage crud;
   private final Request request;
   private final Layouts layouts;
@@ -125,7 +117,7 @@ final class CrudRun {
       return find(sql, layout).thenApply(Reply::find);
     }
     CompletableFuture<Reply> reply =
-        request.stream(new Command.Query(sql), WRITE)
+        request.stream(new Command.Query(sql), ResultEditor.CRUD)
             .thenApply(completion -> written(completion, ids));
     return isUpsert() ? reply.exceptionallyCompose(CrudRun::unlessUnchanged) : reply;
   }
@@ -145,7 +137,7 @@ final class CrudRun {
     boolean asBytes =
         crud.isDocument() && !request.syntax().characterSet().equals(CharacterSet.UTF8MB4);
     ResultEditor editor =
-        mariaDb || asBytes ? new JsonResults(crud.isDocument()) : ResultEditor.NONE;
+        mariaDb || asBytes ? new JsonResults(crud.isDocument()) : ResultEditor.CRUD;
     // A cursor has a prepared statement of its own.
     if (crud.isDocument() || !layout.hasFloat() || request.opensCursor()) {
       return request.stream(new Command.Query(sql), editor);

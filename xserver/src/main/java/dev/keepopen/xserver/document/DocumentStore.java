@@ -16,6 +16,7 @@ import dev.keepopen.xserver.request.AdminCommand;
 import dev.keepopen.xserver.request.PreparedStatement;
 import dev.keepopen.xserver.request.Reply;
 import dev.keepopen.xserver.request.Request;
+import dev.keepopen.xserver.request.ResultEditor;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -92,7 +93,7 @@ public final class DocumentStore {
 
   private CompletableFuture<Reply> changeView(
       String sql, MysqlxCrud.Collection view, Request request) {
-    return request.stream(new Command.Query(Statements.encode(sql, request)))
+    return request.stream(new Command.Query(Statements.encode(sql, request)), ResultEditor.CRUD)
         .thenApply(
             completion -> {
               layouts.forget(TableName.of(view));

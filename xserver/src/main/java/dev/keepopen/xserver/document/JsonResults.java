@@ -53,6 +53,11 @@ final class JsonResults implements ResultEditor {
   }
 
   @Override
+  public boolean warnsBeforeError() {
+    return CRUD.warnsBeforeError();
+  }
+
+  @Override
   public Row row(Row row) {
     if (view == null) {
       view = new View(row);

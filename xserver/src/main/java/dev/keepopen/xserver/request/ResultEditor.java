@@ -8,6 +8,18 @@ import java.util.List;
 public interface ResultEditor {
   ResultEditor NONE = new ResultEditor() {};
 
+  /**
+   * A CRUD message that fails gets only its error. Connector/J takes a notice after a Find's
+   * metadata for the start of a result, and returns without the error.
+   */
+  ResultEditor CRUD =
+      new ResultEditor() {
+        @Override
+        public boolean warnsBeforeError() {
+          return false;
+        }
+      };
+
   /** The columns to announce, which decide how values are encoded. */
   default List<Column> columns(List<Column> columns) {
     return columns;
