@@ -48,6 +48,22 @@ final class ValidationTest {
     return new Schema.Validation();
   }
 
+  /** MySQL 8.0.15 can hold the schema's column, though it cannot check against it. */
+  @Test
+  void schemaIsReadFromMySqlsCatalogueUnchanged() throws IOException {
+    String schema = "{\"enum\": [\"é😀 Ã© it's \\\"q\\\" \\\\\"]}";
+    try (Wire wire = new Wire(TestServer.MYSQL)) {
+      wire.sql("CREATE TABLE c (doc JSON, _json_schema JSON GENERATED ALWAYS AS (?))", schema);
+      for (String characterSet : List.of("utf8mb4", "latin1")) {
+        wire.sql("SET character_set_results = " + characterSet);
+        assertThat(
+                wire.runAdmin("get_collection_options", "{'name': 'c', 'options': ['validation']}")
+                    .get(0))
+            .contains(schema);
+      }
+    }
+  }
+
   @Test
   void connectorCreatesAndChangesValidation() {
     try (DevApi api = DevApi.open(TestServer.EMBEDDED)) {

@@ -37,7 +37,7 @@ final class CrudTranslator {
     }
     Expressions expressions = expressions(syntax.mariaDb());
     if (message instanceof Insert insert) {
-      return new InsertSql(insert, expressions, newId).sql();
+      return new InsertSql(insert, expressions, newId).sql(syntax.version());
     }
     if (message instanceof Update update) {
       return ("UPDATE " + crud.table().sql() + " SET ")

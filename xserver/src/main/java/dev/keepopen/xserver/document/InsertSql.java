@@ -3,6 +3,7 @@ package dev.keepopen.xserver.document;
 import static dev.keepopen.sql.json.Sql.fill;
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.base.Ascii;
 import com.google.protobuf.ByteString;
 import dev.keepopen.proto.MysqlxCrud.Insert;
 import dev.keepopen.proto.MysqlxExpr.Expr;
@@ -29,6 +30,9 @@ final class InsertSql {
   private static final String ID = "_id";
   private static final String OTHER_DOCUMENT = Sql.failure(EngineErrors.NOT_UNIQUE);
 
+  /** MySQL has row aliases from this version, and warns of {@code VALUES()} from the next. */
+  private static final int FIRST_WITH_ROW_ALIAS = 80019;
+
   private final Insert insert;
   private final Expressions expressions;
   private final Target target;
@@ -44,8 +48,13 @@ final class InsertSql {
     target = expressions.target();
   }
 
-  String sql() {
-    return "INSERT INTO " + target.table().sql() + columns() + " VALUES " + rows() + upsert();
+  String sql(int engineVersion) {
+    return "INSERT INTO "
+        + target.table().sql()
+        + columns()
+        + " VALUES "
+        + rows()
+        + upsert(engineVersion);
   }
 
   String rows() {
@@ -124,7 +133,7 @@ final class InsertSql {
   }
 
   /** A clash on another unique key must not replace the document that it found. */
-  private String upsert() {
+  private String upsert(int engineVersion) {
     if (!insert.getUpsert()) {
       return "";
     }
@@ -132,8 +141,12 @@ final class InsertSql {
       throw DocumentError.BAD_INSERT_DATA.exception(
           "Unable update on duplicate key for TABLE data model");
     }
-    String sameId = id("doc") + "=" + id("VALUES(doc)");
-    String same = target.mariaDb() ? JsonEditor.holds("doc", "VALUES(doc)") : "doc=VALUES(doc)";
+    boolean aliased = !target.mariaDb() && engineVersion >= FIRST_WITH_ROW_ALIAS;
+    // The row's alias must differ from the table's name, and its column's must not be doc.
+    String row = Ascii.equalsIgnoreCase(target.table().name(), "added") ? "added_row" : "added";
+    String added = aliased ? row + ".added_doc" : "VALUES(doc)";
+    String sameId = id("doc") + "=" + id(added);
+    String same = target.mariaDb() ? JsonEditor.holds("doc", added) : "doc=" + added;
     String replaces =
         fill(
             "IF(#0,IF(#1,#2,1),#3)",
@@ -141,7 +154,8 @@ final class InsertSql {
             same,
             insert.getRowCount() == 1 ? Sql.failure(UNCHANGED) : "0",
             OTHER_DOCUMENT);
-    return fill(" ON DUPLICATE KEY UPDATE doc=IF(#0,VALUES(doc),doc)", replaces)
+    return (aliased ? " AS " + row + "(added_doc)" : "")
+        + fill(" ON DUPLICATE KEY UPDATE doc=IF(#0,#1,doc)", replaces, added)
         + target.layout().refreshAssignments();
   }
 

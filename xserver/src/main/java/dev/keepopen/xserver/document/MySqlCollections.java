@@ -1,7 +1,10 @@
 package dev.keepopen.xserver.document;
 
 import static dev.keepopen.xserver.document.TableName.quote;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.common.base.Utf8;
 import com.google.common.collect.Lists;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.sql.SqlSyntax;
@@ -77,9 +80,16 @@ final class MySqlCollections implements CollectionDialect {
   /** The catalogue escapes the string literal once more. */
   @Override
   public String schemaOf(String expression) {
-    String unescaped = ESCAPE.matcher(expression).replaceAll("$1");
+    String unescaped = ESCAPE.matcher(asUtf8(expression)).replaceAll("$1");
     String quoted = unescaped.substring(Math.max(0, unescaped.indexOf('\'')));
     return Tokens.of(Bytes.utf8(quoted), SqlSyntax.standard(false, version)).value(0);
+  }
+
+  /** The catalogue shows each byte of an expression's UTF-8 as a character of its own. */
+  private static String asUtf8(String expression) {
+    byte[] bytes = expression.getBytes(ISO_8859_1);
+    boolean isBytes = ISO_8859_1.newEncoder().canEncode(expression) && Utf8.isWellFormed(bytes);
+    return isBytes ? new String(bytes, UTF_8) : expression;
   }
 
   @Override
@@ -88,6 +98,9 @@ final class MySqlCollections implements CollectionDialect {
       return List.of();
     }
     List<String> clauses = present.replaceWith("DROP CHECK", schemaColumn(validation));
+    if (present.hasColumn() && present.validation().schemaText().equals(validation.schemaText())) {
+      clauses.remove(clauses.size() - 1); // Only the level changes, so the column stays as it is.
+    }
     clauses.add("ADD " + check(table, validation));
     return clauses;
   }

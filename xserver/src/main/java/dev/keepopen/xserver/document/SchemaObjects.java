@@ -105,7 +105,9 @@ final class SchemaObjects {
   /** The expression of each generated column, by its name. */
   static CompletableFuture<Map<String, String>> generatedColumns(TableName table, Request request) {
     String sql =
-        "SELECT column_name,generation_expression FROM information_schema.columns WHERE "
+        // As bytes, since the session's character set may lack some of the characters.
+        "SELECT column_name,CAST(generation_expression AS BINARY)"
+            + " FROM information_schema.columns WHERE "
             + Statements.isTable(table, request)
             + " AND LENGTH(generation_expression)>0";
     return Statements.query(sql, request)
