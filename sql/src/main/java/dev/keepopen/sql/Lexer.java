@@ -7,6 +7,7 @@ import dev.keepopen.session.Bytes;
 public final class Lexer {
   private static final int MYSQL_ONLY_FROM = 50700;
   private static final int MYSQL_ONLY_TO = 99999;
+  private static final int FIRST_MYSQL_WITH_SIX_DIGITS = 80100;
 
   private final Bytes sql;
   private final SqlSyntax syntax;
@@ -196,11 +197,14 @@ public final class Lexer {
     }
   }
 
-  /** Five digits, or six on MariaDB. Fewer are part of the statement. */
+  /** Five or six digits. Fewer are part of the statement. */
   private int readVersion() {
+    // MySQL takes a sixth digit only if white space follows it.
+    boolean six =
+        syntax.mariaDb() || (syntax.version() >= FIRST_MYSQL_WITH_SIX_DIGITS && isSpace(peek(6)));
     int digits = 0;
     int version = 0;
-    while (digits < (syntax.mariaDb() ? 6 : 5) && isDigit(peek(digits))) {
+    while (digits < (six ? 6 : 5) && isDigit(peek(digits))) {
       version = version * 10 + peek(digits++) - '0';
     }
     if (digits < 5) {
@@ -233,6 +237,10 @@ public final class Lexer {
 
   private static boolean endsDashes(int value) {
     return value <= ' ' || value == 0x7F;
+  }
+
+  private static boolean isSpace(int value) {
+    return value == ' ' || (value >= '\t' && value <= '\r');
   }
 
   private static boolean isDigit(int value) {

@@ -23,10 +23,20 @@ public final class Rewrite {
 
   private final Tokens tokens;
   private long addedBytes;
-  private final List<Edit> edits = new ArrayList<>();
+  private final List<Edit> edits;
 
   public Rewrite(Tokens tokens) {
+    this(tokens, new ArrayList<>());
+  }
+
+  private Rewrite(Tokens tokens, List<Edit> edits) {
     this.tokens = tokens;
+    this.edits = edits;
+  }
+
+  /** The same edits, by the indexes of {@link Tokens#subject}. */
+  public Rewrite subject() {
+    return tokens.subject().size() < tokens.size() ? new Rewrite(tokens.subject(), edits) : this;
   }
 
   public Tokens tokens() {

@@ -18,6 +18,8 @@ public final class Tokens {
   private int @Nullable [] closings;
   private int size;
   private int consumed;
+  private int prefixLength;
+  private @Nullable Tokens subject;
 
   private Tokens(Bytes sql, SqlSyntax syntax, boolean stopAtSemicolon) {
     this.sql = sql;
@@ -30,6 +32,16 @@ public final class Tokens {
       add(type, lexer.start(), lexer.end());
     }
     consumed = lexer.start();
+  }
+
+  private Tokens(Tokens whole, int first) {
+    sql = whole.sql;
+    syntax = whole.syntax;
+    types = Arrays.copyOfRange(whole.types, first, whole.size);
+    bounds = Arrays.copyOfRange(whole.bounds, 2 * first, 2 * whole.size);
+    size = types.length;
+    consumed = whole.consumed;
+    prefixLength = bounds[0];
   }
 
   public static Tokens of(Bytes sql, SqlSyntax syntax) {
@@ -59,6 +71,44 @@ public final class Tokens {
   /** The text that these tokens cover, with its comments. */
   public Bytes sql() {
     return sql.slice(0, consumed);
+  }
+
+  /**
+   * The statement behind MariaDB's {@code SET STATEMENT ... FOR}, with its first token at index 0.
+   * Its {@link #sql} is still the whole text. Any other statement is its own subject.
+   */
+  public Tokens subject() {
+    if (subject == null) {
+      int first = 0;
+      while (syntax.mariaDb() && is(first, "SET") && is(first + 1, "STATEMENT")) {
+        int next = endOfSettings(first + 2) + 1;
+        if (next >= size) {
+          break;
+        }
+        first = next;
+      }
+      subject = first == 0 ? this : new Tokens(this, first);
+    }
+    return subject;
+  }
+
+  private int endOfSettings(int from) {
+    int index = from;
+    // The FOR of NEXT VALUE FOR a sequence belongs to a setting's value.
+    while (index < size && (!is(index, "FOR") || is(index - 1, "VALUE"))) {
+      index = closing(index) + 1;
+    }
+    return index;
+  }
+
+  /** The {@code SET STATEMENT ... FOR} that stands before a {@link #subject}; else empty. */
+  public Bytes prefix() {
+    if (prefixLength == 0) {
+      return Bytes.EMPTY;
+    }
+    // Token by token, since a versioned comment may be open at the end of the prefix.
+    Tokens before = of(sql.slice(0, prefixLength), syntax);
+    return syntax.builder().sql(new Rewrite(before).part(0, before.size)).sql(" ").build();
   }
 
   /** What follows the semicolon that ended the tokens, without leading white space. */

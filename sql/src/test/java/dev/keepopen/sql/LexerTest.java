@@ -50,6 +50,31 @@ class LexerTest {
   }
 
   @Test
+  void mySqlReadsASixthDigitFromVersion81IfASpaceFollows() {
+    String sql = "/*!080000 a*/ /*!100000\tb*/ /*!500001+c*/";
+    assertThat(tokens(sql, SqlSyntax.standard(false, 80100)))
+        .containsExactly("a", "1", "+", "c")
+        .inOrder();
+    assertThat(tokens(sql, SqlSyntax.standard(false, 80040)))
+        .containsExactly("0", "a", "0", "b", "1", "+", "c")
+        .inOrder();
+  }
+
+  @Test
+  void subjectIsWhatFollowsEverySetStatement() {
+    String prefix = "SET STATEMENT a=(1 FOR 2), b=NEXT VALUE FOR s FOR SET STATEMENT c=1 FOR ";
+    Tokens all = Tokens.of(Bytes.utf8(prefix + "DO (1)"), MARIADB);
+    Tokens subject = all.subject();
+    assertThat(subject.is(0, "DO")).isTrue();
+    assertThat(subject.closing(1)).isEqualTo(3);
+    assertThat(subject.prefix().toString()).isEqualTo(prefix);
+    assertThat(subject.sql()).isEqualTo(all.sql());
+    assertThat(Tokens.of(all.sql(), MYSQL).subject().is(0, "SET")).isTrue();
+    assertThat(Tokens.of(Bytes.utf8("SET STATEMENT a=1 FOR"), MARIADB).subject().size())
+        .isEqualTo(6);
+  }
+
+  @Test
   void sqlModeDecidesWhatABackslashDoes() {
     assertThat(tokens("'a\\' b' c", MYSQL)).containsExactly("'a\\' b'", "c").inOrder();
     assertThat(tokens("'a\\' b", MYSQL.withSqlMode("NO_BACKSLASH_ESCAPES")))
