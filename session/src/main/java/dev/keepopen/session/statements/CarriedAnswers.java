@@ -30,7 +30,7 @@ final class CarriedAnswers {
   private CarriedAnswers() {}
 
   static boolean areAskedFor(Tokens tokens) {
-    return tokens.is(0, "SHOW")
+    return tokens.subject().is(0, "SHOW")
         || IntStream.range(0, tokens.size()).anyMatch(i -> tokens.isAnyOf(i, NAME_SET));
   }
 
@@ -63,7 +63,8 @@ final class CarriedAnswers {
   }
 
   /** Runs SHOW WARNINGS or SHOW ERRORS. False for any other statement, or if nothing is carried. */
-  static boolean show(StatementContext context, Tokens tokens, ResultSink sink) {
+  static boolean show(StatementContext context, Tokens statement, ResultSink sink) {
+    Tokens tokens = statement.subject();
     Diagnostics.Conditions carried = context.state().diagnostics().conditions();
     if (carried == null || !tokens.is(0, "SHOW")) {
       return false;

@@ -40,7 +40,7 @@ final class Effects {
     this.context = context;
     this.state = context.state();
     this.footprint = state.footprint();
-    this.tokens = tokens;
+    this.tokens = tokens.subject();
   }
 
   void succeeded() {
