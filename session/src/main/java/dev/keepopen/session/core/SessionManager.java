@@ -11,7 +11,9 @@ import dev.keepopen.session.SessionEngine;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.accounts.Authenticator;
 import dev.keepopen.session.cluster.Cluster;
+import dev.keepopen.session.cluster.NodeAddress;
 import dev.keepopen.session.engine.EngineInfo;
+import dev.keepopen.session.engine.LinkThreads;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.Operations;
 import dev.keepopen.session.sharing.Sharing;
@@ -24,11 +26,13 @@ import dev.keepopen.session.variables.StatusSource;
 import dev.keepopen.session.variables.TrackedNames;
 import dev.keepopen.session.variables.Variable;
 import io.netty.channel.EventLoopGroup;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -43,6 +47,7 @@ public final class SessionManager implements SessionEngine, ServerControl {
   private final SessionSettings settings;
   private final EngineInfo engine;
   private final Cluster cluster;
+  private final Map<String, LinkThreads> links;
   private final Authenticator authenticator;
   private final Logins logins;
   private final Sharing sharing;
@@ -54,7 +59,9 @@ public final class SessionManager implements SessionEngine, ServerControl {
   private volatile ImmutableSet<String> engineVariables = ImmutableSet.of();
   private volatile boolean stopping;
 
-  private SessionManager(SessionSettings settings, Cluster cluster) {
+  private SessionManager(
+      SessionSettings settings, Cluster cluster, Map<String, LinkThreads> links) {
+    this.links = links;
     this.settings = settings;
     this.engine = cluster.engine();
     this.cluster = cluster;
@@ -71,14 +78,18 @@ public final class SessionManager implements SessionEngine, ServerControl {
    * session_track_system_variables} names an unknown variable.
    */
   public static CompletableFuture<SessionManager> start(SessionSettings settings) {
+    Map<String, LinkThreads> links = new HashMap<>();
+    List<NodeAddress> nodes = new ArrayList<>();
+    for (NodeAddress node : settings.nodes()) {
+      LinkThreads connector = new LinkThreads(node.connector());
+      links.put(node.name(), connector);
+      nodes.add(new NodeAddress(node.name(), connector, node.service()));
+    }
     return Cluster.start(
-            settings.nodes(),
-            settings.eventLoops(),
-            settings.engineConnections(),
-            settings.linkWait())
+            nodes, settings.eventLoops(), settings.engineConnections(), settings.linkWait())
         .thenCompose(
             cluster ->
-                new SessionManager(settings, cluster)
+                new SessionManager(settings, cluster, links)
                     .check()
                     .whenComplete(
                         (manager, failure) -> {
@@ -164,6 +175,11 @@ public final class SessionManager implements SessionEngine, ServerControl {
   public @Nullable SessionSnapshot session(long id) {
     ServerSession session = id == (int) id ? sessions.get((int) id) : null;
     return session == null ? null : session.snapshot();
+  }
+
+  @Override
+  public CompletableFuture<Set<Long>> linkThreads(String node) {
+    return requireNonNull(links.get(node)).ids();
   }
 
   @Override

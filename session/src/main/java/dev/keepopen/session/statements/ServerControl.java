@@ -5,6 +5,7 @@ import dev.keepopen.session.variables.GlobalVariables;
 import dev.keepopen.session.variables.TrackedNames;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +19,9 @@ public interface ServerControl {
   List<SessionSnapshot> sessions();
 
   @Nullable SessionSnapshot session(long id);
+
+  /** The engine's ids for all our links to the node: lent, idle and service links alike. */
+  CompletableFuture<Set<Long>> linkThreads(String node);
 
   /** Ends a session, or only the statement it is running. No privilege is checked. */
   CompletableFuture<Void> kill(int sessionId, boolean statementOnly);
