@@ -8,11 +8,15 @@ import org.jspecify.annotations.Nullable;
 
 /** A statement that we carry out ourselves, wholly or in part. */
 interface OwnStatement {
-  /** The rewrite holds the current values of whatever the statement's expressions name of ours. */
+  /**
+   * The rewrite holds the current values of whatever the statement's expressions name of ours.
+   * Token indexes count from the start of its {@link Rewrite#subject}.
+   */
   void run(StatementContext context, Rewrite rewrite, ResultSink sink);
 
   /** Null for a statement that the engine can run. */
-  static @Nullable OwnStatement parse(Tokens tokens, GlobalVariables globals) {
+  static @Nullable OwnStatement parse(Tokens statement, GlobalVariables globals) {
+    Tokens tokens = statement.subject();
     if (tokens.is(0, "SET")) {
       return SetStatement.parse(tokens, globals);
     }

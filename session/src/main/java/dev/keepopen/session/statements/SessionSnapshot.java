@@ -13,6 +13,11 @@ import java.util.Map;
  */
 public record SessionSnapshot(
     SessionReport report, Client client, long threadId, Map<String, String> attributes) {
+  /** Its link's thread if that is on the node, else 0. */
+  long threadOn(String node) {
+    return node.equals(report.node()) ? threadId : 0;
+  }
+
   String shownUser() {
     return requireNonNullElse(report.user(), "unauthenticated user");
   }

@@ -33,9 +33,6 @@ final class SetStatement implements OwnStatement {
   }
 
   static @Nullable SetStatement parse(Tokens tokens, GlobalVariables globals) {
-    if (tokens.is(1, "STATEMENT")) {
-      return null; // What follows MariaDB's SET STATEMENT ... FOR is another statement.
-    }
     List<Item> items = new ArrayList<>();
     String scope = "";
     for (int from = 1, to; from <= tokens.size(); from = to + 1) {
@@ -53,7 +50,9 @@ final class SetStatement implements OwnStatement {
   }
 
   /** Whether an assignment of a SET statement starts at the token. */
-  static boolean isTarget(Tokens tokens, int index) {
+  static boolean isTarget(Tokens statement, int token) {
+    Tokens tokens = statement.subject();
+    int index = token - (statement.size() - tokens.size());
     int from = 1;
     while (tokens.is(0, "SET") && from < index) {
       from = endOfItem(tokens, from) + 1;
@@ -74,7 +73,8 @@ final class SetStatement implements OwnStatement {
   }
 
   @Override
-  public void run(StatementContext context, Rewrite rewrite, ResultSink sink) {
+  public void run(StatementContext context, Rewrite statement, ResultSink sink) {
+    Rewrite rewrite = statement.subject();
     List<Assignment<?>> assignments = new ArrayList<>();
     CompletableFuture<Void> checked = completedFuture(null);
     for (Item item : items) {
@@ -106,7 +106,7 @@ final class SetStatement implements OwnStatement {
   private Bytes partForEngine(StatementContext context, Rewrite rewrite) {
     Tokens tokens = rewrite.tokens();
     context.engine().dialect().translate(rewrite);
-    SqlBuilder sql = tokens.syntax().builder();
+    SqlBuilder sql = tokens.syntax().builder().sql(tokens.prefix());
     String separator = "SET ";
     for (Item item : items) {
       if (item.ours == null) {

@@ -4,6 +4,7 @@ import com.google.common.base.Ascii;
 import com.google.common.base.Strings;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Column;
+import dev.keepopen.session.Result;
 import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.engine.Collations;
@@ -13,10 +14,9 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** {@code SHOW [FULL] PROCESSLIST}: our sessions, in the engine's columns. */
+/** {@code SHOW [FULL] PROCESSLIST}: the engine's list, with our sessions in place of our links. */
 record ShowProcessList(boolean full) implements OwnStatement {
   private static final int BRIEF_STATEMENT_LENGTH = 100;
 
@@ -30,25 +30,34 @@ record ShowProcessList(boolean full) implements OwnStatement {
 
   @Override
   public void run(StatementContext context, Rewrite rewrite, ResultSink sink) {
-    CompletableFuture<List<SessionSnapshot>> sessions = context.visibleSessions();
     context.then(
-        sessions.thenCompose(visible -> context.lease().ask(rewrite.sql())),
+        ProcessList.read(context, rewrite.sql()),
         sink,
-        links -> {
-          Collations collations = context.engine().collations();
+        list -> {
+          String node = ProcessList.node(context);
+          Result answer = list.answer();
           Map<Long, TextRow> byThread = new HashMap<>();
-          links.rows().forEach(row -> byThread.put(Long.valueOf(collations.text(row, 0)), row));
-          sink.columns(links.columns(), context.state().status());
-          for (SessionSnapshot session : sessions.join()) {
-            sink.row(row(session, byThread.get(session.threadId()), links.columns(), collations));
+          answer.rows().forEach(row -> byThread.put(ProcessList.threadId(context, row), row));
+          List<TextRow> rows = new ArrayList<>(list.otherThreads());
+          for (SessionSnapshot session : list.sessions()) {
+            rows.add(
+                row(
+                    session,
+                    ShownStatement.of(session, context, rewrite.tokens()),
+                    byThread.get(session.threadOn(node)),
+                    answer.columns(),
+                    context.engine().collations()));
           }
-          sink.endRows(links.completion().withChanges(List.of()));
+          sink.columns(answer.columns(), context.state().status());
+          rows.forEach(sink::row);
+          sink.endRows(answer.completion().withChanges(List.of()));
           sink.done();
         });
   }
 
   private TextRow row(
       SessionSnapshot session,
+      ShownStatement statement,
       @Nullable TextRow link,
       List<Column> columns,
       Collations collations) {
@@ -62,9 +71,12 @@ record ShowProcessList(boolean full) implements OwnStatement {
             case 3 -> Strings.emptyToNull(session.report().schema());
             case 4 -> session.report().command();
             case 5 -> Long.toString(session.report().seconds());
-            case 7 -> shown(session.report().statement());
+            case 7 ->
+                statement.prefersEngines() && link != null && !link.isNull(i)
+                    ? collations.text(link, i)
+                    : shown(statement.text());
             // The state, and MariaDB's progress.
-            default -> link != null ? collations.text(link, i) : i == 6 ? "" : "0";
+            default -> link != null ? collations.text(link, i) : i == 6 ? "" : "0.000";
           };
       values.add(value == null ? null : collations.characterSetOf(columns.get(i)).encode(value));
     }

@@ -45,7 +45,7 @@ record ShowVariables(boolean global, boolean status, int filterStart) implements
     Map<String, String> ours = status ? context.status(global) : context.variables(global);
     Collations collations = context.engine().collations();
     context.then(
-        selectedNames(context, rewrite, ours),
+        selectedNames(context, rewrite.subject(), ours),
         sink,
         names ->
             context

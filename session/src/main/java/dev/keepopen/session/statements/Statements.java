@@ -5,7 +5,7 @@ import dev.keepopen.sql.Tokens;
 import dev.keepopen.sql.WordSet;
 import java.util.stream.IntStream;
 
-/** Questions about a statement's kind that its first tokens answer. */
+/** Questions about a statement's kind that the first tokens of its subject answer. */
 final class Statements {
   private static final WordSet PROGRAMS =
       WordSet.of("PROCEDURE", "FUNCTION", "TRIGGER", "EVENT", "PACKAGE");
@@ -18,7 +18,8 @@ final class Statements {
   private Statements() {}
 
   /** Whether semicolons may belong to the statement, so that its end is unknown without parsing. */
-  static boolean mayHaveBody(Tokens tokens) {
+  static boolean mayHaveBody(Tokens statement) {
+    Tokens tokens = statement.subject();
     if (isDefinition(tokens)) {
       return tokens.isAnyOf(objectKind(tokens), PROGRAMS);
     }
@@ -30,7 +31,8 @@ final class Statements {
   /**
    * Whether the engine keeps the text to evaluate later, so that no current value belongs in it.
    */
-  static boolean isStored(Tokens tokens) {
+  static boolean isStored(Tokens statement) {
+    Tokens tokens = statement.subject();
     if (!isDefinition(tokens)) {
       return mayHaveBody(tokens);
     }
@@ -45,7 +47,7 @@ final class Statements {
           tokens.type(i) == TokenType.USER_VARIABLE
               && (tokens.isSymbol(i + 1, ":=")
                   || tokens.is(i - 1, "INTO")
-                  || tokens.isAnyOf(0, ASSIGNING));
+                  || tokens.subject().isAnyOf(0, ASSIGNING));
       if (assigned) {
         return !isDefinition(tokens) || !isStored(tokens);
       }
@@ -55,16 +57,17 @@ final class Statements {
 
   /** Whether an OK of its own follows whatever rows it returns. */
   static boolean runsProgram(Tokens tokens) {
-    return tokens.is(0, "CALL") || (!isDefinition(tokens) && mayHaveBody(tokens));
+    return tokens.subject().is(0, "CALL") || (!isDefinition(tokens) && mayHaveBody(tokens));
   }
 
   static boolean flushesPrivileges(Tokens tokens) {
-    return tokens.is(0, "FLUSH")
+    return tokens.subject().is(0, "FLUSH")
         && IntStream.range(1, tokens.size()).anyMatch(i -> tokens.is(i, "PRIVILEGES"));
   }
 
   /** Whether it reads or clears the session's status counters. */
-  static boolean concernsStatus(Tokens tokens) {
+  static boolean concernsStatus(Tokens statement) {
+    Tokens tokens = statement.subject();
     boolean command = tokens.is(0, "SHOW") || tokens.is(0, "FLUSH");
     return IntStream.range(1, tokens.size())
         .anyMatch(
@@ -74,7 +77,7 @@ final class Statements {
   }
 
   private static boolean isDefinition(Tokens tokens) {
-    return tokens.is(0, "CREATE") || tokens.is(0, "ALTER");
+    return tokens.subject().is(0, "CREATE") || tokens.subject().is(0, "ALTER");
   }
 
   /** The index of the word that says what a definition defines. */

@@ -9,7 +9,6 @@ import dev.keepopen.session.variables.Variable;
 import dev.keepopen.sql.Rewrite;
 import dev.keepopen.sql.SqlBuilder;
 import dev.keepopen.sql.Tokens;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -33,14 +32,15 @@ final class Substitutions {
   }
 
   CompletableFuture<Rewrite> withCurrentValues() {
-    CompletableFuture<List<SessionSnapshot>> visible =
-        tables.listSessions() ? context.visibleSessions() : completedFuture(List.of());
-    return visible.thenApply(sessions -> substitute(sessions, true));
+    if (tables.listSessions()) {
+      return ProcessList.read(context, ProcessList.SHOW).thenApply(list -> substitute(list, true));
+    }
+    return completedFuture(null).thenApply(nothing -> substitute(null, true));
   }
 
   /** A rewrite that is good for a statement's metadata, and for running it unless it varies. */
   Rewrite forPreparing() {
-    return substitute(List.of(), false);
+    return substitute(null, false);
   }
 
   /** Whether the rewrite that was made would be out of date at a later execution. */
@@ -48,12 +48,12 @@ final class Substitutions {
     return variesOverTime;
   }
 
-  private Rewrite substitute(List<SessionSnapshot> visibleSessions, boolean running) {
+  private Rewrite substitute(@Nullable ProcessList list, boolean running) {
     Rewrite rewrite = new Rewrite(tokens);
     if (Statements.isStored(tokens)) {
       return rewrite;
     }
-    variesOverTime = tables.substitute(rewrite, visibleSessions);
+    variesOverTime = tables.substitute(rewrite, list);
     if (running) {
       CarriedAnswers.substitute(rewrite, context.state().diagnostics());
     }
@@ -63,7 +63,9 @@ final class Substitutions {
         rewrite.replace(i, reference.last(), value(reference));
         variesOverTime = true;
       } else if (isCall(i, "CONNECTION_ID") && tokens.isSymbol(i + 2, ")") && wantsSessionId()) {
-        rewrite.replace(i, i + 2, unsigned(context.sessionId()));
+        // The branch that is never taken gives the value the engine's type.
+        rewrite.replace(
+            i, i + 2, "(IF(TRUE, CAST(" + context.sessionId() + " AS UNSIGNED), CONNECTION_ID()))");
       } else if (isCall(i, "IS_USED_LOCK") && tokens.closing(i + 1) < tokens.size()) {
         variesOverTime = true;
         if (running) {
@@ -93,9 +95,13 @@ final class Substitutions {
   /** A lock that no session of ours holds keeps the engine's id, which no session has. */
   private void mapThreadToSession(Rewrite rewrite, int first, int last) {
     SqlBuilder cases = tokens.syntax().builder();
+    String node = ProcessList.node(context);
     for (SessionSnapshot session : context.server().sessions()) {
-      if (session.threadId() != 0) {
-        cases.sql(" WHEN " + session.threadId() + " THEN " + session.report().id());
+      if (session.threadOn(node) != 0) {
+        // A sign other than the function's would make the result a DECIMAL.
+        int id = session.report().id();
+        cases.sql(" WHEN " + session.threadId() + " THEN ");
+        cases.sql(tokens.syntax().mariaDb() ? Integer.toString(id) : unsigned(id));
       }
     }
     Substitutions inner =

@@ -1,7 +1,9 @@
 package dev.keepopen.session.statements;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import com.google.common.base.Utf8;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Completion;
@@ -9,6 +11,7 @@ import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.operations.Pin;
 import dev.keepopen.session.state.Diagnostics;
 import dev.keepopen.session.state.Footprint;
 import dev.keepopen.session.state.ForwardingSink;
@@ -20,18 +23,44 @@ import dev.keepopen.sql.SqlBuilder;
 import dev.keepopen.sql.SqlSyntax;
 import dev.keepopen.sql.TokenType;
 import dev.keepopen.sql.Tokens;
+import java.util.Locale;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** SQL's PREPARE, EXECUTE and DEALLOCATE: keeps the text, so that another link can prepare it. */
 final class TextStatements {
   private static final int SOURCE = 3;
 
+  /**
+   * A statement's text, and the literal that stands for it after FROM.
+   *
+   * @param isExact whether the engine reads the literal as it reads what the client wrote
+   */
+  private record Source(Bytes text, Bytes literal, boolean isExact) {
+    static Source computed(Bytes text, SqlSyntax syntax) {
+      // The introducer keeps MariaDB from converting the bytes. MySQL allows none there.
+      SqlBuilder literal = syntax.builder().sql(syntax.mariaDb() ? "_binary" : "");
+      return new Source(
+          text,
+          (text.isEmpty() ? literal.sql("''") : literal.string(text)).build(),
+          syntax.mariaDb() || survivesUtf8mb3(text, syntax));
+    }
+
+    /** MySQL converts a literal after FROM to utf8mb3, which it does not do to a variable. */
+    private static boolean survivesUtf8mb3(Bytes text, SqlSyntax syntax) {
+      int limit = syntax.characterSet().charset().equals(UTF_8) ? 0xF0 : 0x80;
+      return IntStream.range(0, text.length()).allMatch(i -> text.at(i) < limit)
+          && Utf8.isWellFormed(text.toArray());
+    }
+  }
+
   private TextStatements() {}
 
   /** False for any other statement, and for forms that only the engine can judge. */
-  static boolean run(StatementContext context, Rewrite rewrite, ResultSink sink) {
+  static boolean run(StatementContext context, Rewrite statement, ResultSink sink) {
+    Rewrite rewrite = statement.subject();
     Tokens tokens = rewrite.tokens();
     if (tokens.is(0, "PREPARE") && tokens.isName(1) && tokens.is(2, "FROM")) {
       return prepare(context, rewrite, sink);
@@ -52,7 +81,9 @@ final class TextStatements {
     boolean oneToken = tokens.size() == SOURCE + 1;
     if (oneToken && tokens.type(SOURCE) == TokenType.STRING) {
       // A copy, because a slice would keep the whole query.
-      prepareLiteral(context, tokens, Bytes.wrap(tokens.text(SOURCE).toArray()), sink);
+      Bytes literal = Bytes.wrap(tokens.text(SOURCE).toArray());
+      Bytes text = tokens.syntax().characterSet().encode(tokens.value(SOURCE));
+      prepare(context, tokens, new Source(text, literal, true), sink);
       return true;
     }
     boolean computed =
@@ -62,18 +93,21 @@ final class TextStatements {
       context.then(
           evaluate(context, rewrite),
           sink,
-          source -> prepareLiteral(context, tokens, source, sink));
+          text -> prepare(context, tokens, Source.computed(text, context.syntax()), sink));
     }
     return computed;
   }
 
-  /** The text as a literal. The question changes FOUND_ROWS(), which is then put back. */
+  /** The text's bytes. The question changes FOUND_ROWS(), which is then put back. */
   private static CompletableFuture<Bytes> evaluate(StatementContext context, Rewrite rewrite) {
     Lease lease = context.lease();
-    SqlBuilder sql = context.syntax().builder().sql("SELECT CAST(CONVERT((");
-    sql.sql(rewrite.part(SOURCE, rewrite.tokens().size()))
-        .sql(") USING " + context.state().context().clientSet() + ") AS BINARY) t,")
-        .sql(" CAST(FOUND_ROWS() AS BINARY) LIMIT 1");
+    Bytes value = rewrite.part(SOURCE, rewrite.tokens().size());
+    String clientSet = context.state().context().clientSet();
+    // Text in another character set is converted. Any other keeps its bytes, valid or not.
+    SqlBuilder sql = context.syntax().builder().sql("SELECT IF(CHARSET((").sql(value);
+    sql.sql(")) IN ('binary', '" + clientSet + "'), CAST((").sql(value).sql(") AS BINARY),");
+    sql.sql(" CAST(CONVERT((").sql(value).sql(") USING " + clientSet + ") AS BINARY)) t,");
+    sql.sql(" CAST(FOUND_ROWS() AS BINARY) LIMIT 1");
     return lease
         .ask(sql.build())
         .thenApply(
@@ -83,10 +117,7 @@ final class TextStatements {
               long foundRows = diagnostics.foundRows(row.longValue(1));
               lease.run(new Command.Query(countingWithoutTables(foundRows)));
               diagnostics.carry(foundRows, diagnostics.conditions());
-              Bytes text = Objects.requireNonNullElse(row.bytes(0), Bytes.utf8("NULL"));
-              return text.isEmpty()
-                  ? Bytes.utf8("''")
-                  : context.syntax().builder().string(text).build();
+              return Objects.requireNonNullElse(row.bytes(0), Bytes.utf8("NULL"));
             });
   }
 
@@ -98,33 +129,43 @@ final class TextStatements {
         : "SELECT 1" + " UNION ALL SELECT 1".repeat(rows - 1) + " LIMIT " + rows;
   }
 
-  private static void prepareLiteral(
-      StatementContext context, Tokens tokens, Bytes source, ResultSink sink) {
+  private static void prepare(
+      StatementContext context, Tokens tokens, Source source, ResultSink sink) {
     SessionState state = context.state();
     SqlSyntax syntax = context.syntax();
     String name = tokens.value(1);
-    Bytes text = syntax.characterSet().encode(Tokens.of(source, syntax).value(0));
     TextStatement statement;
     try {
       statement =
           new TextStatement(
-              name, source, Tokens.of(text, syntax), state.context(), context.lease().generation());
+              name,
+              source.literal,
+              Tokens.of(source.text, syntax),
+              state.context(),
+              context.lease().generation());
       state.textStatements().checkRoomFor(statement);
     } catch (SqlException noRoom) {
       context.fail(noRoom.error(), sink);
       return;
     }
-    state.textStatements().remove(name); // Also if the engine refuses the new text.
+    forget(state, name); // Also if the engine refuses the new text.
     state.footprint().count(Footprint.Counted.PREPARE);
-    SqlBuilder sql = syntax.builder().sql("PREPARE ").sql(tokens.text(1)).sql(" FROM ");
+    SqlBuilder sql = syntax.builder().sql(tokens.prefix());
+    sql.sql("PREPARE ").sql(tokens.text(1)).sql(" FROM ");
+    sql.sql(source.isExact ? source.literal : tokens.text(SOURCE));
+    // The settings of a SET STATEMENT can change how the text is read.
+    boolean repeatable = source.isExact && tokens.prefix().isEmpty();
     context
         .lease()
         .send(
-            new Command.Query(sql.sql(source).build()),
+            new Command.Query(sql.build()),
             new ForwardingSink(sink) {
               @Override
               protected Completion completed(Completion completion) {
                 state.textStatements().put(statement);
+                if (!repeatable) {
+                  state.footprint().hold(Pin.PREPARED_STATEMENT, name.toLowerCase(Locale.ROOT));
+                }
                 return completion;
               }
             });
@@ -156,7 +197,7 @@ final class TextStatements {
   private static boolean deallocate(StatementContext context, Tokens tokens, ResultSink sink) {
     SessionState state = context.state();
     TextStatement statement = find(context, tokens, 2);
-    state.textStatements().remove(tokens.value(2));
+    forget(state, tokens.value(2));
     if (statement != null && statement.link() != context.lease().generation()) {
       state.trackers().stateChanged();
       context.succeed(sink);
@@ -185,6 +226,11 @@ final class TextStatements {
               }
             });
     return true;
+  }
+
+  private static void forget(SessionState state, String name) {
+    state.textStatements().remove(name);
+    state.footprint().release(Pin.PREPARED_STATEMENT, name.toLowerCase(Locale.ROOT));
   }
 
   private static @Nullable TextStatement find(StatementContext context, Tokens tokens, int name) {

@@ -1,7 +1,5 @@
 package dev.keepopen.session.statements;
 
-import static java.util.stream.Collectors.joining;
-
 import com.google.common.base.Ascii;
 import com.google.common.base.Strings;
 import com.google.common.collect.ImmutableSet;
@@ -12,7 +10,7 @@ import dev.keepopen.sql.WordSet;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Replaces the engine's tables of variables and connections with derived tables that hold ours. */
 final class VirtualTables {
@@ -21,6 +19,9 @@ final class VirtualTables {
   private static final String PROCESSLIST = "processlist";
   private static final String ATTRIBUTES = "session_connect_attrs";
   private static final String OWN_ATTRIBUTES = "session_account_connect_attrs";
+
+  /** The columns of a derived table that the engine merges are not labelled as they were typed. */
+  private static final String NEVER_MERGED = " LIMIT 18446744073709551615";
 
   static final ImmutableSet<String> NAMES =
       ImmutableSet.of(
@@ -72,7 +73,7 @@ final class VirtualTables {
   VirtualTables(StatementContext context, Tokens tokens) {
     this.context = context;
     this.tokens = tokens;
-    if (!tokens.isAnyOf(0, ABOUT_TABLES) && !Statements.isStored(tokens)) {
+    if (!tokens.subject().isAnyOf(0, ABOUT_TABLES) && !Statements.isStored(tokens)) {
       for (int i = 0; i < tokens.size(); i++) {
         findAt(i);
       }
@@ -89,7 +90,10 @@ final class VirtualTables {
         qualified ? tokens.lowerCaseName(index - 2) : Ascii.toLowerCase(context.state().schema());
     boolean exists =
         switch (table) {
-          case PROCESSLIST -> schema.equals(INFORMATION);
+          case PROCESSLIST ->
+              schema.equals(INFORMATION)
+                  || (schema.equals(PERFORMANCE)
+                      && ProcessListTable.isInPerformanceSchema(context.engine()));
           case ATTRIBUTES, OWN_ATTRIBUTES -> schema.equals(PERFORMANCE);
           default -> schema.equals(INFORMATION) || schema.equals(PERFORMANCE);
         };
@@ -104,16 +108,20 @@ final class VirtualTables {
         .anyMatch(found -> found.table.equals(PROCESSLIST) || found.table.endsWith("_attrs"));
   }
 
-  /** Returns whether there was anything to replace. */
-  boolean substitute(Rewrite rewrite, List<SessionSnapshot> visibleSessions) {
+  /**
+   * Returns whether there was anything to replace.
+   *
+   * @param list null to leave out the rows of sessions
+   */
+  boolean substitute(Rewrite rewrite, @Nullable ProcessList list) {
     for (Reference reference : references) {
       int next = reference.last + 1;
       SqlBuilder sql = tokens.syntax().builder();
       if (tokens.isSymbol(next, ".")) {
         sql.sql(tokens.text(reference.last)); // In schema.table.column, the schema has to go.
       } else {
-        appendRows(sql.sql("("), reference, visibleSessions);
-        sql.sql(")");
+        appendRows(sql.sql("("), reference, list);
+        sql.sql(NEVER_MERGED + ")");
         if (!tokens.isName(next) || tokens.isAnyOf(next, NO_ALIAS)) {
           sql.sql(" AS ").sql(tokens.text(reference.last));
         }
@@ -123,9 +131,14 @@ final class VirtualTables {
     return !references.isEmpty();
   }
 
-  private void appendRows(SqlBuilder sql, Reference reference, List<SessionSnapshot> sessions) {
+  private void appendRows(SqlBuilder sql, Reference reference, @Nullable ProcessList list) {
+    List<SessionSnapshot> sessions = list == null ? List.of() : list.sessions();
     switch (reference.table) {
-      case PROCESSLIST -> appendProcessList(sql, sessions);
+      case PROCESSLIST ->
+          (reference.schema.equals(INFORMATION)
+                  ? ProcessListTable.ofInformationSchema(context.engine())
+                  : ProcessListTable.ofPerformanceSchema(context.engine()))
+              .append(sql, list, context, tokens);
       case ATTRIBUTES -> appendAttributes(sql, ATTRIBUTES, sessions);
       case OWN_ATTRIBUTES ->
           appendAttributes(
@@ -154,33 +167,6 @@ final class VirtualTables {
                 .unicode(value));
   }
 
-  /** What we do not know ourselves, such as the state, comes from the row of the link. */
-  private void appendProcessList(SqlBuilder sql, List<SessionSnapshot> sessions) {
-    List<String> ours = List.of("ID", "USER", "HOST", "DB", "COMMAND", "TIME", "INFO");
-    sql.sql("SELECT ")
-        .sql(
-            context.engine().processListColumns().stream()
-                .map(column -> (ours.contains(column) ? "s.`" : "p.`") + column + "`")
-                .collect(joining(", ")))
-        .sql(" FROM (SELECT ID AS thread, ID, TIME");
-    for (String column : List.of("USER", "HOST", "DB", "COMMAND", "INFO")) {
-      sql.sql(", CONVERT(`" + column + "` USING utf8mb4) AS `" + column + "`");
-    }
-    sql.sql(" FROM information_schema.processlist WHERE FALSE");
-    for (SessionSnapshot session : sessions) {
-      sql.sql(" UNION ALL SELECT " + session.threadId() + ", " + session.report().id())
-          .sql(", " + session.report().seconds());
-      Stream.of(
-              session.shownUser(),
-              session.report().host(),
-              Strings.emptyToNull(session.report().schema()),
-              session.report().command(),
-              session.report().statement())
-          .forEach(value -> sql.sql(", ").unicode(value));
-    }
-    sql.sql(") AS s LEFT JOIN information_schema.processlist AS p ON p.ID = s.thread");
-  }
-
   /** The empty read of the real table makes the engine check the privilege to read it. */
   private static void appendAttributes(
       SqlBuilder sql, String table, List<SessionSnapshot> sessions) {
@@ -189,8 +175,10 @@ final class VirtualTables {
         .sql(" FROM performance_schema." + table + " WHERE FALSE");
     for (SessionSnapshot session : sessions) {
       int position = 0;
+      // MySQL's ids are unsigned, and their union with a signed number is a DECIMAL.
+      String id = "CAST(" + session.report().id() + " AS UNSIGNED)";
       for (Map.Entry<String, String> attribute : session.attributes().entrySet()) {
-        sql.sql(" UNION ALL SELECT " + session.report().id() + ", ")
+        sql.sql(" UNION ALL SELECT " + id + ", ")
             .unicode(attribute.getKey())
             .sql(", ")
             .unicode(Strings.emptyToNull(attribute.getValue()))
