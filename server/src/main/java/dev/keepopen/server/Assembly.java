@@ -120,6 +120,7 @@ final class Assembly {
             settings.externalEngines().isEmpty(),
             settings.engineConnections(),
             settings.engineWaitTimeout(),
+            settings.strictSharing(),
             settings.serverId(),
             globals,
             onShutdownRequest);

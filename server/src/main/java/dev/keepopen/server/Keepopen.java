@@ -165,6 +165,7 @@ public final class Keepopen implements AutoCloseable {
     private @Nullable Path xSocket;
     private @Nullable String rootPassword;
     private final List<EngineUrl> engines = new ArrayList<>();
+    private boolean strictSharing;
     private Duration engineWaitTimeout = SessionSettings.DEFAULT_LINK_WAIT;
     private int engineConnections;
     private @Nullable Path engineBasedir;
@@ -247,6 +248,16 @@ public final class Keepopen implements AutoCloseable {
     public Builder engineWaitTimeout(Duration timeout) {
       checkArgument(timeout.toSeconds() >= 1, "the wait for an engine connection is at least 1 s");
       engineWaitTimeout = timeout;
+      return this;
+    }
+
+    /**
+     * Reads a session's whole state before each hand-over and has the engine check each login. That
+     * is slower, but a trigger, view or grant made directly on the engine counts at once, not
+     * within a second.
+     */
+    public Builder strictSharing(boolean strict) {
+      strictSharing = strict;
       return this;
     }
 
@@ -370,6 +381,7 @@ public final class Keepopen implements AutoCloseable {
                   engineConnections),
               engineConnections,
               engineWaitTimeout,
+              strictSharing,
               certificate == null
                   ? null
                   : new Identity(certificate, privateKey == null ? certificate : privateKey),

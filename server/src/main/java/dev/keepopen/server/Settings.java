@@ -23,6 +23,7 @@ record Settings(
     EmbeddedEngine.Settings embeddedEngine,
     int engineConnections,
     Duration engineWaitTimeout,
+    boolean strictSharing,
     @Nullable Identity identity,
     int serverId,
     ImmutableMap<Variable<?>, String> variables,

@@ -3,6 +3,9 @@ package dev.keepopen.server;
 import static com.google.common.truth.Truth.assertThat;
 import static com.google.common.truth.Truth.assertWithMessage;
 
+import com.google.common.graph.GraphBuilder;
+import com.google.common.graph.Graphs;
+import com.google.common.graph.MutableGraph;
 import com.tngtech.archunit.ArchConfiguration;
 import com.tngtech.archunit.core.domain.Dependency;
 import com.tngtech.archunit.core.domain.JavaClass;
@@ -153,6 +156,29 @@ class ModuleRulesTest {
                 && moduleOf(user).equals(moduleOf(used))
                 && !packageOf(user).equals(packageOf(used))
                 && !LOWER_LAYERS.get(packageOf(user)).contains(packageOf(used)));
+  }
+
+  @Test
+  void packagesFormNoCycle() {
+    MutableGraph<String> uses = GraphBuilder.directed().build();
+    classes.stream()
+        .filter(type -> !type.getSimpleName().equals("package-info"))
+        .flatMap(type -> type.getDirectDependenciesFromSelf().stream())
+        .filter(use -> isOurs(use.getTargetClass().getBaseComponentType()))
+        .forEach(
+            use -> {
+              String from = packageOf(use.getOriginClass());
+              String to = packageOf(use.getTargetClass().getBaseComponentType());
+              if (!from.equals(to)) {
+                uses.putEdge(from, to);
+              }
+            });
+    assertThat(uses.edges()).isNotEmpty();
+    assertThat(
+            uses.edges().stream()
+                .filter(edge -> Graphs.reachableNodes(uses, edge.target()).contains(edge.source()))
+                .toList())
+        .isEmpty();
   }
 
   /** So the session knows no wire format, and a program that embeds us needs no driver or JUnit. */

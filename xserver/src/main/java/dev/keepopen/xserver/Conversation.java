@@ -75,11 +75,19 @@ final class Conversation {
     return ready != null;
   }
 
+  /** Whether a statement can start before those that are running have been answered. */
+  boolean acceptsFollower() {
+    return ready != null && ready.expectations().ignoresErrors() && session.acceptsFollower();
+  }
+
   /**
    * Serves one message. The future completes once the reply is in the outbox; if it fails, or this
    * method throws, the error is still to be sent with {@link #refuse}.
    */
-  CompletableFuture<?> serve(Incoming incoming) {
+  CompletableFuture<?> serve(Incoming incoming, Progress progress) {
+    if (ready != null) {
+      ready.begin(progress);
+    }
     ClientMessages.Type type = incoming.type();
     Message message = incoming.message();
     if (type == ClientMessages.Type.CON_CLOSE) {
@@ -91,8 +99,9 @@ final class Conversation {
 
   /** Serves several of one type at once. If the result is false, each still has to be served. */
   CompletableFuture<Boolean> serveTogether(
-      ClientMessages.@Nullable Type type, List<Combinable> run) {
+      ClientMessages.@Nullable Type type, List<Combinable> run, Progress progress) {
     XSession current = requireNonNull(ready, "not logged in");
+    current.begin(progress);
     return completedFuture(current)
         .thenCompose(
             healthy -> {

@@ -1,8 +1,6 @@
 package dev.keepopen.xserver;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.concurrent.CompletableFuture.completedFuture;
-import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import com.google.common.collect.ImmutableMap;
 import com.google.protobuf.ByteString;
@@ -32,12 +30,14 @@ final class Exchange implements Request {
   private final XSession owner;
   private final boolean compactMetadata;
   private final @Nullable Cursor cursor;
+  private final Progress progress;
 
   /** The cursor, if there is one, is to hold the main statement's rows. */
   Exchange(XSession owner, boolean compactMetadata, @Nullable Cursor cursor) {
     this.owner = owner;
     this.compactMetadata = compactMetadata;
     this.cursor = cursor;
+    progress = owner.progress();
   }
 
   @Override
@@ -54,25 +54,33 @@ final class Exchange implements Request {
   public CompletableFuture<Completion> stream(Command command, ResultEditor editor) {
     ResultStream stream =
         new ResultStream(owner.outbox(), editor, engine().collations(), compactMetadata);
-    return cursor == null
-        ? run(command, stream, editor.warnsBeforeError())
-        : cursor
-            .open(command, stream, this)
-            .thenCompose(open -> run(open, stream, editor.warnsBeforeError()));
+    if (cursor != null) {
+      return cursor
+          .open(command, stream, this)
+          .thenCompose(open -> run(open, stream, editor.warnsBeforeError()));
+    }
+    progress.sentLastCommand();
+    return run(command, stream, editor.warnsBeforeError());
   }
 
-  /** Runs the command into the stream, then sends its warnings. */
+  /** Runs the command into the stream, which also sends its warnings. */
   CompletableFuture<Completion> run(
       Command command, ResultStream stream, boolean warnsBeforeError) {
-    session().execute(command, stream);
-    if (!owner.notices().wantsWarnings()) {
-      return stream.outcome();
+    stream.serve(progress, owner.notices().wantsWarnings(), warnsBeforeError);
+    if (!progress.isWithdrawn()) {
+      session().execute(command, stream);
     }
-    return stream
-        .outcome()
-        .exceptionallyCompose(
-            failure -> warnsBeforeError ? warnAndFail(failure) : failedFuture(failure))
-        .thenCompose(done -> done.warnings() == 0 ? completedFuture(done) : warn(done));
+    return stream.outcome();
+  }
+
+  @Override
+  public void expectSecondRun() {
+    progress.expectSecondRun();
+  }
+
+  @Override
+  public boolean startSecondRun() {
+    return progress.startSecondRun();
   }
 
   @Override
@@ -126,14 +134,5 @@ final class Exchange implements Request {
         FieldWriter.writeBytes(out, Unpooled.wrappedBuffer(((String) value).getBytes(UTF_8)));
       }
     }
-  }
-
-  private CompletableFuture<Completion> warn(Completion completion) {
-    return Warnings.send(this, owner.outbox()).thenApply(sent -> completion);
-  }
-
-  private CompletableFuture<Completion> warnAndFail(Throwable failure) {
-    return Warnings.sendBefore(failure, this, owner.outbox())
-        .thenCompose(sent -> failedFuture(failure));
   }
 }

@@ -23,6 +23,12 @@ final class ExpectBlocks {
     return stack.size() >= MAX_DEPTH;
   }
 
+  /** Whether a request runs whatever becomes of the one before it. */
+  boolean ignoresErrors() {
+    Block block = stack.peek();
+    return block == null || (!block.noError() && block.failure() == null);
+  }
+
   /** Throws the error that takes the place of every request in a failed block. */
   void checkHealthy() {
     throwFailureOf(stack.peek());

@@ -6,11 +6,12 @@ import dev.keepopen.proto.Mysqlx.ServerMessages;
 import dev.keepopen.proto.MysqlxResultset.FetchDone;
 import dev.keepopen.session.Column;
 import dev.keepopen.session.Completion;
-import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.Row;
 import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
+import dev.keepopen.session.TextRow;
+import dev.keepopen.session.core.ConditionsSink;
 import dev.keepopen.session.engine.Collations;
 import dev.keepopen.xserver.request.ResultEditor;
 import java.util.List;
@@ -18,7 +19,7 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** Sends the result sets of one command to the client as they arrive. */
-final class ResultStream implements ResultSink {
+final class ResultStream implements ConditionsSink {
   private final CompletableFuture<Completion> outcome = new CompletableFuture<>();
   private final Outbox outbox;
   private final ResultEditor editor;
@@ -32,6 +33,9 @@ final class ResultStream implements ResultSink {
   private Completion last = Completion.of(new ServerStatus(0));
   private boolean suspended;
   private @Nullable RuntimeException failure;
+  private @Nullable Progress progress;
+  private boolean warns;
+  private boolean warnsBeforeError;
 
   ResultStream(Outbox outbox, ResultEditor editor, Collations collations, boolean compactMetadata) {
     this.outbox = outbox;
@@ -47,6 +51,33 @@ final class ResultStream implements ResultSink {
     return next;
   }
 
+  /** Says which request it answers, and whether its client wants warnings. */
+  void serve(Progress request, boolean withWarnings, boolean alsoBeforeError) {
+    progress = request;
+    warns = withWarnings;
+    warnsBeforeError = alsoBeforeError;
+  }
+
+  private boolean isWithdrawn() {
+    return progress != null && progress.isWithdrawn();
+  }
+
+  @Override
+  public boolean wantsConditions(boolean afterError) {
+    return warns && (warnsBeforeError || !afterError) && !isWithdrawn();
+  }
+
+  @Override
+  public void conditions(List<TextRow> rows) {
+    if (failure == null || failure instanceof SqlException) {
+      Warnings.send(
+          rows,
+          failure instanceof SqlException refused ? refused.error() : null,
+          collations,
+          outbox);
+    }
+  }
+
   /** The last result's completion, once the answer is whole. */
   CompletableFuture<Completion> outcome() {
     return outcome;
@@ -59,7 +90,7 @@ final class ResultStream implements ResultSink {
 
   @Override
   public void columns(List<Column> columns, ServerStatus status) {
-    if (failure != null) {
+    if (failure != null || isWithdrawn()) {
       return;
     }
     inOutParameters = status.has(ServerStatus.OUT_PARAMETERS);
@@ -80,7 +111,7 @@ final class ResultStream implements ResultSink {
 
   @Override
   public void row(Row row) {
-    if (failure != null) {
+    if (failure != null || isWithdrawn()) {
       return;
     }
     try {
@@ -96,7 +127,7 @@ final class ResultStream implements ResultSink {
     last = completion;
     ServerStatus status = completion.status();
     suspended = status.has(ServerStatus.CURSOR_EXISTS) && !status.has(ServerStatus.LAST_ROW_SENT);
-    if (failure != null || suspended) {
+    if (failure != null || suspended || isWithdrawn()) {
       return;
     }
     if (completion.hasMoreResults()) {
@@ -128,6 +159,9 @@ final class ResultStream implements ResultSink {
 
   @Override
   public void done() {
+    if (isWithdrawn()) {
+      return;
+    }
     if (failure == null) {
       outcome.complete(last);
     } else {

@@ -2,53 +2,35 @@ package dev.keepopen.xserver;
 
 import com.google.common.collect.Iterables;
 import dev.keepopen.proto.MysqlxNotice.Warning;
-import dev.keepopen.session.Command;
 import dev.keepopen.session.Row;
+import dev.keepopen.session.SqlError;
+import dev.keepopen.session.TextRow;
 import dev.keepopen.session.engine.Collations;
-import dev.keepopen.session.errors.ErrorCode;
-import dev.keepopen.xserver.request.Request;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
-/** Reads the warnings of a session's last statement, and sends them as notices. */
+/** Turns the rows of SHOW WARNINGS into notices. */
 final class Warnings {
-  private static final Command SHOW_WARNINGS = new Command.Query("SHOW WARNINGS");
-
   private Warnings() {}
 
-  static CompletableFuture<Void> send(Request request, Outbox outbox) {
-    return read(request).thenAccept(warnings -> warnings.forEach(outbox::sendWarning));
-  }
-
-  /** All but the statement's error, which is still to be sent. */
-  static CompletableFuture<Void> sendBefore(Throwable failure, Request request, Outbox outbox) {
-    return read(request)
-        .thenAccept(
-            warnings -> {
-              // A list without the error itself is left over from an earlier statement.
-              int own =
-                  Iterables.indexOf(
-                      warnings,
-                      warning ->
-                          warning.getLevel() == Warning.Level.ERROR
-                              && ErrorCode.hasCode(failure, warning.getCode()));
-              for (int i = 0; own >= 0 && i < warnings.size(); i++) {
-                if (i != own) {
-                  outbox.sendWarning(warnings.get(i));
-                }
-              }
-            });
-  }
-
-  /** The statement's outcome stands even if its warnings cannot be read. */
-  private static CompletableFuture<List<Warning>> read(Request request) {
-    Collations collations = request.engine().collations();
-    return request
-        .collect(SHOW_WARNINGS)
-        .thenApply(
-            results ->
-                results.get(0).rows().stream().map(row -> toWarning(row, collations)).toList())
-        .exceptionally(failure -> List.of());
+  /**
+   * @param error the statement's, which is still to be sent and so is left out
+   */
+  static void send(
+      List<TextRow> rows, @Nullable SqlError error, Collations collations, Outbox outbox) {
+    List<Warning> warnings = rows.stream().map(row -> toWarning(row, collations)).toList();
+    int own =
+        error == null
+            ? -1
+            : Iterables.indexOf(
+                warnings,
+                each -> each.getLevel() == Warning.Level.ERROR && each.getCode() == error.code());
+    // A list without the error itself is left over from an earlier statement.
+    for (int i = 0; (error == null || own >= 0) && i < warnings.size(); i++) {
+      if (i != own) {
+        outbox.sendWarning(warnings.get(i));
+      }
+    }
   }
 
   private static Warning toWarning(Row row, Collations collations) {

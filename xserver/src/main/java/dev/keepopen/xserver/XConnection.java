@@ -1,9 +1,7 @@
 package dev.keepopen.xserver;
 
-import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import dev.keepopen.proto.wire.WireException;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.core.ServerSession;
 import dev.keepopen.session.errors.ErrorCode;
@@ -20,13 +18,12 @@ import io.netty.channel.socket.DuplexChannel;
 import io.netty.handler.ssl.SslHandler;
 import java.io.IOException;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Feeds one channel's frames to its {@link Conversation}, one at a time, and ends the channel. */
+/** Feeds one channel's frames to its {@link Conversation}, and ends the channel. */
 final class XConnection extends ChannelInboundHandlerAdapter implements Conversation.Wire {
   private static final Logger LOG = LoggerFactory.getLogger(XConnection.class);
 
@@ -43,9 +40,10 @@ final class XConnection extends ChannelInboundHandlerAdapter implements Conversa
   private final Outbox outbox;
   private final Conversation conversation;
 
-  private final Lookahead requests;
+  private final RequestWindow requests;
   private boolean pumping;
-  private boolean serving;
+
+  private boolean interrupted;
   private boolean ended;
 
   XConnection(XEndpoint endpoint, Channel channel) {
@@ -59,7 +57,7 @@ final class XConnection extends ChannelInboundHandlerAdapter implements Conversa
     inbox = new Inbox(channel.alloc(), counters, globals, endpoint.limits());
     outbox = new Outbox(channel, counters, timeouts::noteWritten);
     conversation = new Conversation(endpoint, session, client, outbox, counters, this);
-    requests = new Lookahead(inbox, conversation);
+    requests = new RequestWindow(inbox, conversation, this::finish);
   }
 
   @Override
@@ -163,16 +161,25 @@ final class XConnection extends ChannelInboundHandlerAdapter implements Conversa
 
   /** Serves what has arrived until something has to be waited for, then sends what there is. */
   private void pump() {
-    if (pumping || ended) {
+    pump(false);
+  }
+
+  /**
+   * @param afterAnswer the engine may have delivered more, which can leave in the same write
+   */
+  private void pump(boolean afterAnswer) {
+    if (pumping || ended || interrupted) {
       return;
     }
     pumping = true;
     try {
       boolean more = true;
-      while (more && !ended && !serving && outbox.isReady()) {
-        more = serveNext();
+      while (more && !ended && !interrupted && outbox.isReady()) {
+        more = requests.serveNext();
       }
-      outbox.flush();
+      if (!(afterAnswer && requests.expectsAnswer())) {
+        outbox.flush();
+      }
     } finally {
       pumping = false;
     }
@@ -181,48 +188,33 @@ final class XConnection extends ChannelInboundHandlerAdapter implements Conversa
     }
   }
 
-  private boolean serveNext() {
-    CompletableFuture<?> reply;
-    try {
-      serving = true; // Already, because the session may end before the call returns.
-      reply = requests.serveNext();
-      if (reply == null) {
-        serving = false;
-        return false;
-      }
-    } catch (WireException e) {
-      LOG.debug("X connection {} sent a bad frame: {}", session.id(), e.getMessage());
-      reply = failedFuture(new FatalException(e));
-    } catch (RuntimeException e) {
-      reply = failedFuture(e);
-    }
-    CompletableFuture<?> unused = reply.whenComplete((result, failure) -> finish(failure));
-    return true;
-  }
-
   private void finish(@Nullable Throwable failure) {
+    if (ended) {
+      return;
+    }
     if (failure == null) {
       next();
     } else if (ErrorCode.unwrap(failure) instanceof FatalException fatal) {
       die(fatal.error());
-    } else if (!session.isEnded()) {
-      // An ended session tells us why next, and that makes the error a fatal one.
+    } else if (session.isEnded()) {
+      interrupted = true; // The session tells us why next, and that makes the error a fatal one.
+    } else {
       conversation.refuse(ErrorCode.describe(failure));
       next();
     }
   }
 
   private void next() {
-    serving = false;
     timeouts.noteActivity();
     if (conversation.isLoggedIn()) {
       timeouts.follow(session.variables());
     }
-    pump();
+    pump(true);
   }
 
   /** Decides whether to read on, and what the client is given time for. */
   private void pace() {
+    boolean serving = requests.isServing();
     boolean blocked = !outbox.isReady();
     channel.config().setAutoRead(!(serving || blocked) || inbox.buffered() < MAX_WAITING_BYTES);
     if (!inbox.hasSeenLogin()) {
@@ -241,7 +233,8 @@ final class XConnection extends ChannelInboundHandlerAdapter implements Conversa
     if (killed) {
       counters.increment(Counter.SESSIONS_KILLED);
     }
-    if (serving && reason.code() != ErrorCode.SERVER_SHUTDOWN.code()) {
+    if ((requests.isServing() || interrupted)
+        && reason.code() != ErrorCode.SERVER_SHUTDOWN.code()) {
       die(killed ? XError.INTERRUPTED.error() : reason);
       return;
     }

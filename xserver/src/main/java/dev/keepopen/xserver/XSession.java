@@ -13,6 +13,7 @@ final class XSession {
   private final ExpectBlocks expectations = new ExpectBlocks();
   private final NoticeSettings notices = new NoticeSettings();
   private final PreparedStatements statements;
+  private Progress progress = new Progress(first -> true);
 
   XSession(
       ServerSession session,
@@ -25,6 +26,16 @@ final class XSession {
     this.outbox = outbox;
     this.counters = counters;
     statements = new PreparedStatements(this, statementMemory);
+  }
+
+  /** Another request starts. */
+  void begin(Progress next) {
+    progress = next;
+  }
+
+  /** That of the request that started last. */
+  Progress progress() {
+    return progress;
   }
 
   Exchange request(boolean compactMetadata) {

@@ -6,9 +6,10 @@ import dev.keepopen.session.SqlError;
 public final class EngineCodes {
   public static final int SCHEMA_DENIED = 1044;
   public static final int UNKNOWN_SCHEMA = 1049;
-  public static final int SYNTAX = 1064;
+  public static final int NO_SCHEMA = 1046;
+  public static final int TABLE_DENIED = 1142;
   public static final int NO_SUCH_TABLE = 1146;
-  public static final int NO_SUCH_KEY = 1176;
+
   public static final int MUST_CHANGE_PASSWORD = 1820;
 
   private static final int ACCESS_DENIED_NO_PASSWORD = 1698;

@@ -18,9 +18,9 @@ import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.StateChange;
+import dev.keepopen.session.engine.DiscardingSink;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.limits.RowMemory;
-import dev.keepopen.session.state.DiscardingSink;
 import io.netty.buffer.ByteBuf;
 import java.util.Comparator;
 import java.util.List;
@@ -125,7 +125,7 @@ final class AnswerWriter implements ResultSink {
 
   @Override
   public void done() {
-    connection.readCommand();
+    connection.answered();
   }
 
   /** Whether a command's error has told the client that its session is over. */

@@ -62,6 +62,7 @@ final class ClientConnection extends PacketStream implements Client {
 
   private long packetLimit = LOGIN_PACKET_LIMIT;
   private @Nullable SqlError lastWords;
+  private @Nullable CommandWindow window;
 
   ClientConnection(ClassicEndpoint endpoint, Channel channel) {
     super(channel, endpoint.limits().strangers());
@@ -152,6 +153,48 @@ final class ClientConnection extends PacketStream implements Client {
 
   void agreeOn(Capabilities capabilities) {
     agreed = capabilities;
+  }
+
+  @Override
+  boolean wantsAhead(int code) {
+    return CommandWindow.isStatement(code)
+        && (window == null || window.isOpen())
+        && session.acceptsFollower();
+  }
+
+  @Override
+  void readAhead(ByteBuf packet) {
+    CommandWindow ahead = window == null ? new CommandWindow() : window;
+    window = ahead;
+    int code = packet.readUnsignedByte();
+    Command command;
+    try {
+      command = decoder.decode(code, packet);
+    } catch (IndexOutOfBoundsException | IllegalArgumentException | SqlException bad) {
+      ahead.addRefused(
+          code,
+          bad instanceof SqlException refusal
+              ? refusal.error()
+              : ErrorCode.MALFORMED_PACKET.error());
+      return;
+    }
+    ahead.add(code);
+    session.execute(command, answers);
+  }
+
+  /** An answer is complete. While another follows, the session says when to flush. */
+  void answered() {
+    if (window == null || window.isEmpty()) {
+      readCommand();
+      return;
+    }
+    int code = window.next();
+    answers.startAnswerTo(code);
+    out.continueAt(1);
+    SqlError refusal = window.takeRefusal();
+    if (refusal != null) {
+      refuse(code, refusal);
+    }
   }
 
   /** A client that sends commands and reads no answers has to wait. */

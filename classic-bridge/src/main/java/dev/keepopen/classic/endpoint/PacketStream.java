@@ -1,5 +1,7 @@
 package dev.keepopen.classic.endpoint;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.base.Throwables;
 import dev.keepopen.classic.wire.Compression;
 import dev.keepopen.classic.wire.PacketReader;
@@ -48,6 +50,7 @@ abstract class PacketStream extends ChannelInboundHandlerAdapter {
   private int expectedSequence;
   private @Nullable Runnable whenWritable;
   private @Nullable StallWatch stallWatch;
+  private boolean lastWasShort;
   private boolean delivering;
   private boolean closing;
 
@@ -60,6 +63,12 @@ abstract class PacketStream extends ChannelInboundHandlerAdapter {
 
   /** The largest packet that the client may send now. */
   abstract long packetLimit();
+
+  /** Whether to take a command with this code now, though the last is still being answered. */
+  abstract boolean wantsAhead(int code);
+
+  /** Borrows such a command's packet. */
+  abstract void readAhead(ByteBuf packet);
 
   /** No more packets will be read. Called once. */
   abstract void stopped();
@@ -216,7 +225,14 @@ abstract class PacketStream extends ChannelInboundHandlerAdapter {
         Consumer<ByteBuf> current = receiver;
         receiver = null;
         out.continueAt(in.nextSequence());
+        lastWasShort = packet.readableBytes() <= CommandWindow.LONGEST;
         current.accept(packet);
+      }
+      while (!closing
+          && receiver == null
+          && lastWasShort
+          && wantsAhead(in.peekCommand((int) Math.min(CommandWindow.LONGEST, packetLimit())))) {
+        readAhead(requireNonNull(in.next(CommandWindow.LONGEST, 0)));
       }
     } catch (RuntimeException failure) {
       failAndClose(ErrorCode.describe(failure));

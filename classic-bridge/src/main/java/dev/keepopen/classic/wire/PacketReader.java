@@ -60,6 +60,20 @@ public final class PacketReader {
     return null;
   }
 
+  /**
+   * The first byte of the next packet, if that is whole, starts an exchange and is short; else -1.
+   */
+  public int peekCommand(int longest) {
+    ByteBuf data = packets.data();
+    if (compression != null || data.readableBytes() <= HEADER) {
+      return -1;
+    }
+    int header = data.getIntLE(data.readerIndex()); // With the sequence number 0, it is the length.
+    return header > 0 && header <= Math.min(longest, data.readableBytes() - HEADER)
+        ? data.getUnsignedByte(data.readerIndex() + HEADER)
+        : -1;
+  }
+
   /** The sequence number that an answer to the last packet starts with. */
   public int nextSequence() {
     return (lastSequence + 1) & 0xFF;

@@ -9,9 +9,7 @@ import dev.keepopen.session.Column;
 import dev.keepopen.session.ColumnType;
 import dev.keepopen.session.Row;
 import dev.keepopen.session.SqlTime;
-import dev.keepopen.session.engine.LinkRow;
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
@@ -19,7 +17,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A row that is still the packet it came in. One instance serves all rows of a result. */
-public final class PacketRow implements LinkRow {
+public final class PacketRow implements Row {
   private static final int UNSPECIFIED_DECIMALS = 31;
 
   /** No engine declares a wider number, and the padding is memory that the peer chooses. */
@@ -49,17 +47,6 @@ public final class PacketRow implements LinkRow {
     end = payload.writerIndex();
     indexed = false;
     return this;
-  }
-
-  @Override
-  public int size() {
-    return end - start;
-  }
-
-  @Override
-  public Row copy() {
-    return new PacketRow(columns, binary)
-        .wrap(Unpooled.wrappedBuffer(ByteBufUtil.getBytes(packet())));
   }
 
   boolean isBinary() {
@@ -110,21 +97,21 @@ public final class PacketRow implements LinkRow {
     return binary && definition.type().isInteger()
         ? BinaryValues.readInteger(
             value(column), definition.type(), definition.has(Column.UNSIGNED))
-        : LinkRow.super.longValue(column);
+        : Row.super.longValue(column);
   }
 
   @Override
   public double doubleValue(int column) {
     return binary && columns.get(column).type() == ColumnType.DOUBLE
         ? value(column).readDoubleLE()
-        : LinkRow.super.doubleValue(column);
+        : Row.super.doubleValue(column);
   }
 
   @Override
   public float floatValue(int column) {
     return binary && columns.get(column).type() == ColumnType.FLOAT
         ? value(column).readFloatLE()
-        : LinkRow.super.floatValue(column);
+        : Row.super.floatValue(column);
   }
 
   @Override
@@ -132,7 +119,7 @@ public final class PacketRow implements LinkRow {
     ColumnType type = columns.get(column).type();
     return binary && type.isTemporal()
         ? BinaryValues.readTime(value(column), type)
-        : LinkRow.super.timeValue(column);
+        : Row.super.timeValue(column);
   }
 
   /** Turns Java's spelling of a floating-point number into the engine's. */

@@ -11,7 +11,7 @@ import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.StateChange;
 import dev.keepopen.session.TextRow;
-import dev.keepopen.session.state.DiscardingSink;
+import dev.keepopen.session.engine.DiscardingSink;
 import dev.keepopen.testing.Hex;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;

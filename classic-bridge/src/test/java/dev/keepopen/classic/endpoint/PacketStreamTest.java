@@ -24,6 +24,14 @@ class PacketStreamTest {
     PacketStream stream =
         new PacketStream(channel, pool) {
           @Override
+          boolean wantsAhead(int code) {
+            return false;
+          }
+
+          @Override
+          void readAhead(ByteBuf packet) {}
+
+          @Override
           long packetLimit() {
             return 1 << 30;
           }

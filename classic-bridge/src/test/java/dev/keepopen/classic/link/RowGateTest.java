@@ -3,8 +3,8 @@ package dev.keepopen.classic.link;
 import static com.google.common.truth.Truth.assertThat;
 
 import dev.keepopen.classic.wire.PacketReader;
+import dev.keepopen.session.engine.DiscardingSink;
 import dev.keepopen.session.limits.RowMemory;
-import dev.keepopen.session.state.DiscardingSink;
 import dev.keepopen.session.state.ForwardingSink;
 import io.netty.channel.embedded.EmbeddedChannel;
 import java.util.ArrayList;

@@ -97,6 +97,12 @@ record ServeOption(
             "engine-wait-timeout",
             "The seconds that a statement waits for one while all are in use. Default: 10",
             (server, seconds) -> server.engineWaitTimeout(Duration.ofSeconds(seconds))),
+        new ServeOption(
+            "strict-sharing",
+            SWITCH,
+            "Trusts no definition or login of a moment ago; slower. Default: OFF",
+            (server, value) ->
+                server.strictSharing(Variable.bool("strict-sharing", false).parse(value))),
         path(
             "engine-basedir",
             "DIR",

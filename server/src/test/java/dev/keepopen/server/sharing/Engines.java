@@ -23,11 +23,6 @@ final class Engines {
     return UnixDomainSocketAddress.of(Path.of(directory, "engine.sock"));
   }
 
-  static long laneReads(Keepopen server) {
-    return Long.parseLong(
-        ((SessionManager) server.sessions()).globalStatus().get("Keepopen_lane_reads"));
-  }
-
   static Operations operations(Keepopen server) {
     return ((SessionManager) server.sessions()).operations();
   }

@@ -4,8 +4,10 @@ import static com.google.common.truth.Truth.assertThat;
 import static com.google.common.truth.Truth.assertWithMessage;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import com.mysql.cj.xdevapi.FindStatement;
 import com.mysql.cj.xdevapi.SessionFactory;
+import dev.keepopen.classic.client.ClassicClient;
 import dev.keepopen.server.Keepopen;
 import dev.keepopen.server.support.Jdbc;
 import dev.keepopen.server.support.TestServer;
@@ -231,19 +233,20 @@ class FullPoolTest {
   }
 
   @Test
-  void sessionThatChangesItsPasswordKeepsItsLink() {
+  void sessionThatChangesItsPasswordGoesOn() {
     Peer admin = peer();
     String user = createUser(admin);
     Peer changer = peer(user, "pw");
     changer.ok(
         kind == TestServer.MYSQL ? "SET PASSWORD = 'new'" : "SET PASSWORD = PASSWORD('new')");
 
-    assertThat(pinsOf(changer)).containsExactly(Pin.ACCOUNT);
+    admin.ok("DO 0");
+    assertThat(pinsOf(changer)).isEmpty();
     assertThat(changer.value("SELECT COUNT(*) FROM t")).isEqualTo("0");
   }
 
   @Test
-  void accountThatChangesAfterACaptureStillPins() {
+  void lastLinkOfAChangedAccountIsKeptAboveTheCap() {
     Peer other = peer();
     String user = createUser(other);
     Peer idle = peer(user, "pw");
@@ -253,7 +256,7 @@ class FullPoolTest {
       direct.ok("ALTER USER " + user + " IDENTIFIED BY 'new'");
     }
 
-    assertThat(other.run("DO 0").join()).contains("1 pinned by account");
+    other.ok("BEGIN");
     assertThat(idle.value("SELECT @kept")).isEqualTo("yes");
   }
 
@@ -277,8 +280,8 @@ class FullPoolTest {
     Peer client = peer();
     try (Peer direct = direct()) {
 
-      long thread = ((SessionManager) server.sessions()).session(client.id()).threadId();
       CompletableFuture<?> captured = holdCaptureUp(client, direct);
+      long thread = ((SessionManager) server.sessions()).session(client.id()).threadId();
       direct.ok("KILL " + thread);
       Await.until(
           "its end", () -> ((SessionManager) server.sessions()).session(client.id()) == null);
@@ -293,9 +296,17 @@ class FullPoolTest {
     client.ok("SHOW STATUS LIKE 'Uptime'"); // This keeps it from being captured any earlier.
     direct.ok(
         "LOCK TABLES mysql." + (kind == TestServer.MYSQL ? "user" : "global_priv") + " WRITE");
+    // A login now holds up the service link, on which the capture asks about locks.
+    CompletableFuture<?> login =
+        ClassicClient.to(server.classicAddress())
+            .account("nobody", "")
+            .connect()
+            .exceptionally(refused -> null);
+    Await.until("the login", () -> direct.ok("SHOW PROCESSLIST").contains("Waiting for table"));
     CompletableFuture<?> captured = Engines.operations(server).sessions();
-    Await.until("the capture", () -> direct.ok("SHOW PROCESSLIST").contains("Waiting for table"));
-    return captured;
+    Uninterruptibles.sleepUninterruptibly(
+        Duration.ofMillis(100)); // Nothing shows that it has begun.
+    return CompletableFuture.allOf(login, captured);
   }
 
   private Peer direct() {
@@ -351,12 +362,34 @@ class FullPoolTest {
   }
 
   @Test
-  void sessionWhoseSchemaWasDroppedGoesOnWithNone() {
+  void sessionKeepsASchemaThatAnotherDrops() {
     Peer parked = peer();
-    parked.ok("SET @kept = 1");
-    peer().ok("DROP DATABASE $own");
+    Peer other = peer();
+    Peer own = direct();
+    open.add(own);
+    other.ok("DROP DATABASE $own");
+    for (String step : List.of("SELECT CONCAT(DATABASE()) d", "CREATE TABLE u (a INT)")) {
+      assertThat(parked.run(step).join().replaceFirst(".*\n", ""))
+          .isEqualTo(own.run(step).join().replaceFirst(".*\n", ""));
+    }
+    assertThat(parked.run("SELECT * FROM t").join())
+        .isEqualTo("ERROR 1146 (42S02): Table '$own.t' doesn't exist");
+    other.ok("CREATE DATABASE $own; CREATE TABLE $own.t SELECT 5 a");
+    assertThat(parked.value("SELECT * FROM t")).isEqualTo("5");
+  }
 
-    assertThat(parked.value("SELECT CONCAT(@kept, DATABASE() IS NULL)")).isEqualTo("11");
+  @Test
+  void sessionKeepsASchemaThatIsRevokedAndGrantedAgain() {
+    Peer admin = peer();
+    String user = createUser(admin);
+    admin.ok("INSERT INTO t VALUES (5)");
+    Peer parked = peer(user, "pw");
+    admin.ok("REVOKE ALL ON $own.* FROM " + user);
+    assertThat(parked.run("SELECT * FROM t").join())
+        .startsWith("ERROR 1142 (42000): SELECT command denied to user '" + user);
+    assertThat(parked.value("SELECT DATABASE()")).isEqualTo("$own");
+    admin.ok("GRANT ALL ON $own.* TO " + user);
+    assertThat(parked.value("SELECT * FROM t")).isEqualTo("5");
   }
 
   @Test

@@ -12,6 +12,7 @@ import dev.keepopen.session.Column;
 import dev.keepopen.session.ColumnType;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Completion;
+import dev.keepopen.session.Login;
 import dev.keepopen.session.Parameter;
 import dev.keepopen.session.Prepared;
 import dev.keepopen.session.ResultSink;
@@ -25,7 +26,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 
 /** One connection of a script, whose answers are written out so that two can be compared. */
-final class Peer implements AutoCloseable {
+final class Peer implements Player {
   /** Stands for the peer's own schema in statements and answers. */
   static final String OWN = "$own";
 
@@ -42,12 +43,13 @@ final class Peer implements AutoCloseable {
   /**
    * Runs SQL, or one of {@code !prepare name SQL}, {@code !execute name}, {@code !open name},
    * {@code !fetch name}, {@code !append name}, {@code !appended name}, {@code !close name}, {@code
-   * !use schema}, {@code !ping} and {@code !reset}.
+   * !use schema}, {@code !user name password}, {@code !ping} and {@code !reset}.
    */
-  CompletableFuture<String> run(String step) {
+  @Override
+  public CompletableFuture<String> run(String step) {
     Transcript transcript = new Transcript(step);
     client.execute(command(step.replace(OWN, schema)), transcript);
-    return transcript.text.thenApply(text -> text.replace(schema, OWN));
+    return transcript.text.thenApply(text -> schema.isEmpty() ? text : text.replace(schema, OWN));
   }
 
   /** Runs a step that has to succeed. */
@@ -84,6 +86,8 @@ final class Peer implements AutoCloseable {
           new Command.Execute(id, List.of(new Parameter.LongData(ColumnType.BLOB)), false);
       case "!close" -> new Command.CloseStatement(id);
       case "!use" -> new Command.UseSchema(Bytes.utf8(words.get(1)));
+      case "!user" ->
+          new Command.ChangeUser(Login.withPassword(words.get(1), words.get(2), schema));
       case "!ping" -> new Command.Ping();
       case "!reset" -> new Command.Reset();
       default -> throw new IllegalArgumentException(step);

@@ -18,7 +18,7 @@ class ReadOnlyNodeTest {
   private static final String PORT = "SELECT MAX(port) FROM t";
 
   @Test
-  void sessionsAndTheirLanesLeaveANodeWhileItIsReadOnly() throws SQLException {
+  void sessionsLeaveANodeWhileItIsReadOnly() throws SQLException {
     MySqlServer second = TestServer.mysql();
     try (MySqlServer first = MySqlServer.start();
         Keepopen server =
@@ -41,7 +41,6 @@ class ReadOnlyNodeTest {
         stateful.run("SET @mine = 'kept'");
         String read = "SELECT port FROM t WHERE id = 1";
         assertThat(reader.run(read)).containsExactly("" + first.port());
-        assertThat(Engines.laneReads(server)).isEqualTo(1);
 
         Jdbc.execute(first.jdbcUrl(""), "SET GLOBAL read_only = ON");
         Await.until("the move", () -> reader.run(read).contains("" + second.port()));

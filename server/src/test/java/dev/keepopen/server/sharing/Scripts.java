@@ -10,10 +10,10 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
 
-/** Random steps for one session, in the language of {@link Peer}. */
+/** Random steps that leave all kinds of state, for one session, in the language of {@link Peer}. */
 final class Scripts {
   /** Steps that belong together. A pinning episode ends with the link free again. */
-  record Episode(boolean pins, List<String> steps) {}
+  record Episode(boolean pins, boolean pipelined, List<String> steps) {}
 
   private static final String[] VALUES = {
     "1",
@@ -120,14 +120,13 @@ final class Scripts {
   private final Random random;
   private final String table;
   private final boolean mariaDb;
-  private final boolean mostlyReads;
+
   private final Set<String> prepared = new TreeSet<>();
 
   Scripts(Random random, int session, boolean mariaDb) {
     this.random = random;
     this.table = "t" + session;
     this.mariaDb = mariaDb;
-    this.mostlyReads = session % 8 >= 5;
   }
 
   /** Makes what the scripts use, for an account that may do all but read the secret schema. */
@@ -171,29 +170,11 @@ final class Scripts {
   }
 
   Episode next(boolean mayPin) {
-    if (mostlyReads) {
-      return new Episode(false, reading());
-    }
+
     boolean pins = mayPin && random.nextInt(12) == 0;
     List<String> steps = pins ? pinning() : random.nextBoolean() ? question() : change();
-    return new Episode(pins, steps.stream().map(step -> step.replace("$table", table)).toList());
-  }
-
-  /** The steps of a session that lanes can serve, since it seldom has a user variable. */
-  private List<String> reading() {
-    return switch (random.nextInt(30)) {
-      case 0 -> reset();
-      case 1 -> List.of(pick(SETTINGS));
-      case 2 -> List.of("DROP TABLE IF EXISTS $own.absent");
-      case 3, 4, 5, 6 -> question();
-      case 7, 8, 9, 10, 11, 12 ->
-          List.of(prepared.add("r") ? "!prepare r " + PREPARED_READ : "!execute r");
-      default ->
-          List.of(
-              "SELECT n, n / 7 FROM numbers WHERE n < "
-                  + pick(0, 1, 2, 3, 256, 257)
-                  + pick("", " ORDER BY n DESC", " ORDER BY -n LIMIT 2", " LIMIT 0"));
-    };
+    return new Episode(
+        pins, false, steps.stream().map(step -> step.replace("$table", table)).toList());
   }
 
   private List<String> question() {
@@ -284,7 +265,7 @@ final class Scripts {
   /** After a reset, MySQL forgets the login's collation, and FOUND_ROWS() is undefined. */
   private List<String> reset() {
     prepared.clear();
-    // A reset after nothing but literals and plain reads does not reach the engine.
+    // A reset after transparent statements does not reach the engine.
     return mariaDb && random.nextBoolean()
         ? List.of(
             "!reset",

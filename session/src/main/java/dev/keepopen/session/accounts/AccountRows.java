@@ -45,9 +45,10 @@ public final class AccountRows {
   }
 
   /** Whether the account exists with the same password and demands. Completes on any thread. */
-  public static CompletableFuture<Boolean> isUnchanged(
+  public static CompletableFuture<Boolean> stillLogsIn(
       Account account, ServiceQueries service, EngineInfo engine) {
-    return query(account.user(), service, engine).thenApply(accounts -> accounts.contains(account));
+    return query(account.user(), service, engine)
+        .thenApply(accounts -> accounts.stream().anyMatch(account::logsInAs));
   }
 
   private static CompletableFuture<List<Account>> query(
@@ -88,6 +89,8 @@ public final class AccountRows {
         requireNonNull(row.string(1)),
         requireNonNull(row.string(2)),
         requireNonNull(row.bytes(3)),
-        requireNonNull(row.string(4)));
+        requireNonNull(row.string(4)),
+        row.longValue(5) != 0,
+        requireNonNull(row.bytes(6)));
   }
 }

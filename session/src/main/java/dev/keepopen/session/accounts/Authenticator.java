@@ -157,9 +157,16 @@ public final class Authenticator {
    */
   private Account decoy(String user) {
     boolean sha2 =
-        !engine.dialect().isMariaDb() && Scrambles.sha1(decoyKey, Bytes.utf8(user)).at(0) % 2 == 0;
+        engine.dialect().hasSha2Accounts()
+            && Scrambles.sha1(decoyKey, Bytes.utf8(user)).at(0) % 2 == 0;
     return new Account(
-        "", "", sha2 ? "caching_sha2_password" : "", Bytes.utf8("no password matches"), "");
+        "",
+        "",
+        sha2 ? "caching_sha2_password" : "",
+        Bytes.utf8("no password matches"),
+        "",
+        false,
+        Bytes.EMPTY);
   }
 
   private static boolean usesPassword(Proof proof) {

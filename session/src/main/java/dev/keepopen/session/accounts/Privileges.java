@@ -17,10 +17,12 @@ public final class Privileges {
   private static final Pattern GLOBAL_GRANT = Pattern.compile("GRANT ([A-Z_0-9, ]+) ON \\*\\.\\* ");
 
   private final Set<String> granted = new HashSet<>();
+  private boolean partlyRevoked;
 
   /** Reads the lines of SHOW GRANTS. */
   public Privileges(List<String> grants) {
     for (String line : grants) {
+      partlyRevoked |= line.startsWith("REVOKE");
       Matcher grant = GLOBAL_GRANT.matcher(line);
       if (grant.lookingAt()) {
         Splitter.on(',').trimResults().split(grant.group(1)).forEach(granted::add);
@@ -30,13 +32,23 @@ public final class Privileges {
 
   /** Whether the service account has the privilege now. */
   public static CompletableFuture<Boolean> serviceHas(String privilege, ServiceQueries service) {
+    return of(service).thenApply(granted -> granted.hasAny(List.of(privilege)));
+  }
+
+  public static CompletableFuture<Privileges> of(ServiceQueries service) {
     return service
         .query("SHOW GRANTS")
         .thenApply(rows -> rows.stream().map(row -> requireNonNull(row.string(0))).toList())
-        .thenApply(grants -> new Privileges(grants).hasAny(List.of(privilege)));
+        .thenApply(Privileges::new);
   }
 
   public boolean hasAny(List<String> privileges) {
     return granted.contains("ALL PRIVILEGES") || privileges.stream().anyMatch(granted::contains);
+  }
+
+  /** Whether it has each of them on every schema. */
+  public boolean hasAll(List<String> privileges) {
+    return !partlyRevoked
+        && (granted.contains("ALL PRIVILEGES") || granted.containsAll(privileges));
   }
 }

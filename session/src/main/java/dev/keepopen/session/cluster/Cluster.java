@@ -6,10 +6,12 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.ImmutableList;
 import dev.keepopen.session.Bytes;
+import dev.keepopen.session.SqlException;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.engine.EngineInfo;
 import dev.keepopen.session.engine.ServiceLink;
 import dev.keepopen.session.engine.ServiceQueries;
+import dev.keepopen.session.errors.EngineCodes;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.NodeReport;
 import io.netty.channel.EventLoopGroup;
@@ -18,6 +20,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -43,6 +46,7 @@ public final class Cluster implements ServiceQueries {
   private final Duration linkWait;
   private final Waits waits = new Waits();
   private final ScheduledFuture<?> checks;
+  private final AtomicInteger privilegeEpoch = new AtomicInteger();
   private boolean closed;
 
   private Cluster(
@@ -53,28 +57,31 @@ public final class Cluster implements ServiceQueries {
       Duration linkWait) {
     this.engine = engine;
     this.linkWait = linkWait;
-    int capacity =
-        links > 0 ? links : Math.max(1, engine.maxConnections() - Node.HOUSEKEEPING_LINKS);
+    LinkPool.Size size = new LinkPool.Size(links > 0 ? links : defaultCapacity(engine), links == 0);
     nodes =
         addresses.stream()
-            .map(address -> new Node(address, loops, capacity, addresses.size() > 1))
+            .map(address -> new Node(address, this, loops, size, addresses.size() > 1))
             .toList();
     long interval = CHECK_INTERVAL.toMillis();
     checks = loops.scheduleAtFixedRate(this::tend, interval, interval, TimeUnit.MILLISECONDS);
+  }
+
+  /** A tenth of the engine's connections stay free for its other clients. */
+  private static int defaultCapacity(EngineInfo engine) {
+    return Math.max(1, engine.maxConnections() * 9 / 10 - Node.HOUSEKEEPING_LINKS);
   }
 
   /**
    * Learns about the engine from the first node that answers. The future fails with a SqlException
    * if none does, or if the service account is refused or cannot read the accounts.
    *
-   * @param links the cap per node; 0 for as many as the engine takes
+   * @param links the cap per node; 0 for as many as keep the engine busy
    */
   public static CompletableFuture<Cluster> start(
       List<NodeAddress> addresses, EventLoopGroup loops, int links, Duration linkWait) {
     return probe(addresses, loops)
         .thenApply(engine -> new Cluster(engine, addresses, loops, links, linkWait))
-        .thenCompose(
-            cluster -> cluster.tend().thenApply(done -> cluster.warnOfUnseenLocks(links > 0)));
+        .thenCompose(cluster -> cluster.tend().thenApply(done -> cluster.warnOfUnseenLocks()));
   }
 
   private static CompletableFuture<EngineInfo> probe(
@@ -93,9 +100,9 @@ public final class Cluster implements ServiceQueries {
                     : failedFuture(failure));
   }
 
-  private Cluster warnOfUnseenLocks(boolean capped) {
+  private Cluster warnOfUnseenLocks() {
     Node node = preferred();
-    if ((capped || nodes.size() > 1) && !node.showsLocks()) {
+    if (!node.showsLocks()) {
       LOG.warn(
           "Engine {} does not show its locks, so a GET_LOCK inside a routine, trigger or view can"
               + " be lost when a session changes connections. Enable the performance_schema"
@@ -111,6 +118,28 @@ public final class Cluster implements ServiceQueries {
 
   public boolean hasSeveralNodes() {
     return nodes.size() > 1;
+  }
+
+  /** Goes up with each change of accounts, privileges or schemas. */
+  public int privilegeEpoch() {
+    return privilegeEpoch.get();
+  }
+
+  public void privilegesChanged() {
+    privilegeEpoch.incrementAndGet();
+  }
+
+  public void definitionsChanged() {
+    nodes.forEach(node -> node.catalog().invalidate());
+  }
+
+  /** Whether a link's login failed because its account was changed, locked or dropped. */
+  public boolean refusesAccount(Throwable failure) {
+    return ErrorCode.unwrap(failure) instanceof SqlException refusal
+        && (engine.dialect().isAccountLocked(refusal.error())
+            || EngineCodes.isAccessDenied(refusal.error())
+            || refusal.error().code() == EngineCodes.MUST_CHANGE_PASSWORD
+            || ErrorCode.PASSWORD_EXPIRED.matches(refusal));
   }
 
   /** The first healthy node; failing that, the first that answers; failing that, the first. */

@@ -1,18 +1,21 @@
 package dev.keepopen.session.cluster;
 
+import dev.keepopen.session.SqlError;
 import dev.keepopen.session.operations.Pin;
 import java.util.Set;
 
-/** A session that has a link, as the pool sees it. Any thread may call it. */
+/** A session, as the pool sees it. Any thread may call it. */
 public interface LinkHolder {
-  /** Whether it is between commands, with nothing known to pin it. */
-  boolean mayYield();
-
-  /** When its last command ended, in {@link System#nanoTime} units. */
-  long idleSince();
-
   Set<Pin> pins();
 
-  /** Must not block. The holder answers later, by giving its link back or by declining. */
-  void askToYield(LinkPool pool);
+  boolean hasEnded();
+
+  /** Must not block. The holder answers later, by releasing, pausing or resuming its link. */
+  void askToYield();
+
+  /**
+   * A link that was lent to it has closed. Called on the link's loop, before any outstanding
+   * command fails.
+   */
+  void linkLost(PooledLink link, SqlError reason);
 }

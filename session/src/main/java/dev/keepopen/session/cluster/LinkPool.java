@@ -1,69 +1,121 @@
 package dev.keepopen.session.cluster;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.keepopen.session.Command;
+import com.google.common.collect.Iterables;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
-import dev.keepopen.session.engine.Batch;
+import dev.keepopen.session.cluster.PooledLink.Status;
 import dev.keepopen.session.engine.EngineLink;
-import dev.keepopen.session.engine.LinkConnector;
 import dev.keepopen.session.errors.ErrorCode;
 import io.netty.channel.EventLoop;
-import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.HashMap;
 import java.util.HashSet;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lends links to sessions, up to a cap and in turn. A session keeps its link until another waits;
- * then those that have been idle longest are asked for theirs. Safe to use from any thread.
+ * Decides which session gets which link, and when a link is opened, closed or asked back. Safe to
+ * use from any thread. The slow steps are a {@link Lender}'s.
  */
 public final class LinkPool {
-  private static final Duration IDLE_LIFETIME = Duration.ofSeconds(60);
+  private static final long IDLE_LIFETIME = SECONDS.toNanos(60);
 
-  private record Idle(EngineLink link, EventLoop loop, long since) {}
+  /** A statement that runs longer no longer counts as keeping the engine busy. */
+  private static final long BLOCKED_AFTER = MILLISECONDS.toNanos(10);
+
+  /** How far a freed link looks down the queue for a session that it suits. */
+  private static final int LONGEST_SEARCH = 64;
+
+  /** The engines' default limit is 16,382 for all connections together. */
+  private static final int CACHED_STATEMENTS = 4096;
+
+  /**
+   * @param capacity the most links that it opens
+   * @param adaptive it uses only as many as keep the engine busy
+   */
+  record Size(int capacity, boolean adaptive) {}
+
+  /** Does the pool's work on links. It is called under the pool's lock, and must not block. */
+  interface Lender {
+    /** Ends in {@link #opened} or {@link #openingFailed}. The old link, if any, closes first. */
+    void open(Ticket ticket, @Nullable PooledLink replaced);
+
+    /**
+     * Brings the link to the request's loop and login.
+     *
+     * @param lastOfItsLogin other sessions depend on its login if their account has changed
+     */
+    void lend(PooledLink link, Ticket ticket, boolean needsLogin, boolean lastOfItsLogin);
+  }
 
   /** A place in the queue. The result completes on the request's loop. */
   static final class Ticket {
     final LinkRequest request;
-    final CompletableFuture<EngineLink> result = new CompletableFuture<>();
+    final CompletableFuture<PooledLink> result = new CompletableFuture<>();
+    private long number;
 
     Ticket(LinkRequest request) {
       this.request = request;
     }
   }
 
-  private final LinkConnector connector;
-  private final int capacity;
-  private final Deque<Idle> idle = new ArrayDeque<>();
+  private final Size size;
+  private final Lender lender;
+  private final EventLoop timer;
+  private final Concurrency concurrency;
+  private final Set<PooledLink> links = new HashSet<>();
+  private final Deque<PooledLink> idle = new ArrayDeque<>();
+  private final Set<PooledLink> yieldable = new LinkedHashSet<>();
+  private final Set<PooledLink> asked = new HashSet<>();
   private final Deque<Ticket> waiting = new ArrayDeque<>();
-  private final Set<EngineLink> links = new HashSet<>();
-  private final Set<EngineLink> retired = new HashSet<>();
-  private final Map<LinkHolder, EngineLink> holders = new HashMap<>();
-  private final Set<LinkHolder> asked = new HashSet<>();
-  private int open; // Links, and connections under way.
+  private long tickets;
+  private int opening;
+  private int running;
   private int limit; // Below the capacity while the engine takes no more connections.
+  private boolean anyLockedOut;
+  private boolean watching;
   private @Nullable SqlError refusal;
   private volatile boolean wanted;
+  private volatile int statementLimit = CACHED_STATEMENTS;
 
-  LinkPool(LinkConnector connector, int capacity) {
-    this.connector = connector;
-    this.capacity = capacity;
-    this.limit = capacity;
+  LinkPool(Size size, EventLoop timer, Function<LinkPool, Lender> lender) {
+    this.size = size;
+    this.timer = timer;
+    limit = size.capacity;
+    concurrency = new Concurrency(size.capacity);
+    this.lender = lender.apply(this);
   }
 
-  /**
-   * Queues for a link with no state. Even a pooled one logs in anew, so the engine checks the
-   * account as it stands now. The result is false if the ticket has to wait.
-   */
+  /** A link that is ready on the request's loop, if the request need not wait for one. */
+  public synchronized @Nullable PooledLink tryTake(LinkRequest request) {
+    if (wanted || !hasRoomToRun(0)) {
+      return null;
+    }
+    PooledLink link = choose(request);
+    if (link == null || !link.loop.equals(request.loop()) || LinkMatch.needsLogin(link, request)) {
+      return null;
+    }
+    idle.remove(link);
+    hand(link, request);
+    return link;
+  }
+
+  /** False if the ticket has to wait. */
   synchronized boolean enqueue(Ticket ticket) {
+    ticket.number = tickets++;
     waiting.addLast(ticket);
     serve();
     return waiting.isEmpty();
@@ -76,127 +128,140 @@ public final class LinkPool {
     return removed;
   }
 
-  /** Makes a borrower one of those who can be asked to yield. */
-  public synchronized void enrol(LinkHolder holder, EngineLink link) {
-    holders.put(holder, link);
-  }
-
-  /** For a holder whose link is closed. */
-  public synchronized void dismiss(LinkHolder holder) {
-    holders.remove(holder);
-    asked.remove(holder);
-    serve();
-  }
-
-  /** Whether holders should offer their links. It is cheap to ask. */
+  /** Whether holders should give their links up. It is cheap to ask. */
   public boolean isWanted() {
     return wanted;
   }
 
-  /** Tells the pool that a holder has become able to yield. */
-  public synchronized void offer() {
+  /** How many prepared statements each link may keep. */
+  public int statementLimit() {
+    return statementLimit;
+  }
+
+  /**
+   * The holder keeps its link between commands.
+   *
+   * @param mayYield nothing is known to pin it, so it can be asked for the link
+   */
+  public synchronized void pause(PooledLink link, boolean mayYield) {
+    if (setStatus(link, Status.HELD) && mayYield) {
+      yieldable.add(link);
+    }
     serve();
   }
 
-  /** Whether the holder should yield now, as if it had been asked. */
-  public synchronized boolean volunteer(LinkHolder holder) {
-    return asked.contains(holder) || (shortfall() > 0 && asked.add(holder));
-  }
-
-  /** The holder keeps its link for now. */
-  public synchronized void decline(LinkHolder holder) {
-    if (asked.remove(holder)) {
+  public synchronized void resume(PooledLink link) {
+    boolean wasAsked = asked.contains(link);
+    setStatus(link, Status.RUNNING);
+    if (wasAsked) {
       serve();
     }
   }
 
-  /**
-   * Drops the link's state and keeps it for others. Call it on the loop, where it completes.
-   *
-   * @param harmless it has no lock, transaction or role, so the next borrower's login is soon
-   *     enough
-   */
-  public CompletableFuture<Void> giveBack(
-      EngineLink link, EventLoop loop, @Nullable LinkHolder holder, boolean harmless) {
-    link.onLoss(null);
-    if (harmless) {
-      settle(new Idle(link, loop, System.nanoTime()), true, holder);
-      return completedFuture(null);
-    }
-    Batch batch = new Batch(link, loop);
-    // A role outlives both a reset and a change of user, and would lend the next one its rights.
-    CompletableFuture<Void> clean =
-        CompletableFuture.allOf(batch.add(new Command.Reset()), batch.add("SET ROLE NONE"));
-    return batch
-        .send()
-        .handle(
-            (answered, stalled) -> {
-              settle(
-                  new Idle(link, loop, System.nanoTime()),
-                  !clean.isCompletedExceptionally(),
-                  holder);
-              return null;
-            });
+  /** Takes back a link whose image is true. */
+  public synchronized void release(PooledLink link) {
+    link.lastUser = link.holder;
+    takeBack(link);
   }
 
-  private synchronized void settle(Idle link, boolean clean, @Nullable LinkHolder holder) {
-    if (refusal == null && clean && links.contains(link.link) && !retired.contains(link.link)) {
-      idle.addFirst(link);
-    } else {
-      link.link.close();
+  synchronized void takeBack(PooledLink link) {
+    link.holder = null;
+    if (refusal != null || (link.retired && !isKept(link)) || countedLinks() > size.capacity) {
+      close(link);
+    } else if (setStatus(link, Status.IDLE)) {
+      Ticket suited = hasRoomToRun(0) ? takeSuitedTicket(link) : null;
+      if (suited == null) {
+        idle.addFirst(link);
+      } else {
+        lend(link, suited);
+      }
     }
-    holders.remove(holder, link.link); // It may have another by now.
-    asked.remove(holder);
     serve();
+  }
+
+  public synchronized void discard(PooledLink link) {
+    link.holder = null;
+    close(link);
+    serve();
+  }
+
+  synchronized void opened(PooledLink link, Ticket ticket) {
+    opening--;
+    links.add(link);
+    statementLimit = Math.max(64, CACHED_STATEMENTS / links.size());
+    hand(link, ticket.request);
+    link.connection().closed().thenRun(() -> forget(link));
+  }
+
+  /** Returns whether the ticket waits again, for one of the links that there are. */
+  synchronized boolean openingFailed(Ticket ticket, Throwable failure) {
+    opening--;
+    // An engine that takes no more connections is like a full pool.
+    boolean full = ErrorCode.TOO_MANY_CONNECTIONS.matches(failure) && !links.isEmpty();
+    limit = full ? countedLinks() : limit;
+    if (full || dependsOnOldLinks(ticket.request)) {
+      waiting.addFirst(ticket);
+      serve();
+      return true;
+    }
+    serve();
+    return false;
+  }
+
+  /** The link that the ticket was given has turned out to be of no use to it. */
+  synchronized void requeue(Ticket ticket) {
+    waiting.addFirst(ticket);
+    serve();
+  }
+
+  /** The login's links no longer count toward the capacity. */
+  synchronized void lockOut(SharedLogin login) {
+    login.setLockedOut(true);
+    anyLockedOut = true;
+  }
+
+  synchronized boolean dependsOnOldLinks(LinkRequest request) {
+    return request.login().isLockedOut()
+        && request.purpose() != LinkRequest.Purpose.CLIENT_LOGIN
+        && links.stream()
+            .anyMatch(link -> link.status != Status.CLOSED && link.login.equals(request.login()));
+  }
+
+  synchronized void loggedIn(PooledLink link, SharedLogin login, int epoch) {
+    link.login = login;
+    link.loginEpoch = epoch;
+    link.lastUser = null;
   }
 
   /** Closes the links that nobody has wanted for a while, and tries the full capacity again. */
   synchronized void tidy() {
-    long oldest = System.nanoTime() - IDLE_LIFETIME.toNanos();
-    while (!idle.isEmpty() && idle.getLast().since - oldest < 0) {
-      idle.removeLast().link.close();
-    }
-    limit = capacity;
+    long oldest = now() - IDLE_LIFETIME;
+    closeIdle(link -> link.since - oldest < 0 && !isLastOfItsLogin(link));
+    limit = size.capacity;
+    anyLockedOut = links.stream().anyMatch(LinkPool::isKept);
     serve();
   }
 
   /** Refuses every request with the error, and asks every holder to yield. Null ends that. */
   synchronized void refuse(@Nullable SqlError error) {
     refusal = error;
-    while (error != null && !idle.isEmpty()) {
-      idle.removeFirst().link.close();
-    }
+    closeIdle(link -> error != null);
     serve();
   }
 
   /** Lends none of the present links again, because a new one would be different. */
   synchronized void retireLinks() {
-    retired.addAll(links);
-    while (!idle.isEmpty()) {
-      idle.removeFirst().link.close();
-    }
-  }
-
-  /** Closes every link, lent or not. */
-  void sever() {
-    links().forEach(link -> link.sever("it has stopped answering"));
+    links.forEach(link -> link.retired = true);
+    closeIdle(link -> !isKept(link));
   }
 
   /** All of them, lent or not. */
-  synchronized List<EngineLink> links() {
-    return List.copyOf(links);
+  synchronized List<EngineLink> connections() {
+    return links.stream().map(PooledLink::connection).toList();
   }
 
   int capacity() {
-    return capacity;
-  }
-
-  synchronized boolean isFull() {
-    return open >= limit && idle.isEmpty();
-  }
-
-  synchronized int linkCount() {
-    return links.size();
+    return size.capacity;
   }
 
   synchronized int waitingCount() {
@@ -204,137 +269,238 @@ public final class LinkPool {
   }
 
   synchronized List<LinkHolder> holders() {
-    return List.copyOf(holders.keySet());
+    return links.stream().map(link -> link.holder).filter(Objects::nonNull).toList();
   }
 
   private void serve() {
-    while (!waiting.isEmpty() && (refusal != null || open < limit || !idle.isEmpty())) {
-      serve(waiting.removeFirst());
-    }
-    // Set before the holders are looked at, so that one who goes idle meanwhile sees it.
-    wanted = refusal != null || !waiting.isEmpty();
-    while (shortfall() > 0) {
-      LinkHolder holder = longestIdle();
-      if (holder == null) {
+    int promised = 0; // Tickets that get the link of a holder who has been asked for it.
+    for (Iterator<Ticket> queue = waiting.iterator(); queue.hasNext(); ) {
+      Ticket ticket = queue.next();
+      if (refusal != null) {
+        SqlException error = new SqlException(refusal);
+        queue.remove();
+        ticket.request.loop().execute(() -> ticket.result.completeExceptionally(error));
+        continue;
+      }
+      if (!hasRoomToRun(promised + opening)) {
         break;
       }
-      asked.add(holder);
-      holder.askToYield(this);
-    }
-  }
-
-  private void serve(Ticket ticket) {
-    EventLoop loop = ticket.request.loop();
-    SqlError error = refusal;
-    if (error != null) {
-      loop.execute(() -> ticket.result.completeExceptionally(new SqlException(error)));
-      return;
-    }
-    EngineLink match = takeIdle(ticket.request);
-    if (match != null) {
-      loop.execute(() -> reuse(match, ticket));
-    } else if (open++ < limit) {
-      loop.execute(() -> connect(ticket));
-    } else {
-      // The ticket already counts as open, so nobody else takes the old link's place.
-      EngineLink old = idle.removeLast().link;
-      old.close();
-      old.closed().thenRunAsync(() -> connect(ticket), loop);
-    }
-  }
-
-  private int shortfall() {
-    return (refusal == null ? waiting.size() : holders.size()) - asked.size();
-  }
-
-  private @Nullable LinkHolder longestIdle() {
-    LinkHolder best = null;
-    for (LinkHolder holder : holders.keySet()) {
-      if (holder.mayYield()
-          && (best == null || holder.idleSince() - best.idleSince() < 0)
-          && !asked.contains(holder)) {
-        best = holder;
+      boolean confined = dependsOnOldLinks(ticket.request);
+      PooledLink link = choose(ticket.request);
+      boolean mayOpen = !confined && mayOpen();
+      if (link != null) {
+        queue.remove();
+        idle.remove(link);
+        lend(link, ticket);
+      } else if (!(mayOpen && isSmall()) && (promised < asked.size() || askNext())) {
+        promised++;
+      } else if (mayOpen) {
+        queue.remove();
+        opening++;
+        lender.open(ticket, null);
+      } else if (!confined && !anyLockedOut) {
+        break;
       }
     }
+    while (refusal != null && !yieldable.isEmpty()) {
+      askNext();
+    }
+    wanted = refusal != null || !waiting.isEmpty();
+    watchForBlockedLinks();
+  }
+
+  /** The best idle link; null if there is none, or if a new one would be better. */
+  private @Nullable PooledLink choose(LinkRequest request) {
+    PooledLink previous = request.previous();
+    if (previous != null
+        && equals(previous.pool())
+        && previous.status == Status.IDLE
+        && LinkMatch.of(previous, request) == LinkMatch.OWN) {
+      return previous;
+    }
+    PooledLink best = null;
+    LinkMatch match = LinkMatch.NONE;
+    for (PooledLink link : idle) {
+      LinkMatch candidate = LinkMatch.of(link, request);
+      if (candidate.isBetterThan(match)) {
+        best = link;
+        match = candidate;
+      }
+      if (match.isBetterThan(LinkMatch.EQUAL)) {
+        return best;
+      }
+    }
+    boolean needsLogin = LinkMatch.OTHER_LOOP.isBetterThan(match);
+    if (best == null || dependsOnOldLinks(request)) {
+      return needsLogin ? null : best;
+    }
+    // A few sessions keep a link each, and so see their own status counters.
+    boolean displaces =
+        LinkMatch.UNUSED_LOGIN.isBetterThan(match)
+            || (!LinkMatch.isVacant(best) && !needsLogin && isSmall());
+    return displaces && mayOpen() ? null : best;
+  }
+
+  /**
+   * The first that needs neither a login nor a move, nor if possible other settings. It overtakes
+   * no more sessions than there are links, or than half of the queue.
+   */
+  private @Nullable Ticket takeSuitedTicket(PooledLink link) {
+    if (waiting.isEmpty()) {
+      return null;
+    }
+    long end = waiting.getFirst().number + Math.max(links.size(), waiting.size() / 2);
+    int left = LONGEST_SEARCH;
+    Ticket best = null;
+    for (Ticket ticket : waiting) {
+      if (ticket.number >= end || left-- == 0) {
+        break;
+      }
+      LinkMatch match = LinkMatch.of(link, ticket.request);
+      if (match.isBetterThan(LinkMatch.OTHER_SETTINGS)) {
+        best = ticket;
+        break;
+      }
+      best = best == null && match == LinkMatch.OTHER_SETTINGS ? ticket : best;
+    }
+    waiting.remove(best);
     return best;
   }
 
-  /** The most recently used link that fits, preferring one that need not change loops. */
-  private @Nullable EngineLink takeIdle(LinkRequest request) {
-    Idle best = null;
-    for (Idle candidate : idle) {
-      if (candidate.link.options().equals(request.options())) {
-        if (candidate.loop.equals(request.loop())) {
-          best = candidate;
-          break;
-        }
-        best = best == null ? candidate : best;
+  private void lend(PooledLink link, Ticket ticket) {
+    boolean needsLogin = LinkMatch.needsLogin(link, ticket.request);
+    boolean last = needsLogin && isLastOfItsLogin(link);
+    hand(link, ticket.request);
+    lender.lend(link, ticket, needsLogin, last);
+  }
+
+  /** Closes a link that the ticket was given, and opens one with its options in that place. */
+  synchronized void replace(PooledLink link, Ticket ticket) {
+    link.holder = null;
+    opening++;
+    close(link);
+    lender.open(ticket, link);
+  }
+
+  private void hand(PooledLink link, LinkRequest request) {
+    setStatus(link, Status.RUNNING);
+    link.holder = request.holder();
+    link.loop = request.loop();
+  }
+
+  private boolean askNext() {
+    PooledLink link = Iterables.getFirst(yieldable, null);
+    if (link != null) {
+      yieldable.remove(link);
+      asked.add(link);
+      requireNonNull(link.holder).askToYield();
+    }
+    return link != null;
+  }
+
+  /** False for a link that has closed. */
+  @CanIgnoreReturnValue
+  private boolean setStatus(PooledLink link, Status status) {
+    if (link.status == Status.CLOSED) {
+      return false;
+    }
+    if (link.status == Status.HELD) {
+      yieldable.remove(link);
+      asked.remove(link);
+    } else if (link.status != Status.IDLE && status != Status.BLOCKED) {
+      concurrency.statementFinished();
+    }
+    running += (status == Status.RUNNING ? 1 : 0) - (link.status == Status.RUNNING ? 1 : 0);
+    link.status = status;
+    link.since = now();
+    return true;
+  }
+
+  private boolean hasRoomToRun(int planned) {
+    return !size.adaptive || running + planned < concurrency.limit();
+  }
+
+  private boolean mayOpen() {
+    return countedLinks() + opening < limit;
+  }
+
+  private boolean isSmall() {
+    return !size.adaptive || links.size() + opening < Concurrency.LEAST;
+  }
+
+  private int countedLinks() {
+    return links.size()
+        - (anyLockedOut ? (int) links.stream().filter(LinkPool::isKept).count() : 0);
+  }
+
+  private static boolean isKept(PooledLink link) {
+    return link.login.isLockedOut() && link.login.hasSessions();
+  }
+
+  private boolean isLastOfItsLogin(PooledLink link) {
+    return isKept(link)
+        || (link.login.hasSessions()
+            && links.stream()
+                .noneMatch(
+                    other ->
+                        !other.equals(link)
+                            && other.status != Status.CLOSED
+                            && other.login.equals(link.login)));
+  }
+
+  private void watchForBlockedLinks() {
+    if (waiting.isEmpty()) {
+      concurrency.demandMet();
+    } else if (size.adaptive && !watching) {
+      watching = true;
+      timer.schedule(this::findBlockedLinks, BLOCKED_AFTER / 2, NANOSECONDS);
+    }
+  }
+
+  private synchronized void findBlockedLinks() {
+    watching = false;
+    long now = now();
+    for (PooledLink link : links) {
+      if (link.status == Status.RUNNING && now - link.since >= BLOCKED_AFTER) {
+        setStatus(link, Status.BLOCKED);
       }
     }
-    return best != null && idle.remove(best) ? best.link : null;
-  }
-
-  private void reuse(EngineLink link, Ticket ticket) {
-    LinkRequest request = ticket.request;
-    link.moveTo(request.loop())
-        .thenCompose(
-            moved ->
-                Batch.guard(
-                    link, request.loop(), link.changeUser(request.credential(), request.schema())))
-        .whenComplete(
-            (done, failure) -> {
-              if (failure == null) {
-                ticket.result.complete(link);
-              } else if (ErrorCode.LINK_LOST.matches(failure)) {
-                retry(ticket); // The engine had closed the idle link.
-              } else {
-                ticket.result.completeExceptionally(failure);
-              }
-            });
-  }
-
-  private synchronized void retry(Ticket ticket) {
-    waiting.addFirst(ticket);
+    concurrency.observe(now);
     serve();
   }
 
-  private void connect(Ticket ticket) {
-    LinkRequest request = ticket.request;
-    connector
-        .connect(request.loop(), request.options(), request.credential(), request.schema())
-        .whenComplete(
-            (link, failure) -> {
-              if (failure == null) {
-                adopt(link);
-                ticket.result.complete(link);
-              } else if (!requeueAfter(failure, ticket)) {
-                ticket.result.completeExceptionally(failure);
-              }
-            });
-  }
-
-  private synchronized void adopt(EngineLink link) {
-    links.add(link);
-    link.closed().thenRun(() -> forget(link));
-  }
-
-  /** An engine that takes no more connections is like a full pool, if we have any to share. */
-  private synchronized boolean requeueAfter(Throwable failure, Ticket ticket) {
-    open--;
-    boolean share = ErrorCode.TOO_MANY_CONNECTIONS.matches(failure) && !links.isEmpty();
-    if (share) {
-      limit = links.size();
-      waiting.addFirst(ticket);
+  private void closeIdle(Predicate<PooledLink> test) {
+    for (PooledLink link : List.copyOf(idle)) {
+      if (test.test(link)) {
+        close(link);
+      }
     }
-    serve();
-    return share;
   }
 
-  private synchronized void forget(EngineLink link) {
+  /** It counts until its socket has closed, so the engine never sees more than the capacity. */
+  private void close(PooledLink link) {
+    idle.remove(link);
+    if (setStatus(link, Status.CLOSED)) {
+      link.loop.execute(link.connection()::close);
+    }
+  }
+
+  /** The engine or the network has closed it. */
+  synchronized void lose(PooledLink link) {
+    link.lost = link.status != Status.CLOSED;
+    idle.remove(link);
+    setStatus(link, Status.CLOSED);
+  }
+
+  private synchronized void forget(PooledLink link) {
+    if (link.status != Status.CLOSED) {
+      lose(link);
+    }
     links.remove(link);
-    retired.remove(link);
-    idle.removeIf(candidate -> candidate.link.equals(link));
-    open--;
     serve();
+  }
+
+  private long now() {
+    return timer.ticker().nanoTime();
   }
 }

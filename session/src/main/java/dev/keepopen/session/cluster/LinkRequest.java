@@ -1,13 +1,34 @@
 package dev.keepopen.session.cluster;
 
-import dev.keepopen.session.engine.Credential;
-import dev.keepopen.session.engine.LinkOptions;
+import dev.keepopen.session.image.SystemVariables;
 import io.netty.channel.EventLoop;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a session needs of a link.
  *
- * @param schema empty for none
+ * @param schema the one it will select; if empty, the link must have none
+ * @param variables the settings that a link would best have already
+ * @param oldestLogin engines read some privileges only at a login, so a link whose {@link
+ *     PooledLink#loginEpoch} is lower could still have revoked ones
+ * @param previous the link that it had last
  */
 public record LinkRequest(
-    EventLoop loop, LinkOptions options, Credential credential, String schema) {}
+    LinkHolder holder,
+    EventLoop loop,
+    SharedLogin login,
+    Purpose purpose,
+    String schema,
+    @Nullable SystemVariables variables,
+    int oldestLogin,
+    @Nullable PooledLink previous) {
+
+  /** Why the link is wanted. */
+  public enum Purpose {
+    COMMAND,
+    /** A restore has failed, so the link logs in anew whatever it holds. */
+    SECOND_TRY,
+    /** The engine has to accept the account and the schema. */
+    CLIENT_LOGIN
+  }
+}

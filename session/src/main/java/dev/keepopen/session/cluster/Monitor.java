@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
@@ -53,9 +54,12 @@ final class Monitor {
   private final String name;
   private final ServiceLink link;
   private final boolean oneOfSeveral;
+  private final ChangeWatch changes;
   private volatile @Nullable Features features;
+  private @Nullable VariableValues lastDefaults;
 
-  Monitor(String name, ServiceLink link, boolean oneOfSeveral) {
+  Monitor(String name, ServiceLink link, boolean oneOfSeveral, ChangeWatch changes) {
+    this.changes = changes;
     this.name = name;
     this.link = link;
     this.oneOfSeveral = oneOfSeveral;
@@ -73,6 +77,12 @@ final class Monitor {
             });
   }
 
+  /** True also while the engine's variables are unknown. */
+  boolean isSystemVariable(String name) {
+    Features known = features;
+    return !name.isEmpty() && (known == null || known.catalog == null || known.catalog.has(name));
+  }
+
   void close() {
     link.close();
   }
@@ -83,6 +93,8 @@ final class Monitor {
     if (known != null && known.threadId == threadId) {
       return completedFuture(known);
     }
+    changes.restart();
+    lastDefaults = null;
     return link.serverVersion()
         .thenCompose(version -> VariableCatalog.probe(link, Dialect.of(version)))
         .exceptionally(this::withoutCatalog)
@@ -114,23 +126,30 @@ final class Monitor {
                 + (catalog == null ? "0" : catalog.expression())
                 + " v, @@GLOBAL.max_allowed_packet LIMIT 1"));
     commands.add(ServiceLink.SETUP);
+    commands.add(ChangeWatch.COUNTERS);
     if (oneOfSeveral) {
       commands.addAll(ROLE_IN_CLUSTER);
     }
     return link.run(commands)
+        .thenCompose(results -> changes.update(results.get(3).rows()).thenApply(seen -> results))
         .thenApply(
             results -> {
               TextRow settings = results.get(1).rows().get(0);
-              Bytes packed = requireNonNull(settings.bytes(0));
+
               Map<String, String> facts = new HashMap<>();
               results.stream()
-                  .skip(3)
+                  .skip(4)
                   .flatMap(result -> result.rows().stream())
                   .forEach(row -> facts.put(requireNonNull(row.string(0)), row.string(1)));
               boolean galera = "ON".equals(facts.get("wsrep_on"));
-              VariableValues defaults = catalog == null ? null : catalog.parse(packed);
+              // The values are NULL while they exceed max_allowed_packet.
+              Bytes packed = settings.bytes(0);
+              VariableValues read =
+                  catalog == null || packed == null ? lastDefaults : catalog.parse(packed);
+              // Images refer to the defaults they started from, so equal ones stay one object.
+              lastDefaults = Objects.equals(read, lastDefaults) ? lastDefaults : read;
               return new Finding(
-                  known.locks, defaults, settings.longValue(1), galera, problem(facts, galera));
+                  known.locks, lastDefaults, settings.longValue(1), galera, problem(facts, galera));
             });
   }
 

@@ -1,9 +1,12 @@
 package dev.keepopen.session.cluster;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import dev.keepopen.session.Command;
 import dev.keepopen.session.SqlError;
+import dev.keepopen.session.analysis.Catalog;
+import dev.keepopen.session.analysis.EngineDefinitions;
 import dev.keepopen.session.engine.EngineLink;
 import dev.keepopen.session.engine.ServiceLink;
 import dev.keepopen.session.engine.ServiceQueries;
@@ -11,13 +14,15 @@ import dev.keepopen.session.engine.VariableValues;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.NodeReport;
 import dev.keepopen.session.operations.Pin;
+import io.netty.channel.EventLoop;
 import io.netty.channel.EventLoopGroup;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.Executor;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -49,21 +54,43 @@ public final class Node {
   private final SilentLinks silentLinks;
   private final LinkPool pool;
   private final LinkPool reserve;
-  private final AtomicBoolean checking = new AtomicBoolean();
+  private final Catalog catalog;
+  private final Cluster cluster;
+  private final EventLoop timer;
+  private final SingleFlight checks = new SingleFlight(this::checkNow);
   private volatile Monitor.Finding finding =
       new Monitor.Finding(LockView.NONE, null, 0, false, null);
   private volatile @Nullable String outage = NOT_REACHED;
   private volatile boolean draining;
   private volatile boolean closed;
 
-  Node(NodeAddress address, EventLoopGroup loops, int capacity, boolean oneOfSeveral) {
+  Node(
+      NodeAddress address,
+      Cluster cluster,
+      EventLoopGroup loops,
+      LinkPool.Size size,
+      boolean oneOfSeveral) {
+    this.cluster = cluster;
+    timer = loops.next();
     name = address.name();
     reader = serviceLink(address, loops);
     killer = serviceLink(address, loops);
     silentLinks = new SilentLinks(killer);
-    monitor = new Monitor(name, serviceLink(address, loops), oneOfSeveral);
-    pool = new LinkPool(address.connector(), capacity);
-    reserve = new LinkPool(address.connector(), RESERVE_LINKS);
+    ServiceLink watcher = serviceLink(address, loops);
+    catalog =
+        new Catalog(
+            new EngineDefinitions(
+                watcher, cluster.engine().standardSyntax(), this::isSystemVariable));
+    monitor =
+        new Monitor(
+            name,
+            watcher,
+            oneOfSeveral,
+            new ChangeWatch(name, watcher, catalog, cluster::privilegesChanged));
+    Function<LinkPool, LinkPool.Lender> opener =
+        owner -> new LinkOpener(owner, address.connector(), this, cluster);
+    pool = new LinkPool(size, timer, opener);
+    reserve = new LinkPool(new LinkPool.Size(RESERVE_LINKS, false), timer, opener);
   }
 
   static ServiceLink serviceLink(NodeAddress address, EventLoopGroup loops) {
@@ -83,14 +110,21 @@ public final class Node {
     return finding.defaults();
   }
 
-  /** The cap on the links that run clients' statements. */
-  public int capacity() {
-    return pool.capacity();
+  /** What a new connection keeps as its {@code max_allowed_packet}. */
+  public long packetLimit() {
+    return finding.packetLimit();
   }
 
-  /** Whether a borrower would have to wait for another session's link. */
-  public boolean isFull() {
-    return pool.isFull();
+  public int privilegeEpoch() {
+    return cluster.privilegeEpoch();
+  }
+
+  public Catalog catalog() {
+    return catalog;
+  }
+
+  private boolean isSystemVariable(String variable) {
+    return monitor.isSystemVariable(variable);
   }
 
   public boolean showsLocks() {
@@ -100,6 +134,31 @@ public final class Node {
   /** What the locks of an idle link amount to; nothing unless the engine {@link #showsLocks}. */
   public CompletableFuture<Set<Pin>> locksOf(EngineLink link) {
     return finding.locks().heldBy(link.threadId(), reader);
+  }
+
+  /** A resource group outlives a reset and a change of user. */
+  public CompletableFuture<Boolean> isInResourceGroup(EngineLink link) {
+    String query = cluster.engine().dialect().resourceGroupQuery(link.threadId());
+    // Without the performance schema nothing is shared, and only the statement's text can tell.
+    return query == null || defaults() == null
+        ? completedFuture(false)
+        : reader.query(query).thenApply(rows -> !rows.isEmpty());
+  }
+
+  /**
+   * Completes once the engine has ended a closed link's thread, or after a second. It never fails.
+   */
+  public CompletableFuture<Void> awaitEnd(long threadId) {
+    return awaitEnd(threadId, 200);
+  }
+
+  private CompletableFuture<Void> awaitEnd(long threadId, int looks) {
+    Executor later = task -> timer.schedule(task, 5, MILLISECONDS);
+    return reader
+        .query("SELECT 1 FROM information_schema.processlist WHERE id = " + threadId)
+        .handle((rows, failure) -> failure != null || rows.isEmpty() || looks == 0)
+        .thenComposeAsync(
+            over -> over ? completedFuture(null) : awaitEnd(threadId, looks - 1), later);
   }
 
   /** Stops an engine thread or its statement. One that has already gone is no failure. */
@@ -117,6 +176,10 @@ public final class Node {
 
   /** Looks at the engine now. It never fails. */
   public CompletableFuture<Void> check() {
+    return checks.run();
+  }
+
+  private CompletableFuture<Void> checkNow() {
     long start = System.nanoTime();
     return monitor
         .check()
@@ -131,8 +194,7 @@ public final class Node {
               failed(failure);
               if (System.nanoTime() - start >= SILENCE.toNanos()) {
                 // Nothing else would end the statements that wait on a silent engine.
-                pool.sever();
-                reserve.sever();
+                connections().forEach(link -> link.sever("it has stopped answering"));
               }
               return null;
             });
@@ -142,11 +204,12 @@ public final class Node {
   CompletableFuture<Void> tend() {
     pool.tidy();
     reserve.tidy();
-    silentLinks.tend(
-        () -> Stream.of(pool, reserve).flatMap(each -> each.links().stream()).toList());
-    return checking.compareAndSet(false, true)
-        ? check().thenRun(() -> checking.set(false))
-        : completedFuture(null);
+    silentLinks.tend(this::connections);
+    return checks.isRunning() ? completedFuture(null) : check();
+  }
+
+  private List<EngineLink> connections() {
+    return Stream.of(pool, reserve).flatMap(each -> each.connections().stream()).toList();
   }
 
   private synchronized void accept(Monitor.Finding found) {
@@ -155,8 +218,7 @@ public final class Node {
       pool.retireLinks();
       reserve.retireLinks();
     }
-    // Parked sessions refer to the defaults they started from, so equal ones stay one object.
-    finding = found.equals(finding) ? finding : found;
+    finding = found;
     outage = null;
     logChange(before);
   }
@@ -200,7 +262,7 @@ public final class Node {
     draining = value;
   }
 
-  LinkPool pool() {
+  public LinkPool pool() {
     return pool;
   }
 
@@ -221,7 +283,7 @@ public final class Node {
         draining,
         preferred,
         pool.capacity(),
-        pool.linkCount(),
+        pool.connections().size(),
         pool.holders().size(),
         pool.waitingCount());
   }

@@ -1,38 +1,70 @@
 package dev.keepopen.session.core;
 
-import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Command;
-import dev.keepopen.session.Parameter;
-import dev.keepopen.session.sharing.LaneRead;
-import dev.keepopen.session.sharing.Tenure;
-import dev.keepopen.session.state.Lease;
-import dev.keepopen.session.state.PlainRead;
+import dev.keepopen.session.analysis.ClassifiedText;
+import dev.keepopen.session.cluster.Cluster;
+import dev.keepopen.session.sharing.SharedSession;
+import dev.keepopen.session.state.SessionLink;
 import dev.keepopen.session.statements.PreparedStatements;
 import dev.keepopen.session.statements.QueryRunner;
-import dev.keepopen.session.statements.QueryScanner;
 import dev.keepopen.session.statements.StatementContext;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The parts of a session that exist only while it is logged in. */
-record LoggedIn(Lease lease, Tenure tenure, QueryRunner queries, PreparedStatements statements) {
-  static LoggedIn of(StatementContext context, Tenure tenure, QueryScanner scanner) {
-    QueryRunner queries = new QueryRunner(context, scanner);
-    return new LoggedIn(context.lease(), tenure, queries, new PreparedStatements(context, queries));
+record LoggedIn(
+    StatementContext context,
+    SharedSession shared,
+    QueryRunner queries,
+    PreparedStatements statements,
+    Cluster cluster) {
+
+  SessionLink link() {
+    return context.link();
   }
 
-  @Nullable LaneRead asLaneRead(Command command) {
-    if (command instanceof Command.Execute execution) {
-      Bytes sql = statements.unchangedText(execution);
-      return sql == null ? null : laneRead(sql, execution.parameters());
+  Activity activityOf(Command command) {
+    if (command instanceof Command.Query query) {
+      return Activity.of("Query", query.sql());
     }
-    return command instanceof Command.Query query && !queries.needsAttention(query.sql())
-        ? laneRead(query.sql(), null)
-        : null;
+    if (command instanceof Command.Prepare prepare) {
+      return Activity.of("Prepare", prepare.sql());
+    }
+    ClassifiedText executed = classify(command);
+    return executed != null
+        ? Activity.of("Execute", executed.sql())
+        : Activity.of(command instanceof Command.Fetch ? "Fetch" : "Sleep", null);
   }
 
-  private @Nullable LaneRead laneRead(Bytes sql, @Nullable List<Parameter> parameters) {
-    Bytes guarded = PlainRead.guarded(sql, lease);
-    return guarded == null ? null : new LaneRead(guarded, parameters);
+  /** Null for a command that runs no SQL, or names no statement. */
+  @Nullable ClassifiedText classify(Command command) {
+    if (command instanceof Command.Query query) {
+      return queries.classify(query.sql());
+    }
+    if (command instanceof Command.Execute execution) {
+      return statements.textOf(execution.statementId());
+    }
+    if (command instanceof Command.ExecuteBatch batch) {
+      return statements.textOf(batch.statementId());
+    }
+    return command instanceof Command.Prepare prepare ? queries.classify(prepare.sql()) : null;
+  }
+
+  boolean needsLink(Command command) {
+    if (command instanceof Command.Ping) {
+      return cluster.preferred().problem() != null; // Else the health check has just answered it.
+    }
+    if (command instanceof Command.Reset || command instanceof Command.ChangeUser) {
+      return shared.resetNeedsLink();
+    }
+    if (command instanceof Command.ResetStatement reset) {
+      return statements.textOf(reset.statementId()) == null; // The engine raises the error.
+    }
+    return !(command instanceof Command.CloseStatement || command instanceof Command.LogOut);
+  }
+
+  /** Whether sending the command takes exactly one of the engine's, at once. */
+  boolean sendsDirectly(Command command) {
+    return link().state().missingSchema() == null
+        && !(command instanceof Command.Execute execution && !statements.isReady(execution));
   }
 }

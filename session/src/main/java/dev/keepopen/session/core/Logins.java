@@ -1,7 +1,10 @@
 package dev.keepopen.session.core;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import com.google.common.cache.Cache;
+import com.google.common.cache.CacheBuilder;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Sets;
 import dev.keepopen.session.Capability;
@@ -11,28 +14,41 @@ import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.accounts.Authenticator;
 import dev.keepopen.session.accounts.Identity;
-import dev.keepopen.session.cluster.Borrowing;
 import dev.keepopen.session.cluster.Cluster;
+import dev.keepopen.session.cluster.Node;
+import dev.keepopen.session.cluster.SharedLogin;
 import dev.keepopen.session.engine.Collation;
 import dev.keepopen.session.engine.EngineInfo;
 import dev.keepopen.session.engine.LinkOptions;
 import dev.keepopen.session.errors.EngineCodes;
 import dev.keepopen.session.errors.ErrorCode;
-import dev.keepopen.session.state.AccountCheck;
-import dev.keepopen.session.state.Lease;
+import dev.keepopen.session.sharing.InitialState;
+import dev.keepopen.session.state.SessionLink;
 import dev.keepopen.session.state.SessionProfile;
 import dev.keepopen.session.variables.CoreVariables;
-import io.netty.channel.EventLoop;
+import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
-/** The steps from a client's login to a lease on a link of its account. */
+/** The steps from a client's login to a session that the engine has accepted. */
 final class Logins {
+  /**
+   * For this long after the engine has accepted a login, an equal one needs no link. The account's
+   * row is read each time, so only what is not in it can count this late, such as a password's age.
+   */
+  private static final Duration ACCEPTANCE_LIFETIME = Duration.ofSeconds(1);
+
+  private record Accepted(
+      SharedLogin login, String schema, String assignments, int privilegeEpoch) {}
 
   private final SessionSettings settings;
   private final EngineInfo engine;
   private final Authenticator authenticator;
   private final Cluster cluster;
+  private final SharedLogin.Registry sharedLogins = new SharedLogin.Registry();
+  private final Cache<Accepted, InitialState> accepted =
+      CacheBuilder.newBuilder().expireAfterWrite(ACCEPTANCE_LIFETIME).maximumSize(10_000).build();
 
   Logins(SessionSettings settings, Cluster cluster, Authenticator authenticator) {
     this.settings = settings;
@@ -51,51 +67,68 @@ final class Logins {
       return failedFuture(
           ErrorCode.WRONG_VALUE.exception("character_set_client", collation.characterSetName()));
     }
+    Set<Capability> capabilities = Sets.immutableEnumSet(client.capabilities());
     return authenticator
         .authenticate(client, login)
         .thenApply(
-            identity ->
-                new SessionProfile(
-                    identity,
-                    collation,
-                    Sets.immutableEnumSet(client.capabilities()),
-                    linkOptions(identity, client.capabilities()),
-                    ImmutableMap.copyOf(login.attributes())));
-  }
-
-  /** Logs a link in as the account, which lets the engine refuse it, and sets the link up. */
-  CompletableFuture<Lease> lease(EventLoop loop, SessionProfile profile, String schema) {
-    return new Borrowing(cluster, profile.linkRequest(loop, schema), true, null)
-        .result()
-        .exceptionally(
-            failure -> {
-              throw new SqlException(inOurWords(ErrorCode.describe(failure), profile.identity()));
-            })
-        .thenCompose(
-            loan -> {
-              Lease lease = new Lease(loop, profile, schema, engine, settings.globals());
-              lease.attach(loan);
-              return lease
-                  .setUp()
-                  .thenCompose(started -> AccountCheck.ifExpired(lease))
-                  .thenApply(checked -> admit(lease))
-                  .whenComplete(
-                      (admitted, failure) -> {
-                        if (failure != null) {
-                          lease.release().link().close();
-                        }
-                      });
+            identity -> {
+              SharedLogin shared =
+                  sharedLogins.of(
+                      identity.account(),
+                      identity.credential(),
+                      linkOptions(identity, capabilities));
+              return new SessionProfile(
+                  new Identity(shared.account(), shared.credential(), identity.host()),
+                  shared,
+                  collation,
+                  capabilities,
+                  ImmutableMap.copyOf(login.attributes()));
             });
   }
 
-  private Lease admit(Lease lease) {
-    SessionProfile profile = lease.profile();
-    if (lease.isPasswordExpired()
-        && !profile.capabilities().contains(Capability.EXPIRED_PASSWORDS)) {
-      throw ErrorCode.PASSWORD_EXPIRED.exception();
+  /** Gives the engine the last word on the login, unless it has just accepted an equal one. */
+  CompletableFuture<Void> admit(LoggedIn login) {
+    SessionProfile profile = login.link().profile();
+    Accepted key =
+        new Accepted(
+            profile.login(),
+            login.link().state().schema(),
+            profile.assignments(),
+            cluster.privilegeEpoch());
+    InitialState known = accepted.getIfPresent(key);
+    Node node = cluster.preferred();
+    if (known != null && known.isCurrentOn(node) && node.problem() == null) {
+      login.shared().startFrom(known);
+      authenticator.remember(profile.identity());
+      return completedFuture(null);
     }
-    authenticator.remember(profile.identity());
-    return lease;
+    return login
+        .shared()
+        .logIn()
+        .handle(
+            (started, failure) -> {
+              SqlError refusal = refusal(login.link(), failure);
+              if (refusal != null) {
+                login.shared().close(false);
+                throw new SqlException(refusal);
+              }
+              authenticator.remember(profile.identity());
+              InitialState initial = login.shared().initialState();
+              if (initial != null && !settings.strictSharing()) {
+                accepted.put(key, initial);
+              }
+              return null;
+            });
+  }
+
+  private @Nullable SqlError refusal(SessionLink link, @Nullable Throwable failure) {
+    if (failure != null) {
+      return inOurWords(ErrorCode.describe(failure), link.profile().identity());
+    }
+    return link.isPasswordExpired()
+            && !link.profile().capabilities().contains(Capability.EXPIRED_PASSWORDS)
+        ? ErrorCode.PASSWORD_EXPIRED.error()
+        : null;
   }
 
   private LinkOptions linkOptions(Identity identity, Set<Capability> capabilities) {

@@ -1,28 +1,51 @@
 package dev.keepopen.session.core;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Completion;
 import dev.keepopen.session.Prepared;
 import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.Row;
 import dev.keepopen.session.SqlError;
+import dev.keepopen.session.TextRow;
+import dev.keepopen.session.analysis.ClassifiedText;
+import dev.keepopen.session.analysis.StatementInfo;
+import dev.keepopen.session.engine.VariableValues;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.sharing.Answer;
+import dev.keepopen.session.sharing.LinkBinding;
+import dev.keepopen.session.sharing.Plan;
 import dev.keepopen.session.state.ForwardingSink;
+import dev.keepopen.session.state.SessionLink;
 import dev.keepopen.session.state.SessionState;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
-/** A command's answer on its way to the client, with the trackers that the client wants. */
-final class Reply extends ForwardingSink {
+/** A command, and its answer on the way to the client with the trackers that the client wants. */
+final class Reply extends ForwardingSink implements LinkBinding.Task {
+  /** Commands that are queued behind others are outside their connection's memory limit. */
+  private static final int LONGEST_PIPELINED = 16 * 1024;
+
   private final ServerSession session;
   private final Command command;
+  private final @Nullable ConditionsSink conditionsSink;
   private final long arrival = System.nanoTime();
+  private final Answer answer = new Answer();
+  private @Nullable ClassifiedText text;
+  private boolean classified;
+  private Plan plan = Plan.NOTHING;
   private long rows;
-  private boolean failed;
+  private boolean direct;
+  private boolean probing;
+  private boolean answered;
 
   Reply(ServerSession session, Command command, ResultSink sink) {
     super(sink);
     this.session = session;
     this.command = command;
+    conditionsSink = sink instanceof ConditionsSink wanting ? wanting : null;
   }
 
   Command command() {
@@ -32,6 +55,63 @@ final class Reply extends ForwardingSink {
   /** In {@link System#nanoTime} units. */
   long arrival() {
     return arrival;
+  }
+
+  /** Null for a command without SQL. Ask only once no command before it can change the syntax. */
+  @Nullable ClassifiedText text() {
+    LoggedIn login = session.loggedIn();
+    if (!classified && login != null) {
+      text = login.classify(command);
+      classified = true;
+    }
+    return text;
+  }
+
+  /** Whether the next command can be decoded and queued before this one is answered. */
+  boolean isPlain() {
+    boolean simple =
+        command instanceof Command.Query
+            || (command instanceof Command.Execute execution && !execution.cursor());
+    ClassifiedText known = simple ? text() : null;
+    return known != null && known.isPlain() && known.sql().length() <= LONGEST_PIPELINED;
+  }
+
+  /** Whether it is on its way to the engine as one command, which others can follow. */
+  boolean canBeFollowed() {
+    return direct && !answered && plan.isPipelined() && isPlain();
+  }
+
+  @Override
+  public boolean needsLink() {
+    return requireNonNull(session.loggedIn()).needsLink(command);
+  }
+
+  @Override
+  public boolean isBrief() {
+    ClassifiedText known = command instanceof Command.Query ? text() : null;
+    return known != null
+        ? known.info().brief()
+        : command instanceof Command.Kill
+            || command instanceof Command.Ping
+            || command instanceof Command.Reset
+            || command instanceof Command.ChangeUser
+            || command instanceof Command.Shutdown;
+  }
+
+  @Override
+  public Plan plan() {
+    plan = requireNonNull(session.loggedIn()).shared().plan(command, text());
+    return plan;
+  }
+
+  /**
+   * It starts under the last plan that was made, which this returns.
+   *
+   * @param sentAtOnce it becomes one command of the engine's without waiting for anything
+   */
+  Plan begin(boolean sentAtOnce) {
+    direct = sentAtOnce;
+    return plan;
   }
 
   /** False for what only frees something, and for what has no answer that could say so. */
@@ -45,6 +125,14 @@ final class Reply extends ForwardingSink {
         || command instanceof Command.ExecuteBatch;
   }
 
+  /** Another command is about to follow, and would wipe out this one's warnings. */
+  void beforeFollower(SessionLink link) {
+    if (!probing && conditionsSink != null && conditionsSink.wantsConditions(false)) {
+      probing = true;
+      ConditionsProbe.send(link, this);
+    }
+  }
+
   @Override
   public void row(Row row) {
     rows++;
@@ -53,60 +141,93 @@ final class Reply extends ForwardingSink {
 
   @Override
   public void endRows(Completion completion) {
-    SessionState state = session.state();
-    if (state != null && !(command instanceof Command.Fetch)) {
-      state.diagnostics().returned(rows);
+    if (!(command instanceof Command.Fetch)) {
+      setRowCount(-1);
     }
-    rows = 0;
     super.endRows(completion);
+    rows = 0;
   }
 
   @Override
   public void ok(Completion completion) {
-    SessionState state = session.state();
-    if (state != null) {
-      state.diagnostics().succeeded(completion.affectedRows());
+    if (!plan.is(StatementInfo.Kind.GET_DIAGNOSTICS)) {
+      setRowCount(completion.affectedRows());
     }
     super.ok(completion);
   }
 
   @Override
   public void prepared(Prepared statement) {
-    SessionState state = session.state();
-    if (state != null && statement.warnings() > 0) {
-      state.diagnostics().warned();
+    if (statement.warnings() > 0) {
+      answer.warned();
     }
     super.prepared(statement);
   }
 
   @Override
   protected Completion completed(Completion completion) {
-    SessionState state = session.state();
-    if (state == null) {
+    LoggedIn login = session.loggedIn();
+    if (login == null) {
       return completion;
     }
-    if (completion.warnings() > 0 && runsSql()) {
-      state.diagnostics().warned();
-    }
-    return state.report(completion);
+    SessionLink link = login.link();
+    VariableValues defaults = completion.changes().isEmpty() ? null : link.onLink().defaults;
+    answer.completed(completion, rows, completion.warnings() > 0 && runsSql(), defaults);
+    return link.state().report(completion);
   }
 
   @Override
   public void error(SqlError error) {
-    failed = true;
+    answer.failed();
+    setRowCount(-1);
     SessionState state = session.state();
-    if (state != null) {
-      state.diagnostics().failed(error);
-      state.footprint().suspect(); // An error carries no trackers.
+    if (state != null && requireNonNull(session.loggedIn()).link().current() != null) {
+      state.statementFailed();
     }
     super.error(error);
   }
 
+  private void setRowCount(long count) {
+    LoggedIn login = session.loggedIn();
+    if (login != null) {
+      SessionLink link = login.link();
+      link.image().rowCount = count;
+      link.image().rowCountDisturbed = false;
+      if (link.current() != null) {
+        link.onLink().rowCountReplayed = false;
+      }
+    }
+  }
+
   @Override
   public void done() {
+    answered = true;
     LoggedIn login = session.loggedIn();
-    CompletableFuture<Void> followUp =
-        login == null || !runsSql() ? null : login.lease().followUp(!failed);
+    if (!probing && login != null && login.link().current() != null && wantsConditions()) {
+      probing = true;
+      ConditionsProbe.send(login.link(), this);
+    } else if (!probing) {
+      end();
+    }
+  }
+
+  private boolean wantsConditions() {
+    return conditionsSink != null
+        && (answer.hasFailed() || answer.endedWithWarnings())
+        && conditionsSink.wantsConditions(answer.hasFailed());
+  }
+
+  void probed(List<TextRow> conditions) {
+    if (wantsConditions() && !session.isEnded()) {
+      requireNonNull(conditionsSink).conditions(conditions);
+    }
+    end();
+  }
+
+  private void end() {
+    LoggedIn login = session.loggedIn();
+    CompletableFuture<?> followUp =
+        login == null ? null : login.shared().ended(command, plan, answer);
     if (followUp == null) {
       session.finish(this);
       return;
@@ -129,7 +250,7 @@ final class Reply extends ForwardingSink {
   /** Ends the answer now, whatever the link still delivers. */
   void abort(SqlError error) {
     ResultSink sink = detach();
-    if (!failed) {
+    if (!answer.hasFailed()) {
       sink.error(error);
     }
     sink.done();

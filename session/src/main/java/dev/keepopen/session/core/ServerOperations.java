@@ -113,7 +113,7 @@ final class ServerOperations implements Operations {
         waits.count().sum(),
         waits.nanos().sum(),
         waits.timeouts().sum(),
-        observers.count(SessionEvent.Kind.PARKED),
+        manager.sharing().handOvers(),
         observers.count(SessionEvent.Kind.FAILED_OVER));
   }
 

@@ -12,17 +12,17 @@ import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.Session;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.accounts.ClientHost;
-import dev.keepopen.session.cluster.Loan;
+import dev.keepopen.session.cluster.PooledLink;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.Pin;
 import dev.keepopen.session.operations.SessionEvent;
 import dev.keepopen.session.operations.SessionReport;
-import dev.keepopen.session.sharing.LaneRead;
-import dev.keepopen.session.sharing.Tenant;
-import dev.keepopen.session.sharing.Tenure;
-import dev.keepopen.session.state.Lease;
+import dev.keepopen.session.sharing.SharedSession;
+import dev.keepopen.session.state.SessionLink;
 import dev.keepopen.session.state.SessionProfile;
 import dev.keepopen.session.state.SessionState;
+import dev.keepopen.session.statements.PreparedStatements;
+import dev.keepopen.session.statements.QueryRunner;
 import dev.keepopen.session.statements.SessionSnapshot;
 import dev.keepopen.session.statements.StatementContext;
 import dev.keepopen.session.variables.SessionVariables;
@@ -30,9 +30,7 @@ import dev.keepopen.session.variables.StatusSource;
 import dev.keepopen.sql.SqlSyntax;
 import io.netty.channel.EventLoop;
 import java.net.InetSocketAddress;
-import java.util.ArrayDeque;
 import java.util.Collection;
-import java.util.Deque;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
@@ -43,8 +41,8 @@ import javax.net.ssl.SSLSession;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A session: it runs one command at a time, and can be ended at any moment. Beyond {@link Session},
- * it offers what the built-in endpoints need. Call it on its client's loop.
+ * A session: it answers its commands in order, and can be ended at any moment. Beyond {@link
+ * Session}, it offers what the built-in endpoints need. Call it on its client's loop.
  */
 public final class ServerSession implements Session {
 
@@ -52,13 +50,7 @@ public final class ServerSession implements Session {
   private final int id;
   private final Client client;
   private final StatusSource endpointStatus;
-  private final boolean plugin;
-  private final SessionCommands handler;
-  private final Deque<Reply> queue = new ArrayDeque<>(1);
-  private @Nullable Reply current;
-  private boolean dispatching;
-  private int killsInFlight;
-  private boolean lastCommand;
+  private final SessionRunner runner;
   private boolean ended;
 
   // Process lists read these from other threads.
@@ -71,8 +63,7 @@ public final class ServerSession implements Session {
     this.id = id;
     this.client = client;
     this.endpointStatus = status;
-    this.plugin = plugin;
-    this.handler = new SessionCommands(this, manager, client);
+    runner = new SessionRunner(this, manager, client, plugin);
   }
 
   @Override
@@ -87,14 +78,21 @@ public final class ServerSession implements Session {
     if (ended) {
       reply.abort(ErrorCode.INTERRUPTED.error());
     } else {
-      queue.addLast(reply);
-      runQueued();
+      runner.pipeline().submit(reply);
     }
   }
 
   @Override
   public void close() {
     end(null);
+  }
+
+  /**
+   * Whether another command can be decoded and given to it before those that it has are answered.
+   * None of them changes how text is read, and each ends with one answer.
+   */
+  public boolean acceptsFollower() {
+    return !ended && runner.acceptsFollower();
   }
 
   /** Ends the session, and has its client told why. */
@@ -118,7 +116,7 @@ public final class ServerSession implements Session {
   /** The name it logged in with, or empty. */
   public String user() {
     LoggedIn login = loggedIn;
-    return login == null ? "" : login.lease().profile().identity().user();
+    return login == null ? "" : login.link().profile().identity().user();
   }
 
   /** SHA1 of the password it logged in with; empty if there is none. */
@@ -126,7 +124,7 @@ public final class ServerSession implements Session {
     LoggedIn login = loggedIn;
     return login == null
         ? Bytes.EMPTY
-        : login.lease().profile().identity().credential().passwordSha1();
+        : login.link().profile().identity().credential().passwordSha1();
   }
 
   /** The default schema, or empty. */
@@ -165,29 +163,41 @@ public final class ServerSession implements Session {
     return state != null
         && state.status().has(ServerStatus.AUTOCOMMIT)
         && !state.status().has(ServerStatus.IN_TRANSACTION)
-        && state.footprint().pins().isEmpty()
+        && requireNonNull(loggedIn).link().knownPins().isEmpty()
         && state.trackers().knowOfNoTransaction();
   }
 
   public boolean isPasswordExpired() {
     LoggedIn login = loggedIn;
-    return login != null && login.lease().isPasswordExpired();
+    return login != null && login.link().isPasswordExpired();
   }
 
   @Nullable LoggedIn loggedIn() {
     return loggedIn;
   }
 
-  void setActivity(String command, @Nullable Bytes statement) {
-    activity = Activity.of(command, statement);
+  void setActivity(Activity now) {
+    activity = now;
   }
 
-  /** Takes a lease that a login produced, unless the session has ended in the meantime. */
-  void attach(Lease lease) {
+  /** The parts for a login that the engine has yet to accept. */
+  LoggedIn newLogin(SessionProfile profile, String schema) {
+    SessionLink link =
+        new SessionLink(eventLoop(), profile, schema, manager.engine(), manager.globals());
     StatementContext context =
-        new StatementContext(id, client.eventLoop(), lease, this::statusVariables, manager);
-    Tenure tenure = new Tenure(lease, manager.sharing(), new Occupant());
-    loggedIn = LoggedIn.of(context, tenure, manager.scanner());
+        new StatementContext(id, eventLoop(), link, this::statusVariables, manager);
+    QueryRunner queries = new QueryRunner(context, manager.classifier());
+    return new LoggedIn(
+        context,
+        new SharedSession(link, manager.sharing(), runner),
+        queries,
+        new PreparedStatements(context, queries),
+        manager.cluster());
+  }
+
+  /** Takes an accepted login, unless the session has ended in the meantime. */
+  void attach(LoggedIn login) {
+    loggedIn = login;
     manager.observers().report(id, SessionEvent.Kind.LOGGED_IN, user());
     if (ended) {
       detach();
@@ -201,46 +211,19 @@ public final class ServerSession implements Session {
       return completedFuture(null);
     }
     loggedIn = null;
-    return login.tenure().end(killsInFlight == 0);
+    login.statements().clear();
+    return login.shared().close(!runner.pipeline().isBlocked());
   }
 
-  /** Stops the running statement. No other starts until the engine has taken the KILL. */
+  /** Stops the running statement. */
   CompletableFuture<Void> interrupt() {
     LoggedIn login = loggedIn;
-    if (login == null) {
-      return completedFuture(null);
-    }
-    if (current == null
-        && killsInFlight == 0
-        && !queue.isEmpty()
-        && queue.getFirst().isInterruptible()) {
-      login.tenure().stopWaiting();
-      refuseWaiting(ErrorCode.INTERRUPTED.error());
-      runQueued();
-      return completedFuture(null);
-    }
-    Loan loan = login.lease().loan();
-    if (current == null || loan == null || !login.lease().isBusy()) {
-      return completedFuture(null);
-    }
-    killsInFlight++;
-    return loan.node()
-        .kill(loan.link().threadId(), true)
-        .whenCompleteAsync(
-            (killed, failure) -> {
-              killsInFlight--;
-              if (current == null) {
-                login.tenure().idle();
-              }
-              runQueued();
-            },
-            client.eventLoop());
+    return login == null ? completedFuture(null) : runner.interrupt(login);
   }
 
   /** Ends the session for a shutdown, once the command that it is running is done. */
   CompletableFuture<Void> endAfterCommand() {
-    lastCommand = true;
-    return current == null && queue.isEmpty()
+    return runner.stopAfterCommands()
         ? end(ErrorCode.SERVER_SHUTDOWN.error())
         : completedFuture(null);
   }
@@ -258,13 +241,7 @@ public final class ServerSession implements Session {
             id, SessionEvent.Kind.ENDED, reason == null ? "closed" : reason.message().toString());
     boolean killed = reason == null || reason.code() == ErrorCode.SESSION_KILLED.code();
     SqlError failure = killed ? ErrorCode.INTERRUPTED.error() : requireNonNull(reason);
-    if (current != null) {
-      queue.addFirst(current);
-      current = null;
-    }
-    while (!queue.isEmpty()) {
-      queue.removeFirst().abort(failure);
-    }
+    runner.pipeline().abortAll(failure);
     CompletableFuture<Void> released = detach();
     if (reason != null) {
       client.sessionEnded(reason);
@@ -287,9 +264,9 @@ public final class ServerSession implements Session {
 
   SessionSnapshot snapshot() {
     LoggedIn login = loggedIn;
-    SessionProfile profile = login == null ? null : login.lease().profile();
+    SessionProfile profile = login == null ? null : login.link().profile();
     Activity now = activity;
-    Loan loan = login == null ? null : login.lease().loan();
+    PooledLink link = login == null ? null : login.link().current();
     InetSocketAddress address = client.address();
     SessionReport report =
         new SessionReport(
@@ -305,32 +282,32 @@ public final class ServerSession implements Session {
     return new SessionSnapshot(
         report,
         client,
-        loan == null ? 0 : loan.link().threadId(),
+        link == null ? 0 : link.connection().threadId(),
         profile == null ? Map.of() : profile.attributes());
   }
 
   /** The node that its link leads to, if it has one. Any thread may ask. */
   @Nullable String node() {
     LoggedIn login = loggedIn;
-    Loan loan = login == null ? null : login.lease().loan();
-    return loan == null ? null : loan.node().name();
+    PooledLink link = login == null ? null : login.link().current();
+    return link == null ? null : link.node().name();
   }
 
   /** Any thread may ask. */
   Set<Pin> pins() {
     LoggedIn login = loggedIn;
-    return login == null ? Set.of() : login.tenure().pins();
+    return login == null ? Set.of() : login.shared().binding().pins();
   }
 
   /** Finds out what pins an idle session. */
   CompletableFuture<Void> examine() {
     LoggedIn login = loggedIn;
-    return login == null ? completedFuture(null) : login.tenure().examine();
+    return login == null ? completedFuture(null) : login.shared().binding().examine();
   }
 
   @Nullable SessionState state() {
     LoggedIn login = loggedIn;
-    return login == null ? null : login.lease().state();
+    return login == null ? null : login.link().state();
   }
 
   /** The engine would describe the link's TLS, not the client's. */
@@ -342,113 +319,8 @@ public final class ServerSession implements Session {
     return status;
   }
 
-  /** A loop rather than recursion, because commands can finish before they return. */
-  private void runQueued() {
-    if (dispatching) {
-      return;
-    }
-    dispatching = true;
-    try {
-      while (current == null && killsInFlight == 0 && !queue.isEmpty()) {
-        LoggedIn login = loggedIn;
-        if (login != null && !login.tenure().admit(queue.getFirst().command())) {
-          break;
-        }
-        current = queue.removeFirst();
-        dispatch(current);
-      }
-    } catch (RuntimeException fault) {
-      end(ErrorCode.describe(fault));
-    } finally {
-      dispatching = false;
-    }
-  }
-
-  private void dispatch(Reply reply) {
-    Command command = reply.command();
-    if (!client.isAlive()) {
-      end(null);
-    } else if (plugin && !command.isOpenToPlugins()) {
-      reply.fail(ErrorCode.NOT_FOR_PLUGINS.error());
-    } else if (isLoggedIn() == command instanceof Command.LogIn
-        && !(command instanceof Command.LogOut)) {
-      reply.fail(ErrorCode.UNKNOWN_COMMAND.error());
-    } else {
-      command.dispatch(handler, reply);
-    }
-  }
-
   /** The running command is over. */
   void finish(Reply reply) {
-    if (!reply.equals(current)) {
-      return;
-    }
-    current = null;
-    LoggedIn login = loggedIn;
-    setActivity(login == null ? "Connect" : "Sleep", null);
-    if (reply.runsSql()) {
-      manager.observers().statementEnded(reply.arrival());
-    }
-    if (login != null) {
-      login.tenure().idle(); // First, or a client that pipelines would never give its link up.
-    }
-    reply.deliver();
-    // An endpoint may answer one request with several commands.
-    if (lastCommand && current == null && queue.isEmpty()) {
-      end(ErrorCode.SERVER_SHUTDOWN.error());
-    }
-    runQueued();
-  }
-
-  /** Fails the command that waits for a link. One that has no answer cannot be told. */
-  private void refuseWaiting(SqlError error) {
-    Reply waiting = queue.peekFirst();
-    if (waiting != null && waiting.command() instanceof Command.SendLongData) {
-      end(error);
-    } else if (waiting != null) {
-      queue.removeFirst().abort(error);
-    }
-  }
-
-  private final class Occupant implements Tenant {
-    @Override
-    public boolean isBusy() {
-      return current != null || killsInFlight > 0;
-    }
-
-    @Override
-    public void resume() {
-      runQueued();
-    }
-
-    @Override
-    public @Nullable LaneRead asLaneRead(Command command) {
-      return requireNonNull(loggedIn).asLaneRead(command);
-    }
-
-    @Override
-    public void answerWaiting(LaneRead answer) {
-      current = queue.removeFirst();
-      try {
-        answer.replay(current);
-      } catch (RuntimeException fault) {
-        end(ErrorCode.describe(fault));
-      }
-    }
-
-    @Override
-    public void refuseWaiting(SqlError error) {
-      ServerSession.this.refuseWaiting(error);
-    }
-
-    @Override
-    public void lost(SqlError reason) {
-      end(reason);
-    }
-
-    @Override
-    public void report(SessionEvent.Kind kind, String detail) {
-      manager.observers().report(id, kind, detail);
-    }
+    runner.pipeline().finish(reply);
   }
 }

@@ -10,15 +10,20 @@ import dev.keepopen.session.CommandHandler;
 import dev.keepopen.session.Completion;
 import dev.keepopen.session.Login;
 import dev.keepopen.session.ResultSink;
+import dev.keepopen.session.SqlError;
 import dev.keepopen.session.StateChange;
 import dev.keepopen.session.accounts.ProofNeededException;
+import dev.keepopen.session.analysis.ClassifiedText;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.state.ForwardingSink;
-import dev.keepopen.session.state.Lease;
+import dev.keepopen.session.state.SessionLink;
 import dev.keepopen.session.state.SessionProfile;
+import dev.keepopen.session.state.SessionState;
+import dev.keepopen.session.statements.MissingSchemaSink;
 import dev.keepopen.session.statements.PreparedStatements;
 import dev.keepopen.session.variables.CoreVariables;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /** What each command does. All but the first two run only while the session is logged in. */
 final class SessionCommands implements CommandHandler {
@@ -29,11 +34,27 @@ final class SessionCommands implements CommandHandler {
   private final SessionManager manager;
   private final Client client;
   private int failedUserChanges;
+  private @Nullable ClassifiedText running;
 
   SessionCommands(ServerSession session, SessionManager manager, Client client) {
     this.session = session;
     this.manager = manager;
     this.client = client;
+  }
+
+  /** Runs a command of a session that is logged in. */
+  void run(Reply reply, LoggedIn login) {
+    ClassifiedText text = reply.text();
+    SqlError missing = login.link().state().missingSchema();
+    running = text;
+    reply
+        .command()
+        .dispatch(
+            this,
+            text == null || missing == null
+                ? reply
+                : new MissingSchemaSink(login.context(), text, missing, reply));
+    running = null;
   }
 
   @Override
@@ -54,7 +75,7 @@ final class SessionCommands implements CommandHandler {
   @Override
   public void changeUser(Command.ChangeUser command, ResultSink sink) {
     Login login = command.login();
-    SessionProfile oldProfile = lease().profile();
+    SessionProfile oldProfile = link().profile();
     String oldSchema = session.schema();
     CompletableFuture<Void> changed =
         manager
@@ -91,32 +112,43 @@ final class SessionCommands implements CommandHandler {
     if (session.isEnded()) {
       return failedFuture(ErrorCode.INTERRUPTED.exception());
     }
+    LoggedIn login = session.newLogin(profile, schema);
     return manager
         .logins()
-        .lease(client.eventLoop(), profile, schema)
-        .thenAccept(
-            lease -> {
+        .admit(login)
+        .thenRun(
+            () -> {
               if (!schema.isEmpty()) {
-                lease.state().trackers().record(StateChange.of(StateChange.Type.SCHEMA, schema));
+                login
+                    .link()
+                    .state()
+                    .trackers()
+                    .record(StateChange.of(StateChange.Type.SCHEMA, schema));
               }
-              session.attach(lease);
+              session.attach(login);
             });
   }
 
   @Override
   public void reset(Command.Reset command, ResultSink sink) {
     boolean tracked = session.variables().get(CoreVariables.TRACK_STATE_CHANGE);
-    CompletableFuture<Void> reset = resetState();
-    if (tracked) {
-      lease().state().trackers().stateWasReset();
-    }
-    answer(reset, sink);
+    SessionLink link = link();
+    answer(
+        resetState()
+            .thenRun(
+                () -> {
+                  if (tracked) {
+                    link.state().trackers().stateWasReset();
+                  }
+                }),
+        sink);
   }
 
   /** A link whose reset failed is in an unknown state, so the session cannot go on. */
   private CompletableFuture<Void> resetState() {
     loggedIn().statements().clear();
-    return lease()
+    return loggedIn()
+        .shared()
         .reset()
         .whenComplete(
             (done, failure) -> {
@@ -128,23 +160,22 @@ final class SessionCommands implements CommandHandler {
 
   @Override
   public void query(Command.Query command, ResultSink sink) {
-    session.setActivity("Query", command.sql());
-    loggedIn().queries().run(command, sink);
+    loggedIn().queries().run(command, requireNonNull(running).info(), sink);
   }
 
   @Override
   public void useSchema(Command.UseSchema command, ResultSink sink) {
-    lease().send(command, sink);
+    link().send(command, sink);
   }
 
   @Override
   public void listFields(Command.ListFields command, ResultSink sink) {
-    lease().send(command, sink);
+    link().send(command, sink);
   }
 
   @Override
   public void refresh(Command.Refresh command, ResultSink sink) {
-    lease()
+    link()
         .send(
             command,
             new ForwardingSink(sink) {
@@ -170,49 +201,48 @@ final class SessionCommands implements CommandHandler {
 
   @Override
   public void setOption(Command.SetOption command, ResultSink sink) {
-    lease().send(command, sink);
+    link().send(command, sink);
   }
 
   @Override
   public void ping(Command.Ping command, ResultSink sink) {
-    if (lease().loan() == null) {
+    if (link().current() == null) {
       answer(completedFuture(null), sink); // The health check has just reached the engine.
     } else {
-      lease().send(command, sink);
+      link().send(command, sink);
     }
   }
 
   @Override
   public void statistics(Command.Statistics command, ResultSink sink) {
-    lease().send(command, sink);
+    link().send(command, sink);
   }
 
   @Override
   public void dumpDebugInfo(Command.DumpDebugInfo command, ResultSink sink) {
-    lease().send(command, sink);
+    link().send(command, sink);
   }
 
   @Override
   public void prepare(Command.Prepare command, ResultSink sink) {
-    session.setActivity("Prepare", command.sql());
-    statements().prepare(command, sink);
+    statements().prepare(requireNonNull(running), sink);
   }
 
   @Override
   public void execute(Command.Execute command, ResultSink sink) {
-    session.setActivity("Execute", statements().sqlOf(command.statementId()));
+
     statements().execute(command, sink);
   }
 
   @Override
   public void executeBatch(Command.ExecuteBatch command, ResultSink sink) {
-    session.setActivity("Execute", statements().sqlOf(command.statementId()));
+
     statements().executeBatch(command, sink);
   }
 
   @Override
   public void fetch(Command.Fetch command, ResultSink sink) {
-    session.setActivity("Fetch", null);
+
     statements().fetch(command, sink);
   }
 
@@ -236,6 +266,10 @@ final class SessionCommands implements CommandHandler {
         (done, failure) -> {
           if (failure == null) {
             sink.ok(Completion.of(session.status()));
+            SessionState state = session.state();
+            if (state != null) {
+              state.image().rowCountDisturbed = true;
+            }
           } else if (ErrorCode.unwrap(failure) instanceof ProofNeededException needed) {
             sink.needsProof(needed.method(), needed.denial());
           } else {
@@ -249,8 +283,8 @@ final class SessionCommands implements CommandHandler {
     return requireNonNull(session.loggedIn(), "not logged in");
   }
 
-  private Lease lease() {
-    return loggedIn().lease();
+  private SessionLink link() {
+    return loggedIn().link();
   }
 
   private PreparedStatements statements() {

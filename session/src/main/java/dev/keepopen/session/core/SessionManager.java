@@ -10,6 +10,7 @@ import dev.keepopen.session.Session;
 import dev.keepopen.session.SessionEngine;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.accounts.Authenticator;
+import dev.keepopen.session.analysis.Classifier;
 import dev.keepopen.session.cluster.Cluster;
 import dev.keepopen.session.cluster.NodeAddress;
 import dev.keepopen.session.engine.EngineInfo;
@@ -17,7 +18,7 @@ import dev.keepopen.session.engine.LinkThreads;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.Operations;
 import dev.keepopen.session.sharing.Sharing;
-import dev.keepopen.session.statements.QueryScanner;
+import dev.keepopen.session.statements.QueryRunner;
 import dev.keepopen.session.statements.ServerControl;
 import dev.keepopen.session.statements.SessionSnapshot;
 import dev.keepopen.session.variables.CoreVariables;
@@ -51,7 +52,7 @@ public final class SessionManager implements SessionEngine, ServerControl {
   private final Authenticator authenticator;
   private final Logins logins;
   private final Sharing sharing;
-  private final QueryScanner scanner;
+  private final Classifier classifier;
   private final Observers observers = new Observers();
   private final Map<Integer, ServerSession> sessions = new ConcurrentHashMap<>();
   private final List<StatusSource> statusSources = new CopyOnWriteArrayList<>();
@@ -68,8 +69,8 @@ public final class SessionManager implements SessionEngine, ServerControl {
     String privateUser = settings.embedded() ? settings.nodes().get(0).service().user() : null;
     authenticator = new Authenticator(cluster, engine, privateUser);
     logins = new Logins(settings, cluster, authenticator);
-    sharing = new Sharing(cluster);
-    scanner = new QueryScanner(settings.globals(), engine.dialect());
+    sharing = new Sharing(cluster, settings.strictSharing());
+    classifier = QueryRunner.newClassifier(settings.globals(), engine.dialect());
   }
 
   /**
@@ -216,7 +217,8 @@ public final class SessionManager implements SessionEngine, ServerControl {
   public Map<String, String> globalStatus() {
     Map<String, String> status = new HashMap<>();
     status.put("Threads_connected", Integer.toString(sessions.size()));
-    status.put("Keepopen_lane_reads", Long.toString(sharing.laneReads()));
+    status.put("Keepopen_lane_reads", "0"); // A released name, which no longer counts anything.
+    status.put("Keepopen_hand_overs", Long.toString(sharing.handOvers()));
     statusSources.forEach(source -> status.putAll(source.values()));
     return status;
   }
@@ -239,8 +241,8 @@ public final class SessionManager implements SessionEngine, ServerControl {
     return sharing;
   }
 
-  QueryScanner scanner() {
-    return scanner;
+  Classifier classifier() {
+    return classifier;
   }
 
   Cluster cluster() {

@@ -15,8 +15,9 @@ import java.util.List;
  * @param embedded the engine is ours: it takes PROXY headers, and no client may use the service
  *     account
  * @param engineConnections the cap per node on links that run clients' statements; 0 for as many as
- *     the engine takes
+ *     keep the engine busy
  * @param linkWait how long a session waits for a link when all are in use
+ * @param strictSharing every statement is opaque, and every login reaches the engine
  * @param serverId from 1 to 127; it becomes the top byte of every session id
  * @param onShutdownRequest called on an event loop after a privileged SHUTDOWN; must not block
  */
@@ -26,6 +27,7 @@ public record SessionSettings(
     boolean embedded,
     int engineConnections,
     Duration linkWait,
+    boolean strictSharing,
     int serverId,
     GlobalVariables globals,
     Runnable onShutdownRequest) {

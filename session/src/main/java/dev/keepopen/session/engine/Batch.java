@@ -51,6 +51,10 @@ public final class Batch {
     return add(new Command.Query(sql));
   }
 
+  public boolean isEmpty() {
+    return answers.isEmpty();
+  }
+
   /** Completes once every command is answered. It fails only if the engine stalls. */
   public CompletableFuture<Void> send() {
     link.flush();

@@ -16,7 +16,8 @@ public interface Dialect {
 
   /**
    * Selects user, host, plugin, authentication string and TLS requirement (empty, ANY or another
-   * word) of every account. It ends in a condition that {@code AND} can extend.
+   * word) of every account, then whether it is locked or expired, and a text that changes with its
+   * global privileges. It ends in a condition that {@code AND} can extend.
    */
   String accountsQuery();
 
@@ -26,8 +27,34 @@ public interface Dialect {
   /** The schema in which session_variables, global_status and their kin are. */
   String variablesSchema();
 
-  /** A view that every such engine has. */
-  String builtInView();
+  /** Whether an UPDATE of one table sets FOUND_ROWS() to the rows that it matched. */
+  boolean updateSetsFoundRows();
+
+  /** Whether every statement clears the earlier conditions, or only one that uses a table. */
+  boolean alwaysClearsConditions();
+
+  /**
+   * The items that GET DIAGNOSTICS tells of a condition, and that SIGNAL takes, beyond its code and
+   * text.
+   */
+  List<String> conditionItems(int version);
+
+  /** Selects a row if the connection is in a resource group of a user's; null if there are none. */
+  @Nullable String resourceGroupQuery(long threadId);
+
+  /** Whether a connection can list its own user variables. If not, the service account does. */
+  boolean listsOwnUserVariables();
+
+  /** Whether it runs one statement for many rows of parameters. */
+  boolean executesBatches();
+
+  boolean hasSequences();
+
+  /** How error 1142 names a table. */
+  String deniedTable(String schema, String table);
+
+  /** Whether accounts can have caching_sha2_password. */
+  boolean hasSha2Accounts();
 
   /** The privileges, as SHOW GRANTS spells them, that allow killing other users' sessions. */
   List<String> killPrivileges();

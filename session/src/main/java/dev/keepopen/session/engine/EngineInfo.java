@@ -4,8 +4,6 @@ import static com.google.common.base.Preconditions.checkArgument;
 
 import com.google.common.base.Strings;
 import dev.keepopen.session.TextRow;
-import dev.keepopen.session.errors.EngineCodes;
-import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.sql.SqlSyntax;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -19,7 +17,6 @@ import java.util.regex.Pattern;
  * @param version as versioned comments write it: 80015, 110405
  * @param defaultsToSha2 new accounts get caching_sha2_password
  * @param processListColumns the columns of {@code information_schema.processlist}
- * @param refusesHintsOnViews {@link #IDLE_INDEX_HINT} makes a statement on a view fail
  */
 public record EngineInfo(
     Dialect dialect,
@@ -28,10 +25,7 @@ public record EngineInfo(
     Collations collations,
     int maxConnections,
     boolean defaultsToSha2,
-    List<String> processListColumns,
-    boolean refusesHintsOnViews) {
-  /** Follows a table's name. It changes nothing for a statement that does not group. */
-  public static final String IDLE_INDEX_HINT = " USE INDEX FOR GROUP BY () ";
+    List<String> processListColumns) {
 
   // MariaDB before 11 puts 5.5.5- in front, for the sake of old clients.
   private static final Pattern VERSION = Pattern.compile("(?:5\\.5\\.5-)?(\\d+)\\.(\\d+)\\.(\\d+)");
@@ -50,13 +44,8 @@ public record EngineInfo(
         service.query("SHOW GLOBAL VARIABLES LIKE 'default\\_authentication\\_plugin'");
     CompletableFuture<List<TextRow>> processList =
         service.query("SHOW COLUMNS FROM information_schema.processlist");
-    CompletableFuture<Boolean> hintRefused =
-        service
-            .query("SELECT 1 FROM " + dialect.builtInView() + IDLE_INDEX_HINT + "LIMIT 0")
-            .handle(
-                (rows, failure) ->
-                    failure != null && ErrorCode.hasCode(failure, EngineCodes.NO_SUCH_KEY));
-    return CompletableFuture.allOf(collations, settings, plugin, processList, hintRefused)
+
+    return CompletableFuture.allOf(collations, settings, plugin, processList)
         .thenApply(
             all ->
                 new EngineInfo(
@@ -70,8 +59,7 @@ public record EngineInfo(
                     !dialect.isMariaDb()
                         && plugin.join().stream()
                             .noneMatch(row -> text(row, 1).equals("mysql_native_password")),
-                    processList.join().stream().map(row -> text(row, 0)).toList(),
-                    hintRefused.join()));
+                    processList.join().stream().map(row -> text(row, 0)).toList()));
   }
 
   /** The syntax of a new session with utf8mb4 and an empty {@code sql_mode}. */

@@ -1,5 +1,6 @@
 package dev.keepopen.session.engine;
 
+import com.google.common.collect.ImmutableList;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.sql.Lexer;
 import dev.keepopen.sql.Rewrite;
@@ -9,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 final class MariaDbDialect implements Dialect {
   private static final int ACCOUNT_LOCKED = 4151;
+  private static final int FIRST_WITH_ROW_NUMBER = 100700;
   private static final int FIRST_WITH_SHARED_COLLATIONS = 101000;
   private static final int FIRST_LISTING_TEMPORARY_TABLES = 110200;
 
@@ -24,7 +26,9 @@ final class MariaDbDialect implements Dialect {
           IFNULL(JSON_VALUE(Priv, '$.plugin'), ''),
           IFNULL(JSON_VALUE(Priv, '$.authentication_string'), ''),
           CASE IFNULL(JSON_VALUE(Priv, '$.ssl_type'), 0)
-            WHEN 0 THEN '' WHEN 1 THEN 'ANY' ELSE 'X509' END
+            WHEN 0 THEN '' WHEN 1 THEN 'ANY' ELSE 'X509' END,
+          JSON_CONTAINS(Priv, 'true', '$.account_locked') <=> 1
+            OR JSON_VALUE(Priv, '$.password_last_changed') <=> '0', Priv
         FROM mysql.global_priv
         WHERE NOT JSON_CONTAINS(Priv, 'true', '$.is_role') <=> 1\
         """;
@@ -44,8 +48,48 @@ final class MariaDbDialect implements Dialect {
   }
 
   @Override
-  public String builtInView() {
-    return "mysql.user";
+  public boolean updateSetsFoundRows() {
+    return false;
+  }
+
+  @Override
+  public boolean alwaysClearsConditions() {
+    return false;
+  }
+
+  @Override
+  public boolean listsOwnUserVariables() {
+    return true;
+  }
+
+  @Override
+  public boolean executesBatches() {
+    return true;
+  }
+
+  @Override
+  public boolean hasSequences() {
+    return true;
+  }
+
+  @Override
+  public boolean hasSha2Accounts() {
+    return false;
+  }
+
+  @Override
+  public List<String> conditionItems(int version) {
+    return version < FIRST_WITH_ROW_NUMBER
+        ? MySqlDialect.CONDITION_ITEMS
+        : ImmutableList.<String>builder()
+            .addAll(MySqlDialect.CONDITION_ITEMS)
+            .add("ROW_NUMBER")
+            .build();
+  }
+
+  @Override
+  public @Nullable String resourceGroupQuery(long threadId) {
+    return null;
   }
 
   @Override
@@ -106,5 +150,10 @@ final class MariaDbDialect implements Dialect {
   @Override
   public void translate(Rewrite statement) {
     JsonSyntax.translate(statement);
+  }
+
+  @Override
+  public String deniedTable(String schema, String table) {
+    return "`" + schema + "`.`" + table + "`";
   }
 }

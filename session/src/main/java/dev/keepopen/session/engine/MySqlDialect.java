@@ -1,5 +1,9 @@
 package dev.keepopen.session.engine;
 
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.base.Splitter;
+import com.google.common.collect.ImmutableList;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.sql.Lexer;
@@ -8,6 +12,23 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 final class MySqlDialect implements Dialect {
+  static final ImmutableList<String> CONDITION_ITEMS =
+      ImmutableList.of(
+          "RETURNED_SQLSTATE",
+          "CLASS_ORIGIN",
+          "SUBCLASS_ORIGIN",
+          "CONSTRAINT_CATALOG",
+          "CONSTRAINT_SCHEMA",
+          "CONSTRAINT_NAME",
+          "CATALOG_NAME",
+          "SCHEMA_NAME",
+          "TABLE_NAME",
+          "COLUMN_NAME",
+          "CURSOR_NAME");
+  private static final String PRIVILEGES =
+      "Select Insert Update Delete Create Drop Reload Shutdown Process File Grant References Index"
+          + " Alter Show_db Super Create_tmp_table Lock_tables Execute Repl_slave Repl_client Create_view"
+          + " Show_view Create_routine Alter_routine Create_user Event Trigger";
   static final String COLLATIONS =
       "SELECT id, collation_name, character_set_name FROM information_schema.collations";
 
@@ -18,8 +39,14 @@ final class MySqlDialect implements Dialect {
 
   @Override
   public String accountsQuery() {
-    return "SELECT User, Host, plugin, IFNULL(authentication_string, ''), ssl_type"
-        + " FROM mysql.user WHERE TRUE";
+    return "SELECT User, Host, plugin, IFNULL(authentication_string, ''), ssl_type,"
+        + " account_locked = 'Y' OR password_expired = 'Y', CONCAT_WS(',', password_lifetime, max_questions,"
+        + " max_updates, max_connections, max_user_connections, "
+        + Splitter.on(' ')
+            .splitToStream(PRIVILEGES)
+            .map(name -> name + "_priv")
+            .collect(joining(", "))
+        + ") FROM mysql.user WHERE TRUE";
   }
 
   @Override
@@ -33,8 +60,44 @@ final class MySqlDialect implements Dialect {
   }
 
   @Override
-  public String builtInView() {
-    return "information_schema.schemata";
+  public boolean updateSetsFoundRows() {
+    return true;
+  }
+
+  @Override
+  public boolean alwaysClearsConditions() {
+    return true;
+  }
+
+  @Override
+  public boolean listsOwnUserVariables() {
+    return false;
+  }
+
+  @Override
+  public boolean executesBatches() {
+    return false;
+  }
+
+  @Override
+  public boolean hasSequences() {
+    return false;
+  }
+
+  @Override
+  public boolean hasSha2Accounts() {
+    return true;
+  }
+
+  @Override
+  public List<String> conditionItems(int version) {
+    return CONDITION_ITEMS;
+  }
+
+  @Override
+  public String resourceGroupQuery(long threadId) {
+    return "SELECT 1 FROM performance_schema.threads WHERE resource_group <> 'USR_default' AND processlist_id = "
+        + threadId;
   }
 
   @Override
@@ -97,4 +160,9 @@ final class MySqlDialect implements Dialect {
 
   @Override
   public void translate(Rewrite statement) {}
+
+  @Override
+  public String deniedTable(String schema, String table) {
+    return "'" + table + "'";
+  }
 }

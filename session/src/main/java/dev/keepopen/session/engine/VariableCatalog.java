@@ -12,6 +12,7 @@ import dev.keepopen.session.ColumnType;
 import dev.keepopen.session.Command;
 import dev.keepopen.sql.SqlBuilder;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.regex.Pattern;
@@ -94,6 +95,15 @@ public final class VariableCatalog {
     }
     checkArgument(values.size() == names.size(), "a variable's value holds a zero byte");
     return new VariableValues(this, values);
+  }
+
+  /** Whether a session has a variable of this name. */
+  public boolean has(String name) {
+    return LEFT_OUT.contains(name) || isSettable(name);
+  }
+
+  public boolean isSettable(String name) {
+    return Collections.binarySearch(names, name) >= 0;
   }
 
   List<String> names() {

@@ -38,4 +38,10 @@ public record VariableValues(VariableCatalog catalog, List<Bytes> values) {
     }
     return literals.buildOrThrow();
   }
+
+  /** The value of a variable that this engine has, as SET takes it. */
+  public String literal(String name) {
+    int index = Collections.binarySearch(catalog.names(), name);
+    return catalog.literal(index, values.get(index));
+  }
 }

@@ -7,7 +7,7 @@ import java.util.Map;
  *
  * @param pinned sessions by what is known to pin them
  * @param waits times that a session had to wait for a link
- * @param handOvers times that a session gave up its link and kept its state
+ * @param handOvers times that a session went on with another link, or with one that others had used
  * @param failOvers times that a session outlived its link
  */
 public record Figures(

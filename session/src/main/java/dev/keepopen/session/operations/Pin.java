@@ -13,12 +13,14 @@ public enum Pin {
   LONG_DATA,
   /** MariaDB's {@code PREVIOUS VALUE FOR} a sequence, which cannot be set. */
   SEQUENCE,
-  /** The account has changed, so the session could not log in on another link. */
+  /** The password has expired, or the session has switched to another account. */
   ACCOUNT,
   /** Variables that are too large, or whose values cannot be read or set exactly. */
   VARIABLES,
   /** A statement whose text is unknown, or that could not be prepared again. */
   PREPARED_STATEMENT,
+  /** MySQL's resource group, which belongs to the engine's thread. */
+  RESOURCE_GROUP,
   /** The engine would not tell what the session holds. */
   UNKNOWN;
 

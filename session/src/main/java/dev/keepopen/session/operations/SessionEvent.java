@@ -11,9 +11,9 @@ public record SessionEvent(Instant time, int sessionId, Kind kind, String detail
   /** What happened. */
   public enum Kind {
     LOGGED_IN,
-    /** It gave up its link and kept its state. */
+    /** Its state was captured, and it gave up its link. */
     PARKED,
-    /** It got a link again. */
+    /** It got a link again after that. */
     RESUMED,
     /** Its link was wanted, but it could not give it up. */
     PINNED,

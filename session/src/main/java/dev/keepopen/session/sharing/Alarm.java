@@ -6,45 +6,46 @@ import io.netty.channel.EventLoop;
 import io.netty.util.concurrent.ScheduledFuture;
 import org.jspecify.annotations.Nullable;
 
-/** At most one pending task on a loop. */
-final class Alarm {
+/**
+ * One task on a loop, which looks for itself at what is due. Asking for a later time costs nothing.
+ */
+final class Alarm implements Runnable {
   private final EventLoop loop;
+  private final Runnable task;
   private @Nullable ScheduledFuture<?> pending;
+  private long due;
   private boolean stopped;
 
-  Alarm(EventLoop loop) {
+  Alarm(EventLoop loop, Runnable task) {
     this.loop = loop;
+    this.task = task;
   }
 
-  /** Replaces the pending task. */
-  void set(Runnable task, long nanos) {
+  /** The time is the loop's ticker's. */
+  void setNoLaterThan(long time) {
+    if (stopped || (pending != null && due - time <= 0)) {
+      return;
+    }
     cancel();
-    if (!stopped) {
-      pending =
-          loop.schedule(
-              () -> {
-                pending = null;
-                task.run();
-              },
-              nanos,
-              NANOSECONDS);
-    }
+    due = time;
+    pending = loop.schedule(this, time - loop.ticker().nanoTime(), NANOSECONDS);
   }
 
-  boolean isSet() {
-    return pending != null;
+  @Override
+  public void run() {
+    pending = null;
+    task.run();
   }
 
-  void cancel() {
-    if (pending != null) {
-      pending.cancel(false);
-      pending = null;
-    }
-  }
-
-  /** Cancels the pending task and every later one. */
+  /** Cancels the pending run and every later one. */
   void stop() {
     stopped = true;
     cancel();
+  }
+
+  private void cancel() {
+    if (pending != null) {
+      pending.cancel(false);
+    }
   }
 }

@@ -3,13 +3,11 @@ package dev.keepopen.session.sharing;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.keepopen.session.Capability;
 import dev.keepopen.session.cluster.Cluster;
-import dev.keepopen.session.state.Lease;
 
 /**
- * Decides which idle sessions are captured while they keep their link, so that they outlive the
- * loss of it. Safe to use from any thread.
+ * Decides which idle sessions with a stale image are captured while they keep their link, so that
+ * they outlive the loss of it. Safe to use from any thread.
  */
 final class Checkpoints {
   /** How long a session is idle before it is considered. */
@@ -31,14 +29,10 @@ final class Checkpoints {
   }
 
   /** With one node, a session that might notice the capture's statements is left alone. */
-  boolean areFor(Lease lease) {
-    return severalNodes
-        || !(lease.state().watchesItself()
-            || lease.state().diagnostics().lastRaised()
-            || lease.profile().capabilities().contains(Capability.INTERACTIVE));
-  }
-
-  synchronized boolean takeTurn() {
+  synchronized boolean take(boolean noticeable) {
+    if (noticeable && !severalNodes) {
+      return false;
+    }
     long now = System.nanoTime();
     long ahead = Math.max(0, spentUntil - now);
     if (!severalNodes && ahead >= BURST) {

@@ -10,9 +10,9 @@ import dev.keepopen.session.engine.Batch;
 import dev.keepopen.session.engine.Dialect;
 import dev.keepopen.session.errors.EngineCodes;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.image.UntrackedState;
 import dev.keepopen.session.operations.Pin;
-import dev.keepopen.session.state.Footprint;
-import dev.keepopen.session.state.Lease;
+import dev.keepopen.session.state.SessionLink;
 import dev.keepopen.session.state.TextStatement;
 import dev.keepopen.sql.SqlBuilder;
 import java.util.List;
@@ -28,16 +28,16 @@ final class HiddenState {
   private static final String PREPARES = "Com_prepare_sql";
   private static final String DEALLOCATIONS = "Com_dealloc_sql";
 
-  private final Lease lease;
-  private final Footprint footprint;
+  private final SessionLink link;
+  private final UntrackedState untracked;
   private final Dialect dialect;
   private final List<CompletableFuture<Result>> counters;
 
   /** Adds the first question to the batch. */
-  HiddenState(Lease lease, Batch batch) {
-    this.lease = lease;
-    footprint = lease.state().footprint();
-    dialect = lease.engine().dialect();
+  HiddenState(SessionLink link, Batch batch) {
+    this.link = link;
+    untracked = link.untracked();
+    dialect = link.engine().dialect();
     counters =
         dialect
             .statusQueries(List.of(PREPARES, DEALLOCATIONS, dialect.temporaryTableCounter()))
@@ -46,21 +46,29 @@ final class HiddenState {
             .toList();
   }
 
-  /** Adds the questions that the first answer raises. The future fails if the session is pinned. */
-  CompletableFuture<Void> check(Batch batch) {
-    return CompletableFuture.allOf(checkStatements(batch), checkTables(batch));
+  /** Asks the questions that the first answer raises. The future fails if the session is pinned. */
+  CompletableFuture<Void> check() {
+    return allOf(counters)
+        .thenCompose(
+            counted -> {
+              Batch batch = link.batch();
+              CompletableFuture<Void> checked =
+                  CompletableFuture.allOf(checkStatements(batch), checkTables(batch));
+              return batch.send().thenCompose(answered -> checked);
+            });
   }
 
   private CompletableFuture<?> checkStatements(Batch batch) {
-    long made = unseen(PREPARES, Footprint.Counted.PREPARE);
-    long dropped = unseen(DEALLOCATIONS, Footprint.Counted.DEALLOCATE);
+    long made = unseen(PREPARES, UntrackedState.Counted.PREPARE);
+    long dropped = unseen(DEALLOCATIONS, UntrackedState.Counted.DEALLOCATE);
     if (made != dropped) {
       return failedFuture(new PinnedException(Set.of(Pin.PREPARED_STATEMENT)));
     }
     // Whatever a routine prepared it dropped again, but it may have used one of our names.
     return allOf(
-        lease.state().textStatements().values().stream()
-            .filter(statement -> made != 0 && statement.link() == lease.generation())
+        link.state().textStatements().values().stream()
+            .filter(
+                statement -> made != 0 && statement.generation() == link.untracked().generation())
             .map(statement -> checkExists(statement, batch))
             .toList());
   }
@@ -70,13 +78,13 @@ final class HiddenState {
     Bytes text = statement.source();
     long marks =
         IntStream.range(0, text.length()).filter(i -> "?:".indexOf(text.at(i)) >= 0).count();
-    SqlBuilder sql = lease.state().syntax().builder().sql("EXECUTE ").name(statement.name());
+    SqlBuilder sql = link.state().syntax().builder().sql("EXECUTE ").name(statement.name());
     return batch
         .add(sql.sql(" USING @a" + ", @a".repeat((int) marks)).build())
         .handle(
             (result, failure) -> {
               if (failure != null && ErrorCode.UNKNOWN_STATEMENT.matches(failure)) {
-                lease.state().textStatements().remove(statement.name());
+                link.state().textStatements().remove(statement.name());
               } else {
                 boolean exists = failure != null && ErrorCode.WRONG_ARGUMENTS.matches(failure);
                 PinnedException.throwIf(!exists, Pin.PREPARED_STATEMENT);
@@ -86,14 +94,14 @@ final class HiddenState {
   }
 
   private CompletableFuture<?> checkTables(Batch batch) {
-    if (unseen(dialect.temporaryTableCounter(), Footprint.Counted.CREATE_TABLE) <= 0
-        && !footprint.wereTemporaryTablesRenamed()) {
+    if (unseen(dialect.temporaryTableCounter(), UntrackedState.Counted.CREATE_TABLE) <= 0
+        && !untracked.wereTemporaryTablesRenamed()) {
       return allOf(
-          List.copyOf(footprint.temporaryTables()).stream()
+          List.copyOf(untracked.temporaryTables()).stream()
               .map(table -> checkGone(table, batch))
               .toList());
     }
-    String listing = dialect.temporaryTablesQuery(lease.engine().version());
+    String listing = dialect.temporaryTablesQuery(link.engine().version());
     return listing == null
         ? failedFuture(new PinnedException(Set.of(Pin.TEMPORARY_TABLE)))
         : batch
@@ -102,8 +110,8 @@ final class HiddenState {
                 tables -> PinnedException.throwIf(!tables.rows().isEmpty(), Pin.TEMPORARY_TABLE));
   }
 
-  private CompletableFuture<?> checkGone(Footprint.Table table, Batch batch) {
-    SqlBuilder sql = lease.state().syntax().builder().sql("SHOW CREATE TABLE ");
+  private CompletableFuture<?> checkGone(UntrackedState.Table table, Batch batch) {
+    SqlBuilder sql = link.state().syntax().builder().sql("SHOW CREATE TABLE ");
     return batch
         .add(sql.name(table.schema()).sql(".").name(table.name()).build())
         .handle(
@@ -114,11 +122,11 @@ final class HiddenState {
                       : ErrorCode.hasCode(failure, EngineCodes.NO_SUCH_TABLE)
                           || ErrorCode.hasCode(failure, EngineCodes.UNKNOWN_SCHEMA);
               PinnedException.throwIf(!gone, Pin.TEMPORARY_TABLE);
-              return footprint.temporaryTables().remove(table);
+              return untracked.temporaryTables().remove(table);
             });
   }
 
-  private long unseen(String counter, Footprint.Counted statement) {
+  private long unseen(String counter, UntrackedState.Counted statement) {
     long total =
         counters.stream()
             .flatMap(answer -> answer.join().rows().stream())
@@ -126,11 +134,11 @@ final class HiddenState {
             .mapToLong(row -> Long.parseLong(text(row, 1)))
             .findAny()
             .orElseThrow(() -> new PinnedException(Set.of(Pin.UNKNOWN)));
-    return total - footprint.seen(statement);
+    return total - untracked.seen(statement);
   }
 
   private String text(TextRow row, int column) {
-    return lease.engine().collations().text(row, column);
+    return link.engine().collations().text(row, column);
   }
 
   private static CompletableFuture<Void> allOf(List<? extends CompletableFuture<?>> checks) {

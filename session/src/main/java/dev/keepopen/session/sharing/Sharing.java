@@ -1,21 +1,40 @@
 package dev.keepopen.session.sharing;
 
+import com.google.common.cache.Cache;
+import com.google.common.cache.CacheBuilder;
+import dev.keepopen.session.Bytes;
 import dev.keepopen.session.cluster.Cluster;
+import dev.keepopen.session.image.SystemVariables;
+import java.util.concurrent.atomic.LongAdder;
 
-/** What the tenures of one server have in common. Safe to use from any thread. */
+/** What the sessions of one server have in common. Safe to use from any thread. */
 public final class Sharing {
-  final Cluster cluster;
-  final Lanes lanes;
-  final Checkpoints checkpoints;
+  private static final int MOST_KNOWN_SETS = 10_000;
 
-  public Sharing(Cluster cluster) {
+  /** A constant SET, and the settings that it started from. */
+  record SetStep(SystemVariables before, Bytes sql) {}
+
+  final Cluster cluster;
+  final Checkpoints checkpoints;
+  final boolean strict;
+
+  /** The settings that each such statement has led to, as a capture found them. */
+  final Cache<SetStep, SystemVariables> knownSets =
+      CacheBuilder.newBuilder().maximumSize(MOST_KNOWN_SETS).build();
+
+  final LongAdder handOvers = new LongAdder();
+
+  /**
+   * @param strict every statement is opaque
+   */
+  public Sharing(Cluster cluster, boolean strict) {
     this.cluster = cluster;
-    lanes = new Lanes(cluster);
+    this.strict = strict;
     checkpoints = new Checkpoints(cluster);
   }
 
-  /** How many statements lanes have answered. */
-  public long laneReads() {
-    return lanes.reads();
+  /** How often a session has gone on with another link, or with one that others had used since. */
+  public long handOvers() {
+    return handOvers.sum();
   }
 }

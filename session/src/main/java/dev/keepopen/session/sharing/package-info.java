@@ -1,4 +1,4 @@
-/** Hand-overs: when a session gives its link up, and how its state moves to the next by value. */
+/** When a session has a link, and how its state gets from one link to the next. */
 @Internal
 @NullMarked
 package dev.keepopen.session.sharing;

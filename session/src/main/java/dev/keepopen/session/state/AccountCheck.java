@@ -30,14 +30,13 @@ public final class AccountCheck {
    * With an expired password the engine runs only SET, so the account is checked by an assignment
    * that fails for any other. Else the client could set the password of one it does not match.
    */
-  public static CompletableFuture<Void> ifExpired(Lease lease) {
-    if (!lease.isPasswordExpired()) {
+  public static CompletableFuture<Void> ifExpired(SessionLink link) {
+    if (!link.isPasswordExpired()) {
       return completedFuture(null);
     }
-    Identity identity = lease.profile().identity();
+    Identity identity = link.profile().identity();
     Bytes sql =
-        lease
-            .engine()
+        link.engine()
             .standardSyntax()
             .builder()
             .sql("SET session_track_schema = IF(")
@@ -45,8 +44,7 @@ public final class AccountCheck {
             .hex(Bytes.utf8(identity.account().name()))
             .sql(")), 1, 2)")
             .build();
-    return lease
-        .run(new Command.Query(sql))
+    return link.run(new Command.Query(sql))
         .handle(
             (results, failure) -> {
               if (failure == null) {

@@ -10,6 +10,7 @@ import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.Row;
 import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.SqlError;
+import dev.keepopen.session.engine.DiscardingSink;
 import java.util.List;
 
 /** A sink that passes everything on, for subclasses that change a part. */

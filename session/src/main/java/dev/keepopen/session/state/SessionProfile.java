@@ -2,10 +2,8 @@ package dev.keepopen.session.state;
 
 import dev.keepopen.session.Capability;
 import dev.keepopen.session.accounts.Identity;
-import dev.keepopen.session.cluster.LinkRequest;
+import dev.keepopen.session.cluster.SharedLogin;
 import dev.keepopen.session.engine.Collation;
-import dev.keepopen.session.engine.LinkOptions;
-import io.netty.channel.EventLoop;
 import java.util.Map;
 import java.util.Set;
 
@@ -16,17 +14,13 @@ import java.util.Set;
  */
 public record SessionProfile(
     Identity identity,
+    SharedLogin login,
     Collation collation,
     Set<Capability> capabilities,
-    LinkOptions linkOptions,
     Map<String, String> attributes) {
 
-  public LinkRequest linkRequest(EventLoop loop, String schema) {
-    return new LinkRequest(loop, linkOptions, identity.credential(), schema);
-  }
-
   /** The assignments that give a fresh link this client's settings. */
-  String assignments() {
+  public String assignments() {
     StringBuilder sql = new StringBuilder(collation.asNames());
     if (capabilities.contains(Capability.IGNORE_SPACE)) {
       sql.append(", sql_mode = TRIM(',' FROM CONCAT(@@sql_mode, ',IGNORE_SPACE'))");

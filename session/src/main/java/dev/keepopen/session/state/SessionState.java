@@ -4,14 +4,18 @@ import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableSet;
 import dev.keepopen.session.Completion;
 import dev.keepopen.session.ServerStatus;
+import dev.keepopen.session.SqlError;
 import dev.keepopen.session.StateChange;
-import dev.keepopen.session.operations.Pin;
+import dev.keepopen.session.image.ParseContext;
+import dev.keepopen.session.image.SessionImage;
+import dev.keepopen.session.image.SystemVariables;
 import dev.keepopen.session.variables.CoreVariables;
 import dev.keepopen.session.variables.SessionVariables;
 import dev.keepopen.session.variables.Variable;
 import dev.keepopen.sql.CharacterSet;
 import dev.keepopen.sql.SqlSyntax;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** What we know of a session's state, kept current from the link's trackers. */
 public final class SessionState {
@@ -28,15 +32,21 @@ public final class SessionState {
 
   private final SessionVariables variables;
   private final Trackers trackers;
-  private final Diagnostics diagnostics = new Diagnostics();
+  private final SessionImage image = new SessionImage();
   private final NamedStatements textStatements = new NamedStatements();
-  private Footprint footprint = new Footprint();
+  private @Nullable SqlError missingSchema;
   private SqlSyntax syntax;
   private ServerStatus status = new ServerStatus(ServerStatus.AUTOCOMMIT);
   private long maxAllowedPacket = 1 << 20;
   private boolean linkTrackersChanged;
   private boolean globalsChanged;
   private boolean watchesItself;
+  private boolean wasSetUp;
+  private boolean unusualSettings;
+  private boolean unknownStatus;
+  private boolean lastRaised;
+  private boolean suspect;
+  private boolean hasUnreadableVariable;
 
   // Process lists read it from other threads.
   private volatile ParseContext context;
@@ -48,15 +58,6 @@ public final class SessionState {
     this.context = context;
   }
 
-  /** The state after a reset that has left the link as it is. */
-  SessionState renewed(SessionVariables fresh) {
-    SessionState next = new SessionState(fresh, syntax, context);
-    next.status = status;
-    next.maxAllowedPacket = maxAllowedPacket;
-    next.diagnostics.answeringHere();
-    return next;
-  }
-
   public SessionVariables variables() {
     return variables;
   }
@@ -65,15 +66,10 @@ public final class SessionState {
     return trackers;
   }
 
-  public Diagnostics diagnostics() {
-    return diagnostics;
+  public SessionImage image() {
+    return image;
   }
 
-  public Footprint footprint() {
-    return footprint;
-  }
-
-  /** By {@link TextStatement#key}. */
   public NamedStatements textStatements() {
     return textStatements;
   }
@@ -111,15 +107,16 @@ public final class SessionState {
   /** Takes in a completion that the client will not see; its changes wait for the next. */
   public void observe(Completion completion) {
     status = completion.status().lasting();
+    unknownStatus = false;
     if (completion.changes().isEmpty()) {
       return;
     }
     String collation = null;
     for (StateChange change : completion.changes()) {
       if (change.type() == StateChange.Type.SCHEMA) {
-        context = context.withSchema(change.value().toString());
+        setSchema(change.value().toString());
       } else if (change.type() == StateChange.Type.STATE_CHANGE) {
-        footprint.suspect();
+        suspect = true;
       } else if (change.name().equals("collation_connection")) {
         collation = change.value().toString();
       } else if (change.type() == StateChange.Type.SYSTEM_VARIABLE) {
@@ -135,6 +132,7 @@ public final class SessionState {
   /** Takes in the value of one of the engine's variables. */
   public void variableChanged(String name, String value) {
     context = context.withVariable(name, value);
+    unusualSettings |= SystemVariables.isUnusual(name, value);
     switch (name) {
       case "sql_mode" -> syntax = syntax.withSqlMode(value);
       case "character_set_client" -> syntax = syntax.withCharacterSet(CharacterSet.named(value));
@@ -145,9 +143,7 @@ public final class SessionState {
             adopt(setting, value);
           }
         }
-        if (UNREADABLE_VARIABLES.contains(name)) {
-          footprint.hold(Pin.VARIABLES, name);
-        }
+        hasUnreadableVariable |= UNREADABLE_VARIABLES.contains(name);
       }
     }
   }
@@ -158,10 +154,86 @@ public final class SessionState {
     linkTrackersChanged = true;
   }
 
-  /** The default schema is gone, and the client hears of it as if it had dropped it itself. */
-  public void schemaLost() {
-    context = context.withSchema("");
-    trackers.record(StateChange.of(StateChange.Type.SCHEMA, ""));
+  /** Takes in only what a completion of ours tells about the transaction. */
+  public void observeTransaction(Completion completion) {
+    status = completion.status().lasting();
+    unknownStatus = false;
+    completion.changes(StateChange.Type.TRANSACTION_STATE).forEach(trackers::record);
+    completion.changes(StateChange.Type.TRANSACTION_CHARACTERISTICS).forEach(trackers::record);
+  }
+
+  /**
+   * Reads SQL as these say from now on. Trackers leave collations out, and can miss a failed SET.
+   */
+  public void readAs(SystemVariables values) {
+    ParseContext parsed = values.context();
+    context = parsed.withSchema(schema());
+    syntax =
+        syntax
+            .withSqlMode(parsed.sqlMode())
+            .withCharacterSet(CharacterSet.named(parsed.clientSet()));
+  }
+
+  public void adopt(SystemVariables values) {
+    readAs(values);
+    image.variables = values;
+    unusualSettings = values.areUnusual();
+  }
+
+  /** See {@link SystemVariables#isUnusual}. */
+  public boolean hasUnusualSettings() {
+    return unusualSettings;
+  }
+
+  /** Whether a statement that we could not see has set one of {@link #UNREADABLE_VARIABLES}. */
+  public boolean hasUnreadableVariable() {
+    return hasUnreadableVariable;
+  }
+
+  public void setSchema(String schema) {
+    context = context.withSchema(schema);
+    missingSchema = null;
+  }
+
+  /** Why no link can select the session's schema; null unless that is so. */
+  public @Nullable SqlError missingSchema() {
+    return missingSchema;
+  }
+
+  public void setMissingSchema(SqlError refusal) {
+    missingSchema = refusal;
+  }
+
+  /** An error carries neither a status nor trackers. */
+  public void statementFailed() {
+    unknownStatus = true;
+    suspect = true;
+  }
+
+  public boolean hasUnknownStatus() {
+    return unknownStatus;
+  }
+
+  /** Whether something has happened that can hide a temporary table or a prepared statement. */
+  public boolean isSuspect() {
+    return suspect;
+  }
+
+  public void setSuspect(boolean value) {
+    suspect = value;
+  }
+
+  /** Whether the last command ended with a warning or an error. */
+  public boolean lastRaised() {
+    return lastRaised;
+  }
+
+  public void setLastRaised(boolean raised) {
+    lastRaised = raised;
+  }
+
+  public boolean wasSetUp() {
+    return wasSetUp;
   }
 
   /** From now on the client may look at its counters, profiles or traces. */
@@ -178,26 +250,23 @@ public final class SessionState {
     globalsChanged = true;
   }
 
-  boolean takeGlobalsChanged() {
+  public boolean takeGlobalsChanged() {
     boolean changed = globalsChanged;
     globalsChanged = false;
     return changed;
   }
 
-  boolean linkTrackersChanged() {
+  public boolean linkTrackersChanged() {
     return linkTrackersChanged;
   }
 
-  void linkWasSetUp(ServerStatus newStatus) {
+  public void linkWasSetUp(ServerStatus newStatus) {
+    wasSetUp = true;
     status = newStatus.lasting();
     linkTrackersChanged = false;
   }
 
-  void linkChanged() {
-    footprint = new Footprint();
-  }
-
-  void setMaxAllowedPacket(long limit) {
+  public void setMaxAllowedPacket(long limit) {
     maxAllowedPacket = limit;
   }
 }

@@ -1,5 +1,9 @@
 package dev.keepopen.session.state;
 
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.base.Splitter;
+import dev.keepopen.session.Bytes;
 import dev.keepopen.session.StateChange;
 import dev.keepopen.session.variables.CoreVariables;
 import dev.keepopen.session.variables.SessionVariables;
@@ -38,14 +42,30 @@ public final class Trackers {
     pending.add(change);
   }
 
-  /** Eight flags: the first is {@code _} outside a transaction, the last {@code L} under locks. */
-  public String transactionState() {
-    return transactionState.value().toString();
+  /** Whether there is neither a transaction nor a table lock. */
+  public boolean showNoTransaction() {
+    return transactionState.equals(NO_TRANSACTION);
   }
 
-  /** The statements that would give a transaction the present one's characteristics. */
-  public String transactionCharacteristics() {
-    return transactionCharacteristics.value().toString();
+  // The state is eight flags: the first is _ outside a transaction, and the last L under locks.
+  public boolean showTransaction() {
+    return transactionState.value().at(0) != '_';
+  }
+
+  public boolean showLockedTables() {
+    return transactionState.value().toString().endsWith("L");
+  }
+
+  /** The SET TRANSACTION statements that wait for the next one, with a semicolon between them. */
+  public String nextTransaction() {
+    Bytes all = transactionCharacteristics.value();
+    return all.isEmpty()
+        ? ""
+        : Splitter.on(';')
+            .trimResults()
+            .splitToStream(all.toString())
+            .filter(statement -> statement.startsWith("SET TRANSACTION"))
+            .collect(joining(";"));
   }
 
   /** False also under LOCK TABLES, and while a SET TRANSACTION waits for the next one. */

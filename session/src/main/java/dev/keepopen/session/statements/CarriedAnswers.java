@@ -8,8 +8,10 @@ import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.engine.Collations;
 import dev.keepopen.session.errors.ErrorCode;
-import dev.keepopen.session.state.Diagnostics;
-import dev.keepopen.session.state.Lease;
+import dev.keepopen.session.image.Conditions;
+import dev.keepopen.session.image.LinkImage;
+import dev.keepopen.session.image.SessionImage;
+import dev.keepopen.session.state.SessionLink;
 import dev.keepopen.sql.CharacterSet;
 import dev.keepopen.sql.Rewrite;
 import dev.keepopen.sql.TokenType;
@@ -29,25 +31,34 @@ final class CarriedAnswers {
 
   private CarriedAnswers() {}
 
+  /** Whether the link would give a wrong answer to anything. */
+  static boolean exist(SessionLink link) {
+    return link.image().rowCountDisturbed
+        || link.image().conditions != null
+        || link.onLink().hasStandIn;
+  }
+
   static boolean areAskedFor(Tokens tokens) {
     return tokens.subject().is(0, "SHOW")
+        || tokens.is(0, "GET")
         || IntStream.range(0, tokens.size()).anyMatch(i -> tokens.isAnyOf(i, NAME_SET));
   }
 
   /** Each replacement keeps the original in one branch, so that its type stays the same. */
-  static void substitute(Rewrite rewrite, Diagnostics diagnostics) {
+  static void substitute(Rewrite rewrite, SessionLink link) {
+    SessionImage image = link.image();
     Tokens tokens = rewrite.tokens();
-    Diagnostics.Conditions conditions = diagnostics.conditions();
-    long standIn = Diagnostics.FOUND_ROWS_STAND_IN;
+    Conditions conditions = image.conditions;
+    long standIn = LinkImage.FOUND_ROWS_STAND_IN;
     for (int i = 0; i < tokens.size(); i++) {
       boolean call =
           tokens.isSymbol(i + 1, "(")
               && tokens.isSymbol(i + 2, ")")
               && !tokens.isSymbol(i - 1, ".");
-      if (call && tokens.is(i, "ROW_COUNT") && diagnostics.isRowCountDisturbed()) {
-        rewrite.replace(i, i + 2, "IF(TRUE, " + diagnostics.rowCount() + ", ROW_COUNT())");
-      } else if (call && tokens.is(i, "FOUND_ROWS") && diagnostics.foundRows(standIn) != standIn) {
-        long count = diagnostics.foundRows(standIn);
+      if (call && tokens.is(i, "ROW_COUNT") && image.rowCountDisturbed) {
+        rewrite.replace(i, i + 2, "IF(TRUE, " + image.rowCount + ", ROW_COUNT())");
+      } else if (call && tokens.is(i, "FOUND_ROWS") && link.onLink().hasStandIn) {
+        long count = link.onLink().foundRows;
         rewrite.replace(
             i, i + 2, "IF(FOUND_ROWS() = " + standIn + ", " + count + ", FOUND_ROWS())");
       } else if (tokens.type(i) == TokenType.SYSTEM_VARIABLE && conditions != null) {
@@ -65,7 +76,7 @@ final class CarriedAnswers {
   /** Runs SHOW WARNINGS or SHOW ERRORS. False for any other statement, or if nothing is carried. */
   static boolean show(StatementContext context, Tokens statement, ResultSink sink) {
     Tokens tokens = statement.subject();
-    Diagnostics.Conditions carried = context.state().diagnostics().conditions();
+    Conditions carried = context.link().image().conditions;
     if (carried == null || !tokens.is(0, "SHOW")) {
       return false;
     }
@@ -75,10 +86,9 @@ final class CarriedAnswers {
     if (!errors && !tokens.is(kind, "WARNINGS")) {
       return false;
     }
-    Lease lease = context.lease();
-    CompletableFuture<Result> onLink = lease.ask(Bytes.utf8("SHOW WARNINGS LIMIT 1"));
-    lease
-        .ask(tokens.sql())
+    SessionLink link = context.link();
+    CompletableFuture<Result> onLink = link.ask(Bytes.utf8("SHOW WARNINGS LIMIT 1"));
+    link.ask(tokens.sql())
         .whenComplete(
             (result, failure) -> {
               if (failure != null) {
@@ -105,7 +115,7 @@ final class CarriedAnswers {
   }
 
   private static List<TextRow> list(
-      Diagnostics.Conditions carried, boolean errors, Tokens tokens, StatementContext context) {
+      Conditions carried, boolean errors, Tokens tokens, StatementContext context) {
     Collations collations = context.engine().collations();
     boolean comma = tokens.isSymbol(4, ",");
     return carried.rows().stream()

@@ -6,10 +6,9 @@ import com.google.common.collect.ImmutableSet;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.SqlError;
-import dev.keepopen.session.cluster.Loan;
+import dev.keepopen.session.cluster.PooledLink;
+import dev.keepopen.session.image.UntrackedState;
 import dev.keepopen.session.operations.Pin;
-import dev.keepopen.session.state.Diagnostics;
-import dev.keepopen.session.state.Footprint;
 import dev.keepopen.session.state.SessionState;
 import dev.keepopen.sql.TokenType;
 import dev.keepopen.sql.Tokens;
@@ -20,7 +19,7 @@ final class Effects {
   /** Names that make a statement worth a look wherever they stand. */
   static final ImmutableList<String> NAMES =
       ImmutableList.<String>builder()
-          .add("GET_LOCK", "RELEASE_ALL_LOCKS", "NEXTVAL", "NEXT", "SQL_CALC_FOUND_ROWS")
+          .add("GET_LOCK", "RELEASE_ALL_LOCKS", "NEXTVAL", "NEXT")
           .addAll(SessionState.UNREADABLE_VARIABLES)
           .build();
 
@@ -33,13 +32,13 @@ final class Effects {
 
   private final StatementContext context;
   private final SessionState state;
-  private final Footprint footprint;
+  private final UntrackedState untracked;
   private final Tokens tokens;
 
   Effects(StatementContext context, Tokens tokens) {
     this.context = context;
     this.state = context.state();
-    this.footprint = state.footprint();
+    this.untracked = context.link().untracked();
     this.tokens = tokens.subject();
   }
 
@@ -57,7 +56,7 @@ final class Effects {
       case "drop" -> dropped();
       case "rename", "alter" -> {
         if (indexOf("RENAME") >= 0) {
-          footprint.tableRenamed();
+          untracked.tableRenamed();
         }
       }
       case "handler" -> handler(last);
@@ -65,12 +64,12 @@ final class Effects {
       case "savepoint" -> {
         // With autocommit off, a savepoint can exist before the transaction does.
         if (!state.status().has(ServerStatus.AUTOCOMMIT)) {
-          footprint.hold(Pin.TRANSACTION, SAVEPOINT);
+          untracked.hold(Pin.TRANSACTION, SAVEPOINT);
         }
       }
       case "commit", "rollback", "begin", "start" -> {
         if (indexOf("TO") < 0) {
-          footprint.release(Pin.TRANSACTION, SAVEPOINT);
+          untracked.release(Pin.TRANSACTION, SAVEPOINT);
         }
       }
       case "flush", "lock", "unlock", "backup" -> serverLocks();
@@ -87,18 +86,23 @@ final class Effects {
 
   /** A statement can fail after any part of it has run. */
   private void mayHaveRun() {
+    if (outlivesReset()) {
+      context.link().onLink().singleUse = true;
+    }
+    if (tokens.is(0, "BINLOG")) {
+      untracked.hold(Pin.UNKNOWN, "BINLOG"); // Later events depend on the description in the first.
+    }
     if (Statements.runsProgram(tokens)) {
-      footprint.suspect();
+      state.setSuspect(true);
     } else if (Statements.isStored(tokens)) {
       return;
     }
     for (int i = 0; i < tokens.size(); i++) {
       boolean nextValue =
           tokens.is(i, "NEXTVAL") || (tokens.is(i, "NEXT") && tokens.is(i + 2, "FOR"));
-      if (nextValue && tokens.syntax().mariaDb()) {
-        footprint.hold(Pin.SEQUENCE, Pin.SEQUENCE);
-      } else if (tokens.is(i, "SQL_CALC_FOUND_ROWS")) {
-        state.diagnostics().counted(Diagnostics.FOUND_ROWS_STAND_IN);
+      if (nextValue && context.engine().dialect().hasSequences()) {
+        untracked.hold(Pin.SEQUENCE, Pin.SEQUENCE);
+
       } else if (tokens.isName(i) && tokens.isSymbol(i + 1, "(") && !showsLocks()) {
         namedLocks(i);
       } else if (tokens.is(0, "SET")) {
@@ -107,12 +111,20 @@ final class Effects {
     }
   }
 
+  /** These belong to the engine's thread, or no engine promises that a reset undoes them. */
+  private boolean outlivesReset() {
+    return tokens.is(0, "BINLOG")
+        || tokens.is(0, "BACKUP")
+        || (tokens.is(0, "LOCK") && tokens.is(1, "INSTANCE"))
+        || (tokens.is(0, "SET") && (tokens.is(1, "RESOURCE") || tokens.is(2, "AUTHORIZATION")));
+  }
+
   private void assigned(int index) {
     String name = tokens.lowerCaseName(index);
     if (name.equals("global") || name.equals("persist")) {
       state.globalsChanged();
     } else if (SessionState.UNREADABLE_VARIABLES.contains(name)) {
-      footprint.hold(Pin.VARIABLES, name);
+      untracked.hold(Pin.VARIABLES, name);
     }
   }
 
@@ -136,9 +148,9 @@ final class Effects {
     if (tokens.lowerCaseName(function).equals("get_lock")) {
       boolean literal =
           tokens.type(function + 2) == TokenType.STRING && tokens.isSymbol(function + 3, ",");
-      footprint.lockRequested(literal ? Bytes.wrap(tokens.text(function + 2).toArray()) : null);
+      untracked.lockRequested(literal ? Bytes.wrap(tokens.text(function + 2).toArray()) : null);
     } else if (tokens.size() == 4 && tokens.is(function, "RELEASE_ALL_LOCKS")) {
-      footprint.allLocksReleased();
+      untracked.allLocksReleased();
     }
   }
 
@@ -147,26 +159,26 @@ final class Effects {
     boolean backup = tokens.is(0, "BACKUP") || tokens.is(1, "INSTANCE");
     String kind = backup ? tokens.is(1, "STAGE") ? "stage" : "backup" : "flush";
     if (tokens.is(0, "UNLOCK") || tokens.is(1, "UNLOCK") || (backup && tokens.is(2, "END"))) {
-      footprint.release(Pin.TABLE_LOCK, kind);
+      untracked.release(Pin.TABLE_LOCK, kind);
     } else if (backup || (tokens.is(0, "FLUSH") && indexOf("LOCK") + indexOf("EXPORT") > 0)) {
-      footprint.hold(Pin.TABLE_LOCK, kind);
+      untracked.hold(Pin.TABLE_LOCK, kind);
     }
   }
 
   private void xa() {
     if (tokens.is(1, "START") || tokens.is(1, "BEGIN")) {
-      footprint.hold(Pin.TRANSACTION, XA);
+      untracked.hold(Pin.TRANSACTION, XA);
     } else if (tokens.is(1, "COMMIT") || tokens.is(1, "ROLLBACK")) {
-      footprint.release(Pin.TRANSACTION, XA);
+      untracked.release(Pin.TRANSACTION, XA);
     }
   }
 
   private void handler(int last) {
     int verb = tokens.isSymbol(2, ".") ? 4 : 2;
     if (tokens.is(verb, "OPEN")) {
-      footprint.hold(Pin.HANDLER, tokens.lowerCaseName(last > verb ? last : verb - 1));
+      untracked.hold(Pin.HANDLER, tokens.lowerCaseName(last > verb ? last : verb - 1));
     } else if (tokens.is(verb, "CLOSE")) {
-      footprint.release(Pin.HANDLER, tokens.lowerCaseName(verb - 1));
+      untracked.release(Pin.HANDLER, tokens.lowerCaseName(verb - 1));
     }
   }
 
@@ -174,18 +186,20 @@ final class Effects {
     countCreation();
     int kind = tokens.is(1, "OR") ? 3 : 1;
     if (tokens.is(kind, "TEMPORARY")) {
-      footprint.temporaryTables().add(tableAt(kind + (tokens.is(kind + 2, "IF") ? 5 : 2)));
-      footprint.suspect();
+      untracked.temporaryTables().add(tableAt(kind + (tokens.is(kind + 2, "IF") ? 5 : 2)));
+      state.setSuspect(true);
     }
   }
 
   private void countCreation() {
     int kind = tokens.is(1, "OR") ? 3 : 1;
     boolean temporary = tokens.is(kind, "TEMPORARY") && tokens.is(kind + 1, "TABLE");
-    // MySQL has one counter for both kinds of table.
-    boolean counted = temporary || (tokens.is(kind, "TABLE") && !tokens.syntax().mariaDb());
+    boolean counted =
+        temporary
+            || (tokens.is(kind, "TABLE")
+                && context.engine().dialect().temporaryTableCounter().equals("Com_create_table"));
     if (tokens.is(0, "CREATE") && counted) {
-      footprint.count(Footprint.Counted.CREATE_TABLE);
+      untracked.count(UntrackedState.Counted.CREATE_TABLE);
     }
   }
 
@@ -197,19 +211,19 @@ final class Effects {
     int first = kind + (tokens.is(kind + 1, "IF") ? 3 : 1);
     for (int i = first; i < tokens.size(); i++) {
       if (i == first || tokens.isSymbol(i - 1, ",")) {
-        Footprint.Table table = tableAt(i);
-        footprint.release(Pin.HANDLER, Ascii.toLowerCase(table.name()));
-        if (footprint.temporaryTables().remove(table)) {
+        UntrackedState.Table table = tableAt(i);
+        untracked.release(Pin.HANDLER, Ascii.toLowerCase(table.name()));
+        if (untracked.temporaryTables().remove(table)) {
           state.trackers().stateChanged();
         }
       }
     }
   }
 
-  private Footprint.Table tableAt(int index) {
+  private UntrackedState.Table tableAt(int index) {
     return tokens.isSymbol(index + 1, ".")
-        ? new Footprint.Table(nameAt(index), nameAt(index + 2))
-        : new Footprint.Table(state.schema(), nameAt(index));
+        ? new UntrackedState.Table(nameAt(index), nameAt(index + 2))
+        : new UntrackedState.Table(state.schema(), nameAt(index));
   }
 
   private String nameAt(int index) {
@@ -217,8 +231,8 @@ final class Effects {
   }
 
   private boolean showsLocks() {
-    Loan loan = context.lease().loan();
-    return loan == null || loan.node().showsLocks();
+    PooledLink link = context.link().current();
+    return link == null || link.node().showsLocks();
   }
 
   private int indexOf(String keyword) {

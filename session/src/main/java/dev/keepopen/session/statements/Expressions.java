@@ -38,7 +38,7 @@ final class Expressions {
             .sql(rewrite.part(from, to))
             .sql(") LIMIT 1")
             .build();
-    return context.lease().ask(select).thenApply(result -> valueOf(context, result.rows().get(0)));
+    return context.link().ask(select).thenApply(result -> valueOf(context, result.rows().get(0)));
   }
 
   private static Optional<Object> valueOf(StatementContext context, TextRow row) {

@@ -32,7 +32,7 @@ record KillQueryId(int idStart) implements OwnStatement {
     Bytes find =
         Bytes.utf8(
             "SELECT ID FROM information_schema.processlist WHERE QUERY_ID = " + id + " LIMIT 1");
-    CompletableFuture<Result> thread = context.lease().ask(find);
+    CompletableFuture<Result> thread = context.link().ask(find);
     context.then(
         thread.thenCompose(found -> ProcessList.links(context)),
         sink,
@@ -41,7 +41,7 @@ record KillQueryId(int idStart) implements OwnStatement {
               .anyMatch(row -> isHidden(context, ProcessList.threadId(context, row), links))) {
             context.fail(new SqlError(NO_SUCH_QUERY, "HY000", "Unknown query id: " + id), sink);
           } else {
-            context.lease().send(new Command.Query(verb + id), sink);
+            context.link().send(new Command.Query(verb + id), sink);
           }
         });
   }

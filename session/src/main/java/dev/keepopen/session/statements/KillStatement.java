@@ -95,7 +95,7 @@ record KillStatement(boolean statementOnly, int idStart) implements OwnStatement
           if (links.contains(id) || id >>> Integer.SIZE != 0) {
             context.fail(ErrorCode.NO_SUCH_THREAD.error(digits), sink);
           } else {
-            context.lease().send(new Command.Query(verb + digits), sink);
+            context.link().send(new Command.Query(verb + digits), sink);
           }
         });
   }

@@ -61,7 +61,7 @@ record KillUser(boolean statementOnly, int nameStart) implements OwnStatement {
     Target target = target(context, rewrite.tokens());
     String verb = KillStatement.verb(rewrite, nameStart - 1);
     CompletableFuture<Boolean> allowed =
-        target.user.equals(context.lease().profile().identity().user())
+        target.user.equals(context.link().profile().identity().user())
             ? completedFuture(true)
             : context.hasPrivilege(context.engine().dialect().killPrivileges());
     context.then(
@@ -82,7 +82,7 @@ record KillUser(boolean statementOnly, int nameStart) implements OwnStatement {
 
   private Target target(StatementContext context, Tokens tokens) {
     if (tokens.is(nameStart, "CURRENT_USER")) {
-      Account account = context.lease().profile().identity().account();
+      Account account = context.link().profile().identity().account();
       return new Target(account.user(), account.host());
     }
     if (nameStart + 1 == tokens.size()) {
@@ -127,7 +127,7 @@ record KillUser(boolean statementOnly, int nameStart) implements OwnStatement {
     for (long thread : threads) {
       kills.add(
           context
-              .lease()
+              .link()
               .ask(Bytes.utf8(verb + thread))
               .thenRun(() -> {})
               .exceptionallyCompose(

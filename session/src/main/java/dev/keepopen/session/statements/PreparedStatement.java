@@ -8,6 +8,7 @@ import dev.keepopen.session.Prepared;
 import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.SqlError;
+import dev.keepopen.session.analysis.ClassifiedText;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.state.ForwardingSink;
 import dev.keepopen.sql.Rewrite;
@@ -23,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 /** One prepared statement of a session, and its counterpart on the link. */
 final class PreparedStatement {
   private final StatementContext context;
-  private final Bytes sql;
+  private final ClassifiedText text;
   private final @Nullable Rewrite rewrite;
   private final boolean runsAsText;
   private final Prepared description;
@@ -38,21 +39,21 @@ final class PreparedStatement {
    */
   PreparedStatement(
       StatementContext context,
-      Bytes sql,
+      ClassifiedText text,
       @Nullable Rewrite rewrite,
       boolean runsAsText,
       Prepared description,
       LinkStatement onLink) {
     this.description = description;
     this.context = context;
-    this.sql = sql;
+    this.text = text;
     this.rewrite = rewrite;
     this.runsAsText = runsAsText;
     this.onLink = onLink;
   }
 
-  Bytes sql() {
-    return sql;
+  ClassifiedText text() {
+    return text;
   }
 
   LinkStatement onLink() {
@@ -67,17 +68,20 @@ final class PreparedStatement {
     return runsAsText;
   }
 
-  boolean needsOnlyItsText(Command.Execute execution) {
-    return rewrite == null
+  /** Whether the execution can go to the link as it is, right now. */
+  boolean isReady(Command.Execute execution) {
+    return !runsAsText
         && longDataFailure == null
-        && !execution.cursor()
+        && !onLink.hasLongData()
+        && !onLink.hasCursor()
         && execution.parameters().size() == parameterCount()
-        && onLink.wasParsedUnderPresentSettings();
+        && onLink.exists();
   }
 
   void execute(Command.Execute command, QueryRunner queries, ResultSink sink) {
     if (!onLink.exists()) {
-      context.state().diagnostics().disturbed(); // Preparing it again would change ROW_COUNT().
+      context.link().image().rowCountDisturbed =
+          true; // Preparing it again would change ROW_COUNT().
     }
     if (longDataFailure != null) {
       sink.error(longDataFailure);
@@ -89,7 +93,7 @@ final class PreparedStatement {
         && needsCarriedAnswers(rewrite, command)) {
       // Literals in the text would have other types than the parameters.
       Rewrite variant = new Substitutions(context, rewrite.tokens()).forPreparing();
-      CarriedAnswers.substitute(variant, context.state().diagnostics());
+      CarriedAnswers.substitute(variant, context.link());
       context.engine().dialect().translate(variant);
       onLink.executeVariant(
           variant.sql(),
@@ -98,22 +102,26 @@ final class PreparedStatement {
     } else if (rewrite != null && (runsAsText || needsCarriedAnswers(rewrite, command))) {
       Bytes bound = bind(rewrite.tokens(), command.parameters());
       longData.clear();
-      queries.run(new Command.Query(bound), new PreparedNames(sink));
+      queries.runFirstStatement(bound, new PreparedNames(sink));
     } else {
-      send(id -> new Command.Execute(id, command.parameters(), command.cursor()), sink);
+      send(
+          id -> new Command.Execute(id, command.parameters(), command.cursor()),
+          command.cursor(),
+          sink);
     }
   }
 
-  private boolean needsCarriedAnswers(Rewrite text, Command.Execute command) {
-    return context.state().diagnostics().isCarried()
+  private boolean needsCarriedAnswers(Rewrite edits, Command.Execute command) {
+    return CarriedAnswers.exist(context.link())
         && !command.cursor()
         && !onLink.hasLongData()
-        && CarriedAnswers.areAskedFor(text.tokens());
+        && CarriedAnswers.areAskedFor(edits.tokens());
   }
 
   /** Sends an execution, which is made from the link's id. */
-  void send(IntFunction<Command> execution, ResultSink sink) {
-    onLink.execute(execution, rewrite == null ? sink : new RewrittenSink(context, rewrite, sink));
+  void send(IntFunction<Command> execution, boolean cursor, ResultSink sink) {
+    onLink.execute(
+        execution, cursor, rewrite == null ? sink : new RewrittenSink(context, rewrite, sink));
   }
 
   void sendLongData(Command.SendLongData command, ResultSink sink) {

@@ -8,6 +8,8 @@ import dev.keepopen.session.Prepared;
 import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
+import dev.keepopen.session.analysis.ClassifiedText;
+import dev.keepopen.session.analysis.StateKind;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.state.ForwardingSink;
 import dev.keepopen.sql.Rewrite;
@@ -29,28 +31,29 @@ public final class PreparedStatements {
     this.queries = queries;
   }
 
-  /** The statement's text, for process lists. */
-  public @Nullable Bytes sqlOf(int id) {
+  /** Null for an unknown id. */
+  public @Nullable ClassifiedText textOf(int id) {
     PreparedStatement statement = byId.get(id);
-    return statement == null ? null : statement.sql();
+    return statement == null ? null : statement.text();
   }
 
-  /** The text that, prepared anew, would run this execution; null if more is involved. */
-  public @Nullable Bytes unchangedText(Command.Execute execution) {
+  /** Whether the execution can go to the link as it is, right now. */
+  public boolean isReady(Command.Execute execution) {
     PreparedStatement statement = byId.get(execution.statementId());
-    return statement != null && statement.needsOnlyItsText(execution) ? statement.sql() : null;
+    return statement != null && statement.isReady(execution);
   }
 
-  /** The link has dropped its statements. Ids are not used again, so a stale one stays unknown. */
+  /** Closes all. Ids are not used again, so a stale one stays unknown. */
   public void clear() {
+    byId.values().forEach(statement -> statement.onLink().close());
     byId.clear();
   }
 
-  public void prepare(Command.Prepare command, ResultSink sink) {
-    Bytes sql = command.sql();
-    Tokens tokens = queries.needsAttention(sql) ? onlyStatement(sql) : null;
+  public void prepare(ClassifiedText text, ResultSink sink) {
+    Bytes sql = text.sql();
+    Tokens tokens = text.info().needsAttention() ? onlyStatement(sql) : null;
     if (tokens == null) {
-      context.lease().send(command, new Registration(sql, sql, null, false, sink));
+      LinkStatement.prepare(context.link(), sql, new Registration(text, sql, null, false, sink));
       return;
     }
     try {
@@ -60,11 +63,8 @@ public final class PreparedStatements {
       OwnStatement own = OwnStatement.parse(tokens, context.server().globals());
       Bytes forEngine = own instanceof SetStatement ? withSameParameters(tokens) : rewrite.sql();
       boolean runsAsText = own != null || substitutions.variesOverTime();
-      context
-          .lease()
-          .send(
-              new Command.Prepare(forEngine),
-              new Registration(sql, forEngine, rewrite, runsAsText, sink));
+      LinkStatement.prepare(
+          context.link(), forEngine, new Registration(text, forEngine, rewrite, runsAsText, sink));
     } catch (SqlException refusal) {
       context.fail(refusal.error(), sink);
     }
@@ -82,10 +82,10 @@ public final class PreparedStatements {
     if (statement == null || !fits(statement, command.rows(), sink)) {
       return;
     }
-    if (statement.runsAsText() || !context.engine().dialect().isMariaDb()) {
+    if (statement.runsAsText() || !context.engine().dialect().executesBatches()) {
       context.fail(ErrorCode.NOT_SUPPORTED.error("this statement in a batch"), sink);
     } else {
-      statement.send(id -> new Command.ExecuteBatch(id, command.rows()), sink);
+      statement.send(id -> new Command.ExecuteBatch(id, command.rows()), false, sink);
     }
   }
 
@@ -120,7 +120,8 @@ public final class PreparedStatements {
       sink.done();
     } else {
       context.state().trackers().stateChanged();
-      statement.onLink().close(sink);
+      statement.onLink().close();
+      sink.done();
     }
   }
 
@@ -158,20 +159,20 @@ public final class PreparedStatements {
 
   /** Gives a statement that the link has prepared its id in this session. */
   private final class Registration extends ForwardingSink {
-    private final Bytes sql;
+    private final ClassifiedText text;
     private final Bytes forEngine;
     private final @Nullable Rewrite rewrite;
     private final boolean runsAsText;
 
     Registration(
-        Bytes sql,
+        ClassifiedText text,
         Bytes forEngine,
         @Nullable Rewrite rewrite,
         boolean runsAsText,
         ResultSink sink) {
       super(sink);
       this.forEngine = forEngine;
-      this.sql = sql;
+      this.text = text;
       this.rewrite = rewrite;
       this.runsAsText = runsAsText;
     }
@@ -185,9 +186,13 @@ public final class PreparedStatements {
       } while (byId.containsKey(lastId));
       Prepared description =
           new Prepared(lastId, made.parameters(), columns, made.warnings(), made.status());
-      LinkStatement onLink = new LinkStatement(context.lease(), forEngine, made.id());
+      // Engines can fix a user variable's type when they prepare a statement.
+      boolean shareable = !text.info().access().reads(StateKind.USER_VARIABLES);
+      LinkStatement onLink =
+          new LinkStatement(context.link(), forEngine, context.state().context(), shareable);
+      onLink.register(made.id());
       byId.put(
-          lastId, new PreparedStatement(context, sql, rewrite, runsAsText, description, onLink));
+          lastId, new PreparedStatement(context, text, rewrite, runsAsText, description, onLink));
       context.state().trackers().stateChanged();
       super.prepared(description);
     }

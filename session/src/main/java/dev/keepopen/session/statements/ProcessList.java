@@ -25,7 +25,7 @@ record ProcessList(List<SessionSnapshot> sessions, Result answer, List<TextRow> 
         .visibleSessions()
         .thenCompose(
             sessions ->
-                context.lease().ask(show).thenCompose(answer -> of(context, sessions, answer)));
+                context.link().ask(show).thenCompose(answer -> of(context, sessions, answer)));
   }
 
   /** The links are looked up last, so that none in the engine's answer can be missing. */

@@ -8,31 +8,60 @@ import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
+import dev.keepopen.session.analysis.ClassifiedText;
+import dev.keepopen.session.analysis.Classifier;
+import dev.keepopen.session.analysis.StatementInfo;
+import dev.keepopen.session.engine.Dialect;
 import dev.keepopen.session.operations.Pin;
 import dev.keepopen.session.state.ForwardingSink;
+import dev.keepopen.session.state.SessionState;
+import dev.keepopen.session.variables.GlobalVariables;
+import dev.keepopen.session.variables.Variable;
 import dev.keepopen.sql.Lexer;
 import dev.keepopen.sql.Rewrite;
 import dev.keepopen.sql.SqlSyntax;
 import dev.keepopen.sql.TokenType;
 import dev.keepopen.sql.Tokens;
+import java.util.ArrayList;
 import java.util.List;
 
 /** Runs a query's text: whole if nothing in it concerns us, else statement by statement. */
 public final class QueryRunner {
   private final StatementContext context;
-  private final QueryScanner scanner;
+  private final Classifier classifier;
 
-  public QueryRunner(StatementContext context, QueryScanner scanner) {
+  public QueryRunner(StatementContext context, Classifier classifier) {
     this.context = context;
-    this.scanner = scanner;
+    this.classifier = classifier;
   }
 
-  public void run(Command.Query query, ResultSink sink) {
+  /** One that knows the names which make us look at a statement. */
+  public static Classifier newClassifier(GlobalVariables globals, Dialect dialect) {
+    List<String> names = new ArrayList<>(VirtualTables.NAMES);
+    names.addAll(List.of("CONNECTION_ID", "IS_USED_LOCK"));
+    names.addAll(Effects.NAMES);
+    names.addAll(CarriedAnswers.NAMES);
+    return new Classifier(globals.all().stream().map(Variable::name).toList(), names, dialect);
+  }
+
+  public ClassifiedText classify(Bytes sql) {
+    SessionState state = context.state();
+    return new ClassifiedText(
+        sql,
+        state.syntax(),
+        state.schema(),
+        !state.hasUnusualSettings(),
+        classifier.classify(sql, state.syntax()));
+  }
+
+  public void run(Command.Query query, StatementInfo info, ResultSink sink) {
     // The statement that ends a transaction also frees a link that its savepoints pinned.
-    if (needsAttention(query.sql()) || context.state().footprint().holds(Pin.TRANSACTION)) {
+    if (info.needsAttention()
+        || context.link().untracked().holds(Pin.TRANSACTION)
+        || context.state().missingSchema() != null) {
       runFirstStatement(query.sql(), sink);
     } else {
-      context.lease().send(query, sink);
+      context.link().send(query, sink);
     }
   }
 
@@ -44,12 +73,7 @@ public final class QueryRunner {
     ShutdownStatement.shutDown(context, sink);
   }
 
-  /** False if the text can go to the engine as it is. */
-  public boolean needsAttention(Bytes sql) {
-    return scanner.needsAttention(sql, context.syntax());
-  }
-
-  private void runFirstStatement(Bytes sql, ResultSink sink) {
+  void runFirstStatement(Bytes sql, ResultSink sink) {
     SqlSyntax syntax = context.syntax();
     Tokens first = Tokens.ofFirstStatement(sql, syntax);
     Bytes rest = first.rest();
@@ -57,10 +81,10 @@ public final class QueryRunner {
       runOnEngine(new Rewrite(Tokens.of(sql, syntax)), sink);
     } else if (isBlank(rest, syntax)) {
       runStatement(first, sink);
-    } else if (context.lease().allowsMultiStatements()) {
+    } else if (context.link().allowsMultiStatements()) {
       runStatement(first, new FollowedBy(rest, sink));
     } else {
-      context.lease().send(new Command.Query(sql), sink); // The engine words the syntax error.
+      context.link().send(new Command.Query(sql), sink); // The engine words the syntax error.
     }
   }
 
@@ -76,7 +100,8 @@ public final class QueryRunner {
           if (own != null) {
             own.run(context, rewrite, sink);
           } else if (!TextStatements.run(context, rewrite, sink)
-              && !CarriedAnswers.show(context, tokens, sink)) {
+              && !CarriedAnswers.show(context, tokens, sink)
+              && !CarriedDiagnostics.run(context, tokens, sink)) {
             runOnEngine(rewrite, sink);
           }
         });
@@ -90,7 +115,7 @@ public final class QueryRunner {
       return;
     }
     context
-        .lease()
+        .link()
         .send(new Command.Query(rewrite.sql()), new RewrittenSink(context, rewrite, sink));
   }
 

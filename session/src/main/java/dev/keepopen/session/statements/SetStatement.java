@@ -85,7 +85,7 @@ final class SetStatement implements OwnStatement {
       }
     }
     context.then(
-        checked.thenCompose(all -> context.lease().ask(partForEngine(context, rewrite))),
+        checked.thenCompose(all -> context.link().ask(partForEngine(context, rewrite))),
         sink,
         result -> {
           Effects effects = new Effects(context, rewrite.tokens());

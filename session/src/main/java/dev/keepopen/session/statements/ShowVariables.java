@@ -49,7 +49,7 @@ record ShowVariables(boolean global, boolean status, int filterStart) implements
         sink,
         names ->
             context
-                .lease()
+                .link()
                 .send(new Command.Query(rewrite.sql()), new Merge(ours, names, collations, sink)));
   }
 
@@ -74,7 +74,7 @@ record ShowVariables(boolean global, boolean status, int filterStart) implements
     sql.sql(") AS ours ").sql(rewrite.part(filterStart, tokens.size()));
     Collations collations = context.engine().collations();
     return context
-        .lease()
+        .link()
         .ask(sql.sql(" LIMIT " + ours.size()).build())
         .thenApply(result -> result.rows().stream().map(row -> collations.text(row, 0)).toList());
   }

@@ -9,9 +9,9 @@ import dev.keepopen.session.accounts.Privileges;
 import dev.keepopen.session.engine.Collations;
 import dev.keepopen.session.engine.EngineInfo;
 import dev.keepopen.session.errors.ErrorCode;
-import dev.keepopen.session.state.Diagnostics;
-import dev.keepopen.session.state.Lease;
+import dev.keepopen.session.state.SessionLink;
 import dev.keepopen.session.state.SessionState;
+import dev.keepopen.session.state.Signals;
 import dev.keepopen.session.variables.StatusSource;
 import dev.keepopen.session.variables.Variable;
 import dev.keepopen.sql.SqlSyntax;
@@ -24,10 +24,14 @@ import java.util.function.Consumer;
 
 /** One logged-in session, as its statements see it. */
 public record StatementContext(
-    int sessionId, EventLoop loop, Lease lease, StatusSource sessionStatus, ServerControl server) {
+    int sessionId,
+    EventLoop loop,
+    SessionLink link,
+    StatusSource sessionStatus,
+    ServerControl server) {
 
   SessionState state() {
-    return lease.state();
+    return link.state();
   }
 
   SqlSyntax syntax() {
@@ -64,8 +68,7 @@ public record StatementContext(
   /** Whether the session has one of these global privileges now. */
   CompletableFuture<Boolean> hasPrivilege(List<String> anyOf) {
     Collations collations = engine().collations();
-    return lease
-        .ask(Bytes.utf8("SHOW GRANTS"))
+    return link.ask(Bytes.utf8("SHOW GRANTS"))
         .thenApply(result -> result.rows().stream().map(row -> collations.text(row, 0)).toList())
         .thenApply(grants -> new Privileges(grants).hasAny(anyOf));
   }
@@ -87,7 +90,7 @@ public record StatementContext(
   }
 
   boolean isSameUser(SessionSnapshot other) {
-    return lease.profile().identity().user().equals(other.report().user());
+    return link.profile().identity().user().equals(other.report().user());
   }
 
   /** Continues on the session's loop. */
@@ -107,12 +110,13 @@ public record StatementContext(
 
   /** The engine raises the error, so that SHOW WARNINGS and SHOW ERRORS list it afterwards. */
   void fail(SqlError error, ResultSink sink) {
-    lease.send(new Command.Query(Diagnostics.signal(error, syntax())), sink);
+    link.send(new Command.Query(Signals.of(error, syntax())), sink);
   }
 
   /** Ends a statement that we carried out ourselves. */
   void succeed(ResultSink sink) {
     sink.ok(Completion.of(state().status()));
+    link.image().rowCountDisturbed = true;
     sink.done();
   }
 }

@@ -55,7 +55,7 @@ final class Substitutions {
     }
     variesOverTime = tables.substitute(rewrite, list);
     if (running) {
-      CarriedAnswers.substitute(rewrite, context.state().diagnostics());
+      CarriedAnswers.substitute(rewrite, context.link());
     }
     for (int i = 0; i < tokens.size(); i++) {
       VariableReference reference = VariableReference.at(tokens, i, context.server().globals());
@@ -66,6 +66,13 @@ final class Substitutions {
         // The branch that is never taken gives the value the engine's type.
         rewrite.replace(
             i, i + 2, "(IF(TRUE, CAST(" + context.sessionId() + " AS UNSIGNED), CONNECTION_ID()))");
+      } else if (running
+          && context.state().missingSchema() != null
+          && (isCall(i, "DATABASE") || isCall(i, "SCHEMA"))
+          && tokens.isSymbol(i + 2, ")")) {
+        SqlBuilder schema =
+            tokens.syntax().builder().sql("IFNULL(DATABASE(), ").string(context.state().schema());
+        rewrite.replace(i, i + 2, schema.sql(")").build());
       } else if (isCall(i, "IS_USED_LOCK") && tokens.closing(i + 1) < tokens.size()) {
         variesOverTime = true;
         if (running) {

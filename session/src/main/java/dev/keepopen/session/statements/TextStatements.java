@@ -11,11 +11,11 @@ import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.image.LinkImage;
+import dev.keepopen.session.image.UntrackedState;
 import dev.keepopen.session.operations.Pin;
-import dev.keepopen.session.state.Diagnostics;
-import dev.keepopen.session.state.Footprint;
 import dev.keepopen.session.state.ForwardingSink;
-import dev.keepopen.session.state.Lease;
+import dev.keepopen.session.state.SessionLink;
 import dev.keepopen.session.state.SessionState;
 import dev.keepopen.session.state.TextStatement;
 import dev.keepopen.sql.Rewrite;
@@ -100,7 +100,7 @@ final class TextStatements {
 
   /** The text's bytes. The question changes FOUND_ROWS(), which is then put back. */
   private static CompletableFuture<Bytes> evaluate(StatementContext context, Rewrite rewrite) {
-    Lease lease = context.lease();
+    SessionLink link = context.link();
     Bytes value = rewrite.part(SOURCE, rewrite.tokens().size());
     String clientSet = context.state().context().clientSet();
     // Text in another character set is converted. Any other keeps its bytes, valid or not.
@@ -108,22 +108,27 @@ final class TextStatements {
     sql.sql(")) IN ('binary', '" + clientSet + "'), CAST((").sql(value).sql(") AS BINARY),");
     sql.sql(" CAST(CONVERT((").sql(value).sql(") USING " + clientSet + ") AS BINARY)) t,");
     sql.sql(" CAST(FOUND_ROWS() AS BINARY) LIMIT 1");
-    return lease
-        .ask(sql.build())
+    return link.ask(sql.build())
         .thenApply(
             result -> {
               TextRow row = result.rows().get(0);
-              Diagnostics diagnostics = context.state().diagnostics();
-              long foundRows = diagnostics.foundRows(row.longValue(1));
-              lease.run(new Command.Query(countingWithoutTables(foundRows)));
-              diagnostics.carry(foundRows, diagnostics.conditions());
+              LinkImage onLink = link.onLink();
+              long counted = row.longValue(1);
+              long foundRows =
+                  onLink.hasStandIn && counted == LinkImage.FOUND_ROWS_STAND_IN
+                      ? onLink.foundRows
+                      : counted;
+              link.run(new Command.Query(countingWithoutTables(foundRows)));
+              link.image().foundRows = foundRows;
+              onLink.foundRows = foundRows;
+              onLink.hasStandIn = foundRows > LinkImage.FOUND_ROWS_STAND_IN;
               return Objects.requireNonNullElse(row.bytes(0), Bytes.utf8("NULL"));
             });
   }
 
   /** Sets FOUND_ROWS(). A table would clear the warnings, which MariaDB's PREPARE may leave. */
   private static String countingWithoutTables(long count) {
-    int rows = (int) Math.min(count, Diagnostics.FOUND_ROWS_STAND_IN);
+    int rows = (int) Math.min(count, LinkImage.FOUND_ROWS_STAND_IN);
     return rows == 0
         ? "SELECT 1 FROM DUAL WHERE FALSE"
         : "SELECT 1" + " UNION ALL SELECT 1".repeat(rows - 1) + " LIMIT " + rows;
@@ -142,21 +147,21 @@ final class TextStatements {
               source.literal,
               Tokens.of(source.text, syntax),
               state.context(),
-              context.lease().generation());
+              context.link().untracked().generation());
       state.textStatements().checkRoomFor(statement);
     } catch (SqlException noRoom) {
       context.fail(noRoom.error(), sink);
       return;
     }
-    forget(state, name); // Also if the engine refuses the new text.
-    state.footprint().count(Footprint.Counted.PREPARE);
+    forget(context, name); // Also if the engine refuses the new text.
+    context.link().untracked().count(UntrackedState.Counted.PREPARE);
     SqlBuilder sql = syntax.builder().sql(tokens.prefix());
     sql.sql("PREPARE ").sql(tokens.text(1)).sql(" FROM ");
     sql.sql(source.isExact ? source.literal : tokens.text(SOURCE));
     // The settings of a SET STATEMENT can change how the text is read.
     boolean repeatable = source.isExact && tokens.prefix().isEmpty();
     context
-        .lease()
+        .link()
         .send(
             new Command.Query(sql.build()),
             new ForwardingSink(sink) {
@@ -164,7 +169,10 @@ final class TextStatements {
               protected Completion completed(Completion completion) {
                 state.textStatements().put(statement);
                 if (!repeatable) {
-                  state.footprint().hold(Pin.PREPARED_STATEMENT, name.toLowerCase(Locale.ROOT));
+                  context
+                      .link()
+                      .untracked()
+                      .hold(Pin.PREPARED_STATEMENT, name.toLowerCase(Locale.ROOT));
                 }
                 return completion;
               }
@@ -176,16 +184,16 @@ final class TextStatements {
     if (statement == null) {
       return false;
     }
-    Lease lease = context.lease();
+    SessionLink link = context.link();
     CompletableFuture<?> prepared =
-        statement.link() == lease.generation()
+        statement.generation() == link.untracked().generation()
             ? completedFuture(null)
-            : statement.prepareAgain(lease);
+            : statement.prepareAgain(link);
     prepared.whenComplete(
         (done, failure) -> {
           if (failure == null) {
             ResultSink effects = new RewrittenSink(context, new Rewrite(statement.tokens()), sink);
-            lease.send(new Command.Query(rewrite.sql()), effects);
+            link.send(new Command.Query(rewrite.sql()), effects);
           } else {
             sink.error(ErrorCode.describe(failure));
             sink.done();
@@ -197,14 +205,14 @@ final class TextStatements {
   private static boolean deallocate(StatementContext context, Tokens tokens, ResultSink sink) {
     SessionState state = context.state();
     TextStatement statement = find(context, tokens, 2);
-    forget(state, tokens.value(2));
-    if (statement != null && statement.link() != context.lease().generation()) {
+    forget(context, tokens.value(2));
+    if (statement != null && statement.generation() != context.link().untracked().generation()) {
       state.trackers().stateChanged();
       context.succeed(sink);
       return true;
     }
     context
-        .lease()
+        .link()
         .send(
             new Command.Query(tokens.sql()),
             new ForwardingSink(sink) {
@@ -220,7 +228,7 @@ final class TextStatements {
               public void done() {
                 // Dropping one that a routine made has to cancel that unseen PREPARE.
                 if (!droppedUnknown) {
-                  state.footprint().count(Footprint.Counted.DEALLOCATE);
+                  context.link().untracked().count(UntrackedState.Counted.DEALLOCATE);
                 }
                 super.done();
               }
@@ -228,9 +236,9 @@ final class TextStatements {
     return true;
   }
 
-  private static void forget(SessionState state, String name) {
-    state.textStatements().remove(name);
-    state.footprint().release(Pin.PREPARED_STATEMENT, name.toLowerCase(Locale.ROOT));
+  private static void forget(StatementContext context, String name) {
+    context.state().textStatements().remove(name);
+    context.link().untracked().release(Pin.PREPARED_STATEMENT, name.toLowerCase(Locale.ROOT));
   }
 
   private static @Nullable TextStatement find(StatementContext context, Tokens tokens, int name) {

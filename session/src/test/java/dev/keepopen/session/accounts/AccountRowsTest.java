@@ -20,7 +20,7 @@ class AccountRowsTest {
             queries.add(new CompletableFuture<>());
             return Iterables.getLast(queries);
           },
-          new EngineInfo(Dialect.of("8.0.15"), "8.0.15", 80015, null, 100, false, List.of(), true));
+          new EngineInfo(Dialect.of("8.0.15"), "8.0.15", 80015, null, 100, false, List.of()));
 
   @Test
   void loginsDuringAQueryShareTheNextOne() {

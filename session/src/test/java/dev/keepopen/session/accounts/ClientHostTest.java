@@ -12,7 +12,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 class ClientHostTest {
   private static Account account(String name) {
     int at = name.indexOf('@');
-    return new Account(name.substring(0, at), name.substring(at + 1), "", Bytes.EMPTY, "");
+    return new Account(
+        name.substring(0, at), name.substring(at + 1), "", Bytes.EMPTY, "", false, Bytes.EMPTY);
   }
 
   @ParameterizedTest

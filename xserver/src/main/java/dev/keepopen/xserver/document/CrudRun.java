@@ -70,11 +70,12 @@ final class CrudRun {
     if (remembered == null) {
       return layouts.load(crud.table(), request).thenCompose(this::execute);
     }
+    request.expectSecondRun();
     return completedFuture(remembered)
         .thenCompose(this::execute)
         .exceptionallyCompose(
             failure ->
-                mayBeStale(failure)
+                mayBeStale(failure) && request.startSecondRun()
                     ? layouts
                         .load(crud.table(), request)
                         .thenCompose(

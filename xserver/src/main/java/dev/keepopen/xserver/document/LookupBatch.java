@@ -12,7 +12,7 @@ import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.TextRow;
-import dev.keepopen.session.state.DiscardingSink;
+import dev.keepopen.session.engine.DiscardingSink;
 import dev.keepopen.sql.json.Sql;
 import dev.keepopen.xserver.request.Reply;
 import dev.keepopen.xserver.request.Request;

@@ -64,6 +64,16 @@ public interface Request {
     return stream(command, ResultEditor.NONE);
   }
 
+  /** Call it before {@link #stream} if a failure is likely to make the handler run another. */
+  void expectSecondRun();
+
+  /**
+   * Call it before any command that follows a failed {@link #stream}. Later requests may have
+   * started by now. Those that only read are served again; if there are others, the result is false
+   * and the failure has to stand.
+   */
+  boolean startSecondRun();
+
   /** Whether this is Cursor.Open, so that a streamed Execute's statement must outlive it. */
   boolean opensCursor();
 

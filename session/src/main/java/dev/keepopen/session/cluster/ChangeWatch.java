@@ -1,0 +1,135 @@
+package dev.keepopen.session.cluster;
+
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.base.CharMatcher;
+import com.google.common.base.Splitter;
+import com.google.common.collect.ImmutableSet;
+import dev.keepopen.session.Command;
+import dev.keepopen.session.TextRow;
+import dev.keepopen.session.accounts.Privileges;
+import dev.keepopen.session.analysis.Catalog;
+import dev.keepopen.session.engine.ServiceQueries;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Notices changes of definitions and privileges on one engine, whoever made them, by its global
+ * statement counters. Calls must not overlap.
+ */
+final class ChangeWatch {
+  private static final Logger LOG = LoggerFactory.getLogger(ChangeWatch.class);
+
+  private static final String OF_PRIVILEGES =
+      """
+      grant grant_role grant_roles revoke revoke_all revoke_role revoke_roles create_user alter_user
+      alter_user_default_role drop_user rename_user create_role drop_role set_password flush
+      alter_db drop_db
+      """;
+  private static final String OF_DEFINITIONS =
+      """
+      create_db create_table create_view create_trigger create_function create_procedure
+      create_sequence create_package create_package_body create_udf alter_table rename_table
+      drop_table drop_view drop_trigger drop_function drop_procedure import
+      """;
+
+  /** A statement is counted when it starts, but its change shows only when it ends. */
+  private static final String RUNNING =
+      "SELECT id, CRC32(info) FROM information_schema.processlist WHERE id <> CONNECTION_ID() AND"
+          + " CONVERT(info USING latin1) REGEXP '(^|[^a-z_])(create|alter|rename|drop|grant|revoke)[^a-z_]'"
+          + " AND info NOT LIKE 'SHOW %' ORDER BY id";
+
+  static final Command COUNTERS =
+      new Command.Query(
+          names(OF_PRIVILEGES + OF_DEFINITIONS).stream()
+              .collect(joining("', '", "SHOW GLOBAL STATUS WHERE Variable_name IN ('", "')")));
+
+  private static final ImmutableSet<String> PRIVILEGE_COUNTERS = names(OF_PRIVILEGES);
+
+  private final String name;
+  private final ServiceQueries service;
+  private final Catalog catalog;
+  private final Runnable onPrivilegeChange;
+  private long privileges = -1;
+  private long definitions = -1;
+  private String running = "";
+  private boolean privilegesChanging;
+  private boolean warned;
+
+  ChangeWatch(String name, ServiceQueries service, Catalog catalog, Runnable onPrivilegeChange) {
+    this.name = name;
+    this.service = service;
+    this.catalog = catalog;
+    this.onPrivilegeChange = onPrivilegeChange;
+  }
+
+  /** The counters may have started again. */
+  void restart() {
+    privileges = -1;
+  }
+
+  /** Takes the answer to {@link #COUNTERS}. */
+  CompletableFuture<Void> update(List<TextRow> counters) {
+    catalog.allowRetries();
+    long ofPrivileges = sum(counters, true);
+    long ofDefinitions = sum(counters, false);
+    boolean counted = ofPrivileges != privileges || ofDefinitions != definitions;
+    if (!counted && running.isEmpty()) {
+      return completedFuture(null);
+    }
+    privilegesChanging |= ofPrivileges != privileges;
+    return (privilegesChanging ? checkOwnPrivileges() : completedFuture(null))
+        .thenCompose(checked -> service.query(RUNNING))
+        .thenAccept(
+            rows -> {
+              if (counted || !rows.toString().equals(running)) {
+                catalog.invalidate();
+                if (privilegesChanging) {
+                  onPrivilegeChange.run();
+                }
+              }
+              running = rows.isEmpty() ? "" : rows.toString();
+              privilegesChanging &= !rows.isEmpty();
+              privileges = ofPrivileges;
+              definitions = ofDefinitions;
+            });
+  }
+
+  /** An engine silently leaves out of its lists what the account may not see. */
+  private CompletableFuture<Void> checkOwnPrivileges() {
+    return Privileges.of(service)
+        .thenAccept(
+            granted -> {
+              boolean seesAll = granted.hasAll(List.of("SELECT", "TRIGGER", "PROCESS"));
+              catalog.setEnabled(seesAll);
+              if (!seesAll && !warned) {
+                LOG.warn(
+                    "The service account of engine {} cannot read all definitions, so every statement"
+                        + " that names a table takes the slow hand-over. Grant it SELECT, TRIGGER,"
+                        + " SHOW VIEW and PROCESS on *.*",
+                    name);
+              }
+              warned = !seesAll;
+            });
+  }
+
+  private static long sum(List<TextRow> counters, boolean ofPrivileges) {
+    return counters.stream()
+        .filter(row -> PRIVILEGE_COUNTERS.contains(row.string(0)) == ofPrivileges)
+        .mapToLong(row -> Long.parseLong(requireNonNull(row.string(1))))
+        .sum();
+  }
+
+  private static ImmutableSet<String> names(String list) {
+    return Splitter.on(CharMatcher.whitespace())
+        .omitEmptyStrings()
+        .splitToStream(list)
+        .map(each -> "Com_" + each)
+        .collect(toImmutableSet());
+  }
+}

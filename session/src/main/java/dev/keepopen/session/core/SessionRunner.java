@@ -1,0 +1,178 @@
+package dev.keepopen.session.core;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.keepopen.session.Client;
+import dev.keepopen.session.Command;
+import dev.keepopen.session.SqlError;
+import dev.keepopen.session.cluster.PooledLink;
+import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.operations.SessionEvent;
+import dev.keepopen.session.sharing.LinkBinding;
+import java.util.concurrent.CompletableFuture;
+
+/** Takes one session's commands through its pipeline, and its link's events back to them. */
+final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Listener {
+  private final ServerSession session;
+  private final SessionManager manager;
+  private final Client client;
+  private final boolean plugin;
+  private final SessionCommands handler;
+  private final CommandPipeline<Reply> pipeline = new CommandPipeline<>(this);
+  private boolean lastCommand;
+
+  SessionRunner(ServerSession session, SessionManager manager, Client client, boolean plugin) {
+    this.session = session;
+    this.manager = manager;
+    this.client = client;
+    this.plugin = plugin;
+    handler = new SessionCommands(session, manager, client);
+  }
+
+  CommandPipeline<Reply> pipeline() {
+    return pipeline;
+  }
+
+  boolean acceptsFollower() {
+    return !lastCommand && !pipeline.isEmpty() && pipeline.hasRoomBehind(Reply::isPlain);
+  }
+
+  /** Has the session ended once its commands are done. True if there are none. */
+  boolean stopAfterCommands() {
+    lastCommand = true;
+    return pipeline.isEmpty();
+  }
+
+  /** Stops the running statement. No other starts until the engine has taken the KILL. */
+  CompletableFuture<Void> interrupt(LoggedIn login) {
+    Reply waiting = pipeline.waiting();
+    if (waiting != null && waiting.isInterruptible()) {
+      login.shared().binding().stopWaiting();
+      refuseWaiting(ErrorCode.INTERRUPTED.error());
+      pipeline.run();
+      return completedFuture(null);
+    }
+    PooledLink link = login.link().current();
+    if (pipeline.running() == null || link == null || !login.link().isBusy()) {
+      return completedFuture(null);
+    }
+    pipeline.block();
+    return link.node()
+        .kill(link.connection().threadId(), true)
+        .whenCompleteAsync(
+            (killed, failure) -> {
+              login.shared().killSent();
+              pipeline.unblock();
+            },
+            client.eventLoop());
+  }
+
+  @Override
+  public boolean tryStart(Reply reply) {
+    LoggedIn login = session.loggedIn();
+    return login == null || login.shared().binding().tryStart(reply);
+  }
+
+  @Override
+  public boolean tryJoin(Reply last, Reply reply) {
+    LoggedIn login = session.loggedIn();
+    boolean joins =
+        login != null
+            && last.canBeFollowed()
+            && reply.isPlain()
+            && login.sendsDirectly(reply.command())
+            && login.shared().binding().tryJoin(reply);
+    if (joins) {
+      last.beforeFollower(requireNonNull(login).link());
+    }
+    return joins;
+  }
+
+  @Override
+  public void dispatch(Reply reply) {
+    Command command = reply.command();
+    LoggedIn login = session.loggedIn();
+    if (!client.isAlive()) {
+      session.end(null);
+    } else if (plugin && !command.isOpenToPlugins()) {
+      reply.fail(ErrorCode.NOT_FOR_PLUGINS.error());
+    } else if ((login != null) == command instanceof Command.LogIn
+        && !(command instanceof Command.LogOut)) {
+      reply.fail(ErrorCode.UNKNOWN_COMMAND.error());
+    } else if (login == null) {
+      command.dispatch(handler, reply);
+    } else {
+      if (reply.equals(pipeline.running())) {
+        session.setActivity(login.activityOf(command));
+      }
+      login.shared().started(reply.begin(login.sendsDirectly(command)));
+      handler.run(reply, login);
+    }
+  }
+
+  @Override
+  public void deliver(Reply reply) {
+    LoggedIn login = session.loggedIn();
+    Reply next = pipeline.running();
+    session.setActivity(
+        login == null
+            ? Activity.of("Connect", null)
+            : next == null ? Activity.of("Sleep", null) : login.activityOf(next.command()));
+    if (reply.runsSql()) {
+      manager.observers().statementEnded(reply.arrival());
+    }
+    reply.deliver();
+  }
+
+  @Override
+  public void flush(Reply reply) {
+    reply.flush();
+  }
+
+  @Override
+  public void abort(Reply reply, SqlError error) {
+    reply.abort(error);
+  }
+
+  @Override
+  public void idle() {
+    LoggedIn login = session.loggedIn();
+    if (lastCommand && pipeline.isEmpty()) {
+      session.end(ErrorCode.SERVER_SHUTDOWN.error());
+    } else if (login != null) {
+      login.shared().binding().idle();
+    }
+  }
+
+  @Override
+  public void broke(RuntimeException fault) {
+    session.end(ErrorCode.describe(fault));
+  }
+
+  @Override
+  public void resume() {
+    pipeline.run();
+  }
+
+  /** A command that has no answer cannot be told. */
+  @Override
+  public void refuseWaiting(SqlError error) {
+    Reply waiting = pipeline.waiting();
+    if (waiting != null && waiting.command() instanceof Command.SendLongData) {
+      session.end(error);
+    } else if (waiting != null) {
+      pipeline.refuseWaiting(error);
+    }
+  }
+
+  @Override
+  public void lost(SqlError reason) {
+    session.end(reason);
+  }
+
+  @Override
+  public void report(SessionEvent.Kind kind, String detail) {
+    manager.observers().report(session.id(), kind, detail);
+  }
+}

@@ -1,0 +1,47 @@
+package dev.keepopen.session.image;
+
+import com.google.common.collect.ImmutableMap;
+import dev.keepopen.session.Bytes;
+import dev.keepopen.session.analysis.StateKind;
+import java.util.EnumSet;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The state that moves with a session. A kind that is {@link #stale} has its true value only on the
+ * session's link, and must be captured before the link can go.
+ */
+public final class SessionImage {
+  public final Set<StateKind> stale = EnumSet.noneOf(StateKind.class);
+
+  /** Null until the first capture. */
+  public @Nullable SystemVariables variables;
+
+  /** As CURRENT_ROLE() gives it; empty for none. */
+  public String role = "";
+
+  /** Literals in UTF-8, by name. */
+  public ImmutableMap<String, String> userVariables = ImmutableMap.of();
+
+  public long lastInsertId;
+  public long foundRows;
+  public long rowCount;
+
+  /** Whether the link has run something else since the statement that set {@link #rowCount}. */
+  public boolean rowCountDisturbed = true;
+
+  /** Null if there are none, or if they are stale. */
+  public @Nullable Conditions conditions;
+
+  /** The engine's own SET TRANSACTION statements for the next transaction. */
+  public String nextTransaction = "";
+
+  /** The constant SET that alone has made the settings stale, if there is one. */
+  public @Nullable Bytes onlySet;
+
+  /** The oldest privileges that it may see. See {@code LinkRequest}. */
+  public int oldestLogin;
+
+  /** Stands for whatever the last opaque statement may have left. See {@link LinkImage#traces}. */
+  public @Nullable Object traces;
+}

@@ -1,0 +1,49 @@
+package dev.keepopen.session.sharing;
+
+import dev.keepopen.session.cluster.LinkRequest;
+import java.util.concurrent.CompletableFuture;
+
+/** Where a session's {@link LinkBinding} gets links and leaves them. Call it on the loop. */
+interface LinkSource {
+  /** Takes a link if one is ready. */
+  boolean tryAcquire();
+
+  /**
+   * Waits for a link. The future completes on the loop, and fails with {@link ErrorCode#STATE_LOST}
+   * if a later try could not help.
+   *
+   * @param brief the command cannot pin the link, so one of the reserve will do
+   */
+  CompletableFuture<Void> acquire(boolean brief, LinkRequest.Purpose purpose);
+
+  /** Fails a wait with {@link ErrorCode#INTERRUPTED}. */
+  void cancel();
+
+  /** Whether another session waits for the link, or its node is out of use. */
+  boolean isWanted();
+
+  boolean isFromReserve();
+
+  String nodeName();
+
+  /** Whether the engine is working on something for the session. */
+  boolean isBusy();
+
+  /** The session keeps the link between commands. It can be asked for it only if it may yield. */
+  void pause(boolean mayYield);
+
+  /** A command or a capture starts on the link that the session has kept. */
+  void use();
+
+  /** Gives back a link whose image is true. */
+  void release();
+
+  /** Gives back a link whose image is in doubt. */
+  void releaseUnknown();
+
+  /** Closes the link. The future completes once the engine has dropped its state. */
+  CompletableFuture<Void> discard();
+
+  /** Tells whether the node of the last link still answers. The future completes on the loop. */
+  CompletableFuture<Boolean> isNodeWell();
+}

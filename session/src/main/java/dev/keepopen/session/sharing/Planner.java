@@ -1,0 +1,128 @@
+package dev.keepopen.session.sharing;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.keepopen.session.Command;
+import dev.keepopen.session.Parameter;
+import dev.keepopen.session.ServerStatus;
+import dev.keepopen.session.analysis.Access;
+import dev.keepopen.session.analysis.Catalog;
+import dev.keepopen.session.analysis.ClassifiedText;
+import dev.keepopen.session.analysis.Definition;
+import dev.keepopen.session.analysis.GeneratedIds;
+import dev.keepopen.session.analysis.StateKind;
+import dev.keepopen.session.analysis.StatementInfo;
+import dev.keepopen.session.analysis.StatementInfo.Defines;
+import dev.keepopen.session.analysis.StatementInfo.Kind;
+import dev.keepopen.session.analysis.StatementInfo.TableUse;
+import dev.keepopen.session.state.SessionLink;
+import dev.keepopen.session.state.TextStatement;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Makes a command's {@link Plan} from its text, the catalog and the session's present state. */
+final class Planner {
+  private static final Access CONDITIONS = Access.changing(StateKind.CONDITIONS);
+
+  private final SessionLink session;
+  private final boolean strict;
+
+  Planner(SessionLink session, boolean strict) {
+    this.session = session;
+    this.strict = strict;
+  }
+
+  /** The session must have its link, whose node's definitions count. */
+  Plan plan(Command command, @Nullable ClassifiedText text) {
+    if (text == null) {
+      return withoutText(command);
+    }
+    StatementInfo info = text.info();
+    Catalog catalog = session.pooled().node().catalog();
+    int version = catalog.version();
+    boolean distrusted = strict || !text.readable() || session.state().hasUnusualSettings();
+    Catalog.Findings found =
+        distrusted || info.access().isOpaque()
+            ? Catalog.Findings.UNKNOWN
+            : catalog.find(info, text.schema());
+    Access access = info.access().and(found.access());
+    boolean autocommit = session.state().status().has(ServerStatus.AUTOCOMMIT);
+    if (command instanceof Command.Prepare) {
+      return Plan.of(
+          withConditions(access.reads(StateKind.USER_VARIABLES) ? access : Access.NONE),
+          false,
+          Defines.NOTHING);
+    }
+    boolean cursor = command instanceof Command.Execute execution && execution.cursor();
+    if (cursor || (found.namesView() && info.kind() != Kind.QUERY)) {
+      access = access.and(Access.changing(StateKind.FOUND_ROWS));
+    }
+    List<Parameter> parameters =
+        command instanceof Command.Execute execution ? execution.parameters() : List.of();
+    GeneratedIds ids = generatedIds(text, found.target(), parameters);
+    if (ids == GeneratedIds.UNKNOWN) {
+      access = access.and(Access.changing(StateKind.LAST_INSERT_ID));
+    }
+    boolean clears =
+        session.engine().dialect().alwaysClearsConditions() || info.tableUse() == TableUse.SOME;
+    if (!clears && info.tableUse() == TableUse.UNKNOWN) {
+      access = withConditions(access);
+    }
+    return new Plan(
+        access,
+        text,
+        cursor || !autocommit || info.kind() == Kind.TRANSACTION || info.kind() == Kind.PROGRAM,
+        clears && !access.changes(StateKind.CONDITIONS),
+        ids,
+        info.offset().value(parameters),
+        defines(info, found),
+        version);
+  }
+
+  private Plan withoutText(Command command) {
+    if (command instanceof Command.SendLongData || command instanceof Command.UseSchema) {
+      return Plan.of(
+          withConditions(Access.NONE), command instanceof Command.SendLongData, Defines.NOTHING);
+    }
+    if (command instanceof Command.Refresh) {
+      return Plan.of(Access.OPAQUE, true, Defines.UNKNOWN);
+    }
+    boolean opaque =
+        command instanceof Command.ListFields
+            || command instanceof Command.Kill
+            || command instanceof Command.Shutdown
+            || command instanceof Command.DumpDebugInfo;
+    return opaque ? Plan.of(Access.OPAQUE, true, Defines.NOTHING) : Plan.NOTHING;
+  }
+
+  /** Only the engine knows whether such a command clears the conditions, so it has to have them. */
+  private Access withConditions(Access access) {
+    return session.image().conditions == null ? access : access.and(CONDITIONS);
+  }
+
+  private GeneratedIds generatedIds(
+      ClassifiedText text, @Nullable Definition table, List<Parameter> parameters) {
+    if (text.info().kind() != Kind.INSERT) {
+      return GeneratedIds.NONE;
+    }
+    // A temporary table can stand in front of the one in the catalog.
+    if (table == null || session.image().stale.contains(StateKind.UNTRACKED)) {
+      return GeneratedIds.UNKNOWN;
+    }
+    boolean zeroGenerates = !session.state().context().sqlMode().contains("NO_AUTO_VALUE_ON_ZERO");
+    return GeneratedIds.of(table, text.sql(), text.syntax(), parameters, zeroGenerates);
+  }
+
+  private Defines defines(StatementInfo info, Catalog.Findings found) {
+    if (info.kind() == Kind.PROGRAM && !found.mayDefine()) {
+      return Defines.NOTHING;
+    }
+    if (info.kind() == Kind.EXECUTE) {
+      // A routine could have replaced the statement, which the next health check would notice.
+      TextStatement statement =
+          session.state().textStatements().get(requireNonNull(info.target()).name());
+      return statement == null || statement.mayDefine() ? Defines.UNKNOWN : Defines.NOTHING;
+    }
+    return info.defines();
+  }
+}

@@ -1,0 +1,241 @@
+package dev.keepopen.session.sharing;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.keepopen.session.SqlError;
+import dev.keepopen.session.cluster.Cluster;
+import dev.keepopen.session.cluster.LinkHolder;
+import dev.keepopen.session.cluster.LinkRequest;
+import dev.keepopen.session.cluster.LinkWait;
+import dev.keepopen.session.cluster.Node;
+import dev.keepopen.session.cluster.PooledLink;
+import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.image.SessionImage;
+import dev.keepopen.session.operations.Pin;
+import dev.keepopen.session.operations.SessionEvent;
+import dev.keepopen.session.state.SessionLink;
+import dev.keepopen.session.state.SessionState;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
+
+/** Chooses the node and the link for one session, and stands for the session in the pool. */
+final class Router implements LinkSource, LinkHolder {
+  private static final Logger LOG = LoggerFactory.getLogger(Router.class);
+
+  private final SessionLink session;
+  private final Sharing sharing;
+  private final LinkBinding.Listener listener;
+  private volatile @Nullable LinkBinding binding;
+  private @Nullable PooledLink previous;
+  private @Nullable LinkWait wait;
+  private volatile boolean ended;
+
+  Router(SessionLink session, Sharing sharing, LinkBinding.Listener listener) {
+    this.session = session;
+    this.sharing = sharing;
+    this.listener = listener;
+    session.profile().login().sessionStarted();
+  }
+
+  void serve(LinkBinding owner) {
+    binding = owner;
+  }
+
+  void end() {
+    if (!ended) {
+      ended = true;
+      session.profile().login().sessionEnded();
+    }
+  }
+
+  @Override
+  public boolean tryAcquire() {
+    Node node = sharing.cluster.preferred();
+    PooledLink link =
+        previous == null || previous.node().equals(node)
+            ? node.pool().tryTake(request(LinkRequest.Purpose.COMMAND))
+            : null;
+    if (link != null) {
+      attach(link);
+    }
+    return link != null;
+  }
+
+  @Override
+  public CompletableFuture<Void> acquire(boolean brief, LinkRequest.Purpose purpose) {
+    wait =
+        new LinkWait(
+            sharing.cluster, request(purpose), brief, previous == null ? null : previous.node());
+    return wait.result()
+        .handle(
+            (link, failure) -> {
+              wait = null;
+              if (failure == null) {
+                attach(link);
+                return null;
+              }
+              throw purpose != LinkRequest.Purpose.CLIENT_LOGIN
+                      && sharing.cluster.refusesAccount(failure)
+                  ? ErrorCode.STATE_LOST.exception(
+                      "its account was changed, locked or dropped, and no connection of it was left")
+                  : new CompletionException(ErrorCode.unwrap(failure));
+            });
+  }
+
+  private LinkRequest request(LinkRequest.Purpose purpose) {
+    SessionState state = session.state();
+    return new LinkRequest(
+        this,
+        session.loop(),
+        session.profile().login(),
+        purpose,
+        state.missingSchema() == null ? state.schema() : "",
+        state.image().variables,
+        state.image().oldestLogin,
+        previous);
+  }
+
+  private void attach(PooledLink link) {
+    SessionImage image = session.image();
+    LinkHolder lastUser = link.lastUser();
+    if (!link.equals(previous) || !equals(lastUser)) {
+      image.rowCountDisturbed = true;
+      link.image().rowCountReplayed = false;
+      // Privileges never go back to older ones.
+      image.oldestLogin = Math.max(image.oldestLogin, link.loginEpoch());
+      report(link);
+    }
+    previous = link;
+    session.attach(link);
+  }
+
+  private void report(PooledLink link) {
+    PooledLink before = previous;
+    if (before == null) {
+      return;
+    }
+    if (before.isLost() && equals(before.lastUser())) {
+      listener.report(SessionEvent.Kind.FAILED_OVER, before.node().name());
+    } else {
+      sharing.handOvers.increment();
+    }
+  }
+
+  @Override
+  public void cancel() {
+    if (wait != null) {
+      wait.cancel();
+    }
+  }
+
+  @Override
+  public boolean isWanted() {
+    return session.pooled().pool().isWanted();
+  }
+
+  @Override
+  public boolean isFromReserve() {
+    return session.pooled().isFromReserve();
+  }
+
+  @Override
+  public String nodeName() {
+    return session.pooled().node().name();
+  }
+
+  @Override
+  public boolean isBusy() {
+    return session.isBusy();
+  }
+
+  @Override
+  public void pause(boolean mayYield) {
+    session.pooled().pool().pause(session.pooled(), mayYield);
+  }
+
+  @Override
+  public void use() {
+    session.pooled().pool().resume(session.pooled());
+  }
+
+  @Override
+  public void release() {
+    PooledLink link = session.detach();
+    if (link.image().singleUse) {
+      link.pool().discard(link);
+    } else {
+      link.pool().release(link);
+    }
+  }
+
+  @Override
+  public void releaseUnknown() {
+    if (isBusy() || !session.onLink().verified) {
+      discard();
+    } else {
+      session.onLink().invalidate();
+      release();
+    }
+  }
+
+  @Override
+  public CompletableFuture<Void> discard() {
+    boolean busy = isBusy();
+    PooledLink link = session.detach();
+    boolean lost = link.isLost();
+    long thread = link.connection().threadId();
+    link.connection().close();
+    link.pool().discard(link);
+    if (lost) {
+      return completedFuture(null); // After a restart the thread's id may be another's.
+    }
+    // The engine may not notice a closed socket until its statement is over.
+    return (busy ? link.node().kill(thread, false) : CompletableFuture.<Void>completedFuture(null))
+        .thenCompose(killed -> busy ? completedFuture(null) : link.node().awaitEnd(thread))
+        .exceptionally(
+            failure -> {
+              // Where the engine is out of reach, its health check has said so.
+              LOG.atLevel(Cluster.isNodeFailure(failure) ? Level.DEBUG : Level.WARN)
+                  .log(
+                      "Could not stop a closed session's statement: {}",
+                      ErrorCode.describe(failure));
+              return null;
+            });
+  }
+
+  @Override
+  public CompletableFuture<Boolean> isNodeWell() {
+    Node node = requireNonNull(previous).node();
+    return node.check().thenApplyAsync(checked -> node.problem() == null, session.loop());
+  }
+
+  @Override
+  public Set<Pin> pins() {
+    LinkBinding owner = binding;
+    return owner == null ? Set.of() : owner.pins();
+  }
+
+  @Override
+  public boolean hasEnded() {
+    return ended;
+  }
+
+  @Override
+  public void askToYield() {
+    session.loop().execute(() -> requireNonNull(binding).askedToYield());
+  }
+
+  @Override
+  public void linkLost(PooledLink link, SqlError reason) {
+    LinkBinding owner = binding;
+    if (owner != null && session.loop().inEventLoop() && link.equals(session.current())) {
+      owner.linkLost(reason);
+    }
+  }
+}

@@ -1,0 +1,217 @@
+package dev.keepopen.session.sharing;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.keepopen.session.Capability;
+import dev.keepopen.session.Command;
+import dev.keepopen.session.analysis.Access;
+import dev.keepopen.session.analysis.ClassifiedText;
+import dev.keepopen.session.analysis.StateKind;
+import dev.keepopen.session.analysis.StatementInfo;
+import dev.keepopen.session.cluster.LinkRequest;
+import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.image.SystemVariables;
+import dev.keepopen.session.operations.Pin;
+import dev.keepopen.session.state.AccountCheck;
+import dev.keepopen.session.state.SessionLink;
+import dev.keepopen.session.state.SessionState;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One logged-in session's part in sharing, as its commands see it. Use it on the session's loop.
+ */
+public final class SharedSession implements LinkBinding.IdlePolicy {
+  private final SessionLink session;
+  private final Sharing sharing;
+  private final Router router;
+  private final Carriers carriers;
+  private final Planner planner;
+  private final ImageUpdates updates;
+  private final SharedChanges changes;
+  private final LinkBinding.Listener listener;
+  private @Nullable LinkBinding binding;
+  private @Nullable InitialState initial;
+
+  public SharedSession(SessionLink session, Sharing sharing, LinkBinding.Listener listener) {
+    this.session = session;
+    this.sharing = sharing;
+    this.listener = listener;
+    router = new Router(session, sharing, listener);
+    carriers = new Carriers(session, sharing);
+    planner = new Planner(session, sharing.strict);
+    updates = new ImageUpdates(session, sharing);
+    changes = new SharedChanges(session, sharing.cluster);
+    session.image().oldestLogin = sharing.cluster.privilegeEpoch();
+  }
+
+  /** Starts with no link, as a session that the engine has just accepted did. */
+  public void startFrom(InitialState known) {
+    initial = known;
+    session.image().role = known.role();
+    session.state().setMaxAllowedPacket(known.maxAllowedPacket());
+    apply(known);
+    bind();
+  }
+
+  /**
+   * Logs a link in, which lets the engine refuse the account. After a failure, call {@link #close}.
+   */
+  public CompletableFuture<Void> logIn() {
+    return router
+        .acquire(true, LinkRequest.Purpose.CLIENT_LOGIN)
+        .thenCompose(acquired -> setUp(true))
+        .thenCompose(started -> AccountCheck.ifExpired(session))
+        .thenRun(this::bind);
+  }
+
+  private CompletableFuture<Void> setUp(boolean atLogin) {
+    initial = null;
+    session.image().stale.add(StateKind.SETTINGS);
+    session.onLink().verified = true;
+    return LinkSetUp.run(session, true)
+        .thenCompose(
+            initialized -> {
+              if (session.isPasswordExpired() || (initialized && atLogin)) {
+                updates.started(Plan.of(Access.OPAQUE, true, StatementInfo.Defines.NOTHING));
+                return completedFuture(null);
+              }
+              return carriers.captureSettings().thenRun(this::noteInitialState);
+            });
+  }
+
+  private void noteInitialState() {
+    SessionState state = session.state();
+    SystemVariables variables = state.image().variables;
+    if (variables != null && !carriers.isStale()) {
+      long nodeLimit = session.pooled().node().packetLimit();
+      initial =
+          new InitialState(
+              variables, state.image().role, state.status(), state.maxAllowedPacket(), nodeLimit);
+    }
+  }
+
+  private void apply(InitialState known) {
+    session.state().adopt(known.variables());
+    session.state().linkWasSetUp(known.status());
+  }
+
+  private void bind() {
+    binding =
+        new LinkBinding(
+            router, carriers, listener, this, session.loop(), session.current() != null);
+    router.serve(binding);
+  }
+
+  /** Null if the engine has to be asked for it each time. */
+  public @Nullable InitialState initialState() {
+    return initial;
+  }
+
+  public LinkBinding binding() {
+    return requireNonNull(binding, "not logged in yet");
+  }
+
+  public Plan plan(Command command, @Nullable ClassifiedText text) {
+    return planner.plan(command, text);
+  }
+
+  public void started(Plan plan) {
+    if (session.current() != null) {
+      updates.started(plan);
+      changes.started(plan);
+    }
+  }
+
+  /** What has to complete before the command's answer ends; null for nothing. */
+  public @Nullable CompletableFuture<?> ended(Command command, Plan plan, Answer answer) {
+    session.state().setLastRaised(answer.raised);
+    if (session.current() == null) {
+      return changes.ended(plan);
+    }
+    updates.ended(command, plan, answer);
+    CompletableFuture<Void> checked = changes.ended(plan);
+    boolean setsUp = session.isPasswordExpired() || session.state().linkTrackersChanged();
+    if (answer.failed || !setsUp || plan.text() == null) {
+      return checked;
+    }
+    boolean fresh = session.isPasswordExpired() && !session.state().wasSetUp();
+    return (checked == null ? completedFuture(null) : checked)
+        .thenCompose(done -> LinkSetUp.run(session, fresh));
+  }
+
+  /** A KILL QUERY that comes too late can hit the link's next statement, which has to be ours. */
+  public void killSent() {
+    session.image().stale.add(StateKind.TRANSACTION);
+  }
+
+  /** Whether {@link #reset} has to ask the engine what a new session is like. */
+  public boolean resetNeedsLink() {
+    return initial == null || !initial.isCurrentOn(sharing.cluster.preferred());
+  }
+
+  /**
+   * Drops all state but the schema and the role. What an image holds is dropped without the engine.
+   */
+  public CompletableFuture<Void> reset() {
+    changes.close();
+    if (session.current() == null) {
+      return renew();
+    }
+    boolean outdated = resetNeedsLink();
+    binding().wasReset();
+    return LinkCleaner.clean(session, outdated)
+        .thenCompose(
+            kept -> {
+              if (kept == null) {
+                return binding().discardLink().thenComposeAsync(gone -> renew(), session.loop());
+              }
+              kept.forEach(pin -> session.untracked().hold(pin, pin));
+              if (!outdated || kept.contains(Pin.ACCOUNT)) {
+                return renew();
+              }
+              session.renewState();
+              return setUp(false);
+            });
+  }
+
+  private CompletableFuture<Void> renew() {
+    if (initial == null) {
+      return failedFuture(ErrorCode.STATE_LOST.exception("its connection could not be reset"));
+    }
+    session.renewState();
+    apply(initial);
+    return completedFuture(null);
+  }
+
+  /**
+   * The future completes once the engine has dropped the session's state.
+   *
+   * @param reusable false if a KILL is still on its way to the link
+   */
+  public CompletableFuture<Void> close(boolean reusable) {
+    changes.close();
+    router.end();
+    if (binding != null) {
+      return binding.close(reusable);
+    }
+    return session.current() == null ? completedFuture(null) : router.discard();
+  }
+
+  @Override
+  public long timeout() {
+    SystemVariables variables = session.image().variables;
+    return variables == null
+            || session.profile().capabilities().contains(Capability.OWN_IDLE_TIMEOUT)
+        ? Long.MAX_VALUE
+        : SECONDS.toNanos(variables.waitTimeoutSeconds());
+  }
+
+  @Override
+  public boolean takeCheckpoint() {
+    return sharing.checkpoints.take(carriers.wouldNoticeCapture());
+  }
+}
