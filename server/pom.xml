@@ -99,6 +99,10 @@
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-core</artifactId>
     </dependency>
+    <dependency>
+      <groupId>com.github.luben</groupId>
+      <artifactId>zstd-jni</artifactId>
+    </dependency>
     <!-- The shell's terminal, which a program that embeds the server does not need. -->
     <dependency>
       <groupId>org.jline</groupId>

@@ -1,8 +1,9 @@
 package dev.keepopen.server.shell;
 
-import static dev.keepopen.server.shell.ServerFailure.await;
+import static dev.keepopen.server.client.ServerFailure.await;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.keepopen.server.client.ServerFailure;
 import com.google.common.base.Throwables;
 import dev.keepopen.classic.client.ClassicClient;
 import dev.keepopen.session.Bytes;
@@ -197,7 +198,7 @@ final class ClassicSqlSession implements SqlSession {
         values.add(
             row.isNull(i)
                 ? null
-                : Printer.spell(ByteBufUtil.getBytes(row.text(i)), isBinary(column)));
+                : printer.spell(ByteBufUtil.getBytes(row.text(i)), isBinary(column)));
       }
       print(() -> printer.row(values));
     }

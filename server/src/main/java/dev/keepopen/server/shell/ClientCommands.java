@@ -16,6 +16,8 @@ public final class ClientCommands {
         .addSubcommand(new SqlCommand(process))
         .addSubcommand(new ProbeCommand(process))
         .addSubcommand(new ImportCommand(process))
+        .addSubcommand(new ExportCommand(process))
+        .addSubcommand(new CopyCommand(process))
         .setCaseInsensitiveEnumValuesAllowed(true);
   }
 }

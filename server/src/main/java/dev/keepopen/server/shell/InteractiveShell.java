@@ -1,5 +1,6 @@
 package dev.keepopen.server.shell;
 
+import dev.keepopen.server.client.ServerFailure;
 import java.io.IOException;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jline.reader.EOFError;

@@ -71,7 +71,7 @@ abstract class Printer {
     }
   }
 
-  final void printLine(CharSequence line) {
+  void printLine(CharSequence line) {
     try {
       out.append(line).append('\n');
     } catch (IOException e) {
@@ -80,7 +80,7 @@ abstract class Printer {
   }
 
   /** Text as it is; binary values, and bytes that are not UTF-8, as a hexadecimal literal. */
-  static String spell(byte[] value, boolean binary) {
+  String spell(byte[] value, boolean binary) {
     return binary || !Utf8.isWellFormed(value)
         ? "0x" + HexFormat.of().withUpperCase().formatHex(value)
         : new String(value, UTF_8);

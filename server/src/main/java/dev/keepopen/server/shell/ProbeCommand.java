@@ -1,6 +1,6 @@
 package dev.keepopen.server.shell;
 
-import static dev.keepopen.server.shell.ServerFailure.await;
+import static dev.keepopen.server.client.ServerFailure.await;
 
 import com.google.common.collect.ImmutableMap;
 import dev.keepopen.xclient.Expectation;

@@ -1,43 +1,42 @@
 package dev.keepopen.server.shell;
 
+import dev.keepopen.server.transfer.Progress;
 import java.io.PrintWriter;
-import java.util.function.LongConsumer;
-import java.util.function.LongSupplier;
+import java.io.Writer;
+import org.jline.terminal.spi.SystemStream;
 
-/** One line on a terminal, redrawn a few times a second. */
-final class ProgressBar implements LongConsumer, AutoCloseable {
+/** One line on standard error, if that is a terminal, redrawn a few times a second. */
+final class ProgressBar implements Progress, AutoCloseable {
   private static final int WIDTH = 30;
   private static final long INTERVAL_NANOS = 100_000_000;
 
   private final PrintWriter terminal;
-  private final LongSupplier bytesRead;
-  private final long totalBytes;
   private long drawnAt = System.nanoTime() - INTERVAL_NANOS;
   private int drawnLength;
 
-  /** With a total of 0, as for a pipe, it only counts. */
-  ProgressBar(PrintWriter terminal, LongSupplier bytesRead, long totalBytes) {
-    this.terminal = terminal;
-    this.bytesRead = bytesRead;
-    this.totalBytes = totalBytes;
+  ProgressBar(Streams streams) {
+    terminal =
+        streams.isTerminal().test(SystemStream.Error)
+            ? streams.err()
+            : new PrintWriter(Writer.nullWriter());
   }
 
   @Override
-  public void accept(long documents) {
+  public void report(long documents, String activity, long done, long total) {
     if (System.nanoTime() - drawnAt < INTERVAL_NANOS) {
       return;
     }
     drawnAt = System.nanoTime();
-    String line = documents + " documents";
-    if (totalBytes > 0) {
-      int percent = (int) Math.min(100, 100 * bytesRead.getAsLong() / totalBytes);
+    String line = documents + " documents " + Terminals.printable(activity);
+    if (total > 0) {
+      int percent = (int) Math.min(100, 100 * done / total);
       int filled = percent * WIDTH / 100;
       line =
           "[%s%s] %3d%%  %s"
               .formatted("#".repeat(filled), ".".repeat(WIDTH - filled), percent, line);
     }
-    drawnLength = line.length();
-    terminal.append('\r').append(line).flush();
+    drawnLength = Math.max(drawnLength, line.length());
+    terminal.append('\r').append(line).append(" ".repeat(drawnLength - line.length())).flush();
   }
 
   @Override

@@ -1,5 +1,6 @@
 package dev.keepopen.server.shell;
 
+import dev.keepopen.server.client.ServerFailure;
 import dev.keepopen.session.net.Transport;
 import dev.keepopen.xclient.XConnector;
 import dev.keepopen.xclient.url.ServerUrl;
@@ -45,7 +46,7 @@ final class Sessions implements AutoCloseable {
 
   void killQuery(long sessionId) throws IOException {
     try (SqlSession killer = open(cancelling)) {
-      killer.run("KILL QUERY " + sessionId, new TabPrinter(Writer.nullWriter(), false), false);
+      killer.run("KILL QUERY " + sessionId, new JsonPrinter(Writer.nullWriter()), false);
     }
   }
 

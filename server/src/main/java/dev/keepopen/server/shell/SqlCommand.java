@@ -1,5 +1,6 @@
 package dev.keepopen.server.shell;
 
+import dev.keepopen.server.client.ServerFailure;
 import dev.keepopen.server.text.TextReader;
 import dev.keepopen.xclient.url.ServerUrl;
 import java.io.BufferedReader;
@@ -50,6 +51,11 @@ final class SqlCommand implements Callable<Integer> {
   boolean skipNames;
 
   @Option(
+      names = {"-r", "--raw"},
+      description = "Prints tsv with each value's own bytes: no escapes and no hexadecimal.")
+  boolean raw;
+
+  @Option(
       names = {"-f", "--force"},
       description = "Goes on after a statement fails. The exit status is still 1.")
   boolean force;
@@ -71,6 +77,9 @@ final class SqlCommand implements Callable<Integer> {
     ServerUrl url = target.url();
     if (track && url.xProtocol()) {
       throw target.misuse("--track: " + Interpreter.NO_TRACKERS);
+    }
+    if (raw && format != null && format != Format.TSV) {
+      throw target.misuse("--raw is for --format tsv");
     }
     Streams streams = process.get();
     Printer printer = newPrinter(streams);
@@ -121,6 +130,9 @@ final class SqlCommand implements Callable<Integer> {
   }
 
   private Printer newPrinter(Streams streams) {
+    if (raw) {
+      return new RawPrinter(streams.bytes(), !skipNames);
+    }
     Format chosen = format;
     if (chosen == null) {
       boolean forPeople =
@@ -131,7 +143,7 @@ final class SqlCommand implements Callable<Integer> {
     }
     return switch (chosen) {
       case TABLE -> new TablePrinter(streams.out());
-      case TSV -> new TabPrinter(streams.out(), !skipNames);
+      case TSV -> new TabPrinter(streams.out(), !skipNames, streams::note);
       case JSON -> new JsonPrinter(streams.out());
     };
   }

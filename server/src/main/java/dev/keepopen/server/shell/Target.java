@@ -1,10 +1,12 @@
 package dev.keepopen.server.shell;
 
+import dev.keepopen.server.client.ServerFailure;
 import dev.keepopen.server.files.Failures;
 import dev.keepopen.xclient.XClient;
 import dev.keepopen.xclient.XConnector;
 import dev.keepopen.xclient.url.ServerUrl;
 import java.io.IOException;
+import java.util.Map;
 import java.util.Objects;
 import org.jline.terminal.spi.SystemStream;
 import org.jspecify.annotations.Nullable;
@@ -35,6 +37,19 @@ final class Target {
               + ", or from a prompt.")
   String text = "";
 
+  private String passwordVariable = PASSWORD_VARIABLE;
+  private String promptSuffix = "";
+
+  /** One of a command's several servers, whose own variable comes before the common one. */
+  static Target of(CommandSpec command, String url, String passwordVariable) {
+    Target target = new Target();
+    target.command = command;
+    target.text = url;
+    target.passwordVariable = passwordVariable;
+    target.promptSuffix = " at " + target.url();
+    return target;
+  }
+
   ServerUrl url() {
     try {
       ServerUrl url = ServerUrl.parse(text);
@@ -43,6 +58,14 @@ final class Target {
     } catch (IllegalArgumentException e) {
       throw misuse(Failures.describe(e));
     }
+  }
+
+  String requireSchema() {
+    String schema = url().schema();
+    if (schema.isEmpty()) {
+      throw misuse("the URL must name a schema, as in mysqlx://user@host/schema");
+    }
+    return schema;
   }
 
   XConnector xConnector() {
@@ -60,18 +83,19 @@ final class Target {
   /** Asks for a password only if none was given and the account turns out to need one. */
   <T> T logIn(Streams streams, Opener<T> opener) throws IOException {
     ServerUrl url = url();
-    String given =
-        url.password() != null ? url.password() : streams.environment().get(PASSWORD_VARIABLE);
+    Map<String, String> environment = streams.environment();
+    String variable = environment.containsKey(passwordVariable) ? passwordVariable : PASSWORD_VARIABLE;
+    String given = url.password() != null ? url.password() : environment.get(variable);
     try {
       return opener.open(given == null ? "" : given);
     } catch (ServerFailure e) {
-      if (given != null || e.code != ACCESS_DENIED) {
+      if (given != null || e.code() != ACCESS_DENIED) {
         throw e;
       }
       if (!streams.isTerminal().test(SystemStream.Input)) {
-        throw new IOException(e.getMessage() + "; set " + PASSWORD_VARIABLE, e);
+        throw new IOException(e.getMessage() + "; set " + passwordVariable, e);
       }
-      return opener.open(Terminals.askPassword("Password for " + url.user() + ": "));
+      return opener.open(Terminals.askPassword("Password for " + url.user() + promptSuffix + ": "));
     }
   }
 

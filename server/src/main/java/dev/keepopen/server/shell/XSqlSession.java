@@ -1,8 +1,10 @@
 package dev.keepopen.server.shell;
 
-import static dev.keepopen.server.shell.ServerFailure.await;
+import static dev.keepopen.server.client.ServerFailure.await;
 
+import dev.keepopen.server.client.ServerFailure;
 import com.google.common.base.CaseFormat;
+import com.google.common.primitives.Longs;
 import dev.keepopen.proto.MysqlxResultset.ColumnMetaData.FieldType;
 import dev.keepopen.xclient.Column;
 import dev.keepopen.xclient.Reply;
@@ -13,6 +15,7 @@ import dev.keepopen.xclient.Warning;
 import dev.keepopen.xclient.XClient;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -126,14 +129,15 @@ final class XSqlSession implements SqlSession {
       printer.endRows();
     }
 
-    private static @Nullable String text(Row row, int index) {
+    private @Nullable String text(Row row, int index) {
       Column column = row.columns().get(index);
       if (column.type() == FieldType.BIT && row.get(index) instanceof Number bits) {
         int length = Math.max(1, Math.min(Long.BYTES, (column.metadata().getLength() + 7) / 8));
-        return ("0x%0" + 2 * length + "X").formatted(bits.longValue());
+        byte[] all = Longs.toByteArray(bits.longValue());
+        return printer.spell(Arrays.copyOfRange(all, Long.BYTES - length, Long.BYTES), true);
       }
       byte[] bytes = row.getBytes(index);
-      return bytes == null ? null : Printer.spell(bytes, column.isBinary());
+      return bytes == null ? null : printer.spell(bytes, column.isBinary());
     }
 
     private static Printer.Kind kind(Column column) {

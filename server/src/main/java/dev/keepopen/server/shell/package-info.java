@@ -1,4 +1,4 @@
-/** The client commands: {@code sql}, {@code probe} and {@code import}. */
+/** The client commands: {@code sql}, {@code probe}, {@code import}, {@code export} and {@code copy}. */
 @Internal
 @NullMarked
 package dev.keepopen.server.shell;

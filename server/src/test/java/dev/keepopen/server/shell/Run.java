@@ -6,10 +6,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.keepopen.server.support.TestServer;
 import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.io.PrintWriter;
 import java.io.StringWriter;
-import java.io.Writer;
 import java.util.List;
 import java.util.Map;
 import picocli.CommandLine;
@@ -22,10 +23,10 @@ record Run(int status, String out, String err) {
   }
 
   static Run of(byte[] input, Map<String, String> environment, String... arguments) {
-    return into(new StringWriter(), input, environment, arguments);
+    return into(new ByteArrayOutputStream(), input, environment, arguments);
   }
 
-  static Run into(Writer out, byte[] input, Map<String, String> environment, String... arguments) {
+  static Run into(OutputStream out, byte[] input, Map<String, String> environment, String... arguments) {
     StringWriter text = new StringWriter();
     PrintWriter err = new PrintWriter(text, true);
     CommandLine program = new CommandLine(CommandSpec.create());
@@ -41,7 +42,7 @@ record Run(int status, String out, String err) {
                   return 1;
                 })
             .execute(arguments);
-    return new Run(status, out.toString(), text.toString());
+    return new Run(status, out instanceof ByteArrayOutputStream bytes ? bytes.toString(UTF_8) : "", text.toString());
   }
 
   static Run success(String out) {

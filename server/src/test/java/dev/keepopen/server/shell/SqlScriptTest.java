@@ -4,9 +4,11 @@ import static com.google.common.truth.Truth.assertThat;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.keepopen.server.support.TestServer;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.Writer;
+import java.io.OutputStream;
 import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -47,6 +49,16 @@ final class SqlScriptTest {
                 {"n": 7, "d": 1e-20, "e": 1.50, "s": "é\\t\\"\\\\\\n", "b": "0x00FF", "f": "0x0005", \
                 "w": "2020-01-02 03:04:05.60", "j": [1, {}], "z": null, "d_2": 100}
                 """));
+  }
+
+  @Test
+  void rawOutputHasEachValuesOwnBytes() {
+    ByteArrayOutputStream out = new ByteArrayOutputStream();
+    String select = "SELECT 'é\\\\\\n' é, x'00ff' b, NULL n";
+    Run.into(out, new byte[0], Map.of(), "sql", Run.loginUrl(scheme, ""), "--raw", "-e", select);
+    assertThat(HexFormat.of().formatHex(out.toByteArray()))
+        .isEqualTo("c3a90962096e0a" + "c3a95c0a09" + "00ff09" + "4e554c4c0a");
+    assertThat(sql("", "--raw", "--format=json").status()).isEqualTo(2);
   }
 
   @Test
@@ -137,7 +149,7 @@ final class SqlScriptTest {
 
   @Test
   void closedOutputEndsAnEndlessResult() throws IOException {
-    Writer closed = Writer.nullWriter();
+    OutputStream closed = OutputStream.nullOutputStream();
     closed.close();
     String endless = "SELECT * FROM seq_1_to_1000000000000";
     Run run =

@@ -109,6 +109,7 @@ public final class JsonSyntax {
     Tokens tokens = statement.tokens();
     for (int i = 0; i < tokens.size(); i++) {
       if (tokens.isAnyOf(i, TRIGGERS) || tokens.isSymbol(i, "->") || tokens.isSymbol(i, "->>")) {
+        DumpedCollections.refuse(tokens);
         new JsonSyntax(statement).run();
         return;
       }

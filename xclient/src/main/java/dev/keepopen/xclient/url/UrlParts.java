@@ -36,10 +36,12 @@ public final class UrlParts {
   private static final Pattern START_OF_PARAMETERS =
       Pattern.compile("(?i)\\?(?=([^@]*&)?(ssl|auth|compression|connect)[\\w-]*=)");
 
+  private final String url;
   private final Matcher parts;
   private final String query;
 
-  private UrlParts(Matcher parts, String query) {
+  private UrlParts(String url, Matcher parts, String query) {
+    this.url = url;
     this.parts = parts;
     this.query = query;
   }
@@ -51,14 +53,14 @@ public final class UrlParts {
     for (Matcher mark = START_OF_PARAMETERS.matcher(url); mark.find(); ) {
       Matcher head = match(url.substring(0, mark.start()));
       if (head != null && head.group("query") == null) {
-        return new UrlParts(head, url.substring(mark.end()));
+        return new UrlParts(url, head, url.substring(mark.end()));
       }
     }
     Matcher whole = match(url);
     if (whole == null) {
       throw new IllegalArgumentException(expectedForm);
     }
-    return new UrlParts(whole, requireNonNullElse(whole.group("query"), ""));
+    return new UrlParts(url, whole, requireNonNullElse(whole.group("query"), ""));
   }
 
   private static @Nullable Matcher match(String url) {
@@ -96,6 +98,12 @@ public final class UrlParts {
 
   public String schema() {
     return decode(requireNonNullElse(parts.group("schema"), ""));
+  }
+
+  /** The whole URL, password included, but for its schema. */
+  public String withoutSchema() {
+    int start = parts.start("schema");
+    return start < 0 ? url : url.substring(0, start) + url.substring(parts.end("schema"));
   }
 
   /** Any other name is a mistake. */

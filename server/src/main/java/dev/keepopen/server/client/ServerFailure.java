@@ -1,4 +1,4 @@
-package dev.keepopen.server.shell;
+package dev.keepopen.server.client;
 
 import dev.keepopen.server.files.Failures;
 import dev.keepopen.session.SqlError;
@@ -11,10 +11,10 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 
 /** A server's error, or a lost connection, from either client. */
-final class ServerFailure extends IOException {
+public final class ServerFailure extends IOException {
   private static final long serialVersionUID = 1;
 
-  final int code;
+  private final int code;
   private final String sqlState;
   private final String text;
 
@@ -26,7 +26,7 @@ final class ServerFailure extends IOException {
   }
 
   /** Waits, and turns either client's failures into checked ones. */
-  static <T> T await(CompletableFuture<T> future) throws IOException {
+  public static <T> T await(CompletableFuture<T> future) throws IOException {
     try {
       return future.join();
     } catch (CompletionException e) {
@@ -42,14 +42,18 @@ final class ServerFailure extends IOException {
     }
   }
 
-  static IOException ofOutput(UncheckedIOException failure) {
+  public static IOException ofOutput(UncheckedIOException failure) {
     return new IOException(
         "cannot write the output: " + Failures.describe(Objects.requireNonNull(failure.getCause())),
         failure);
   }
 
+  public int code() {
+    return code;
+  }
+
   /** As the {@code mysql} client reports an error in a script. */
-  String atLine(long line) {
+  public String atLine(long line) {
     return format(code, sqlState, " at line " + line, text);
   }
 

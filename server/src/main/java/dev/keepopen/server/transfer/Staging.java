@@ -1,0 +1,160 @@
+package dev.keepopen.server.transfer;
+
+import static dev.keepopen.server.client.ServerFailure.await;
+import static java.util.stream.Collectors.joining;
+
+import dev.keepopen.server.client.ServerFailure;
+import dev.keepopen.xclient.Requests;
+import dev.keepopen.xclient.Row;
+import dev.keepopen.xclient.XClient;
+import dev.keepopen.xclient.XConnector;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.function.Consumer;
+
+/**
+ * The target of a copy. Collections are filled as drafts, under names that say so, and then all get
+ * their own names in one step. Closing drops the drafts, and so does Ctrl-C.
+ */
+public final class Staging implements AutoCloseable {
+  private static final String DRAFT = "keepopen_partial_";
+
+  private final XConnector connector;
+  private final XClient client;
+  private final String schema;
+  private final Consumer<String> notes;
+  private final Thread onExit = new Thread(this::discard, "keepopen-discard");
+
+  /** The name that each collection of ours has now, by the name that it is to have. */
+  private final Map<String, CollectionName> drafts = new LinkedHashMap<>();
+
+  private Staging(XConnector connector, XClient client, String schema, Consumer<String> notes) {
+    this.connector = connector;
+    this.client = client;
+    this.schema = schema;
+    this.notes = notes;
+  }
+
+  /** Logs in, and changes nothing yet. */
+  public static Staging open(XConnector connector, String schema, Consumer<String> notes)
+      throws IOException {
+    Staging staging = new Staging(connector, await(connector.connect()), schema, notes);
+    Runtime.getRuntime().addShutdownHook(staging.onExit);
+    return staging;
+  }
+
+  static boolean isDraft(String name) {
+    return name.startsWith(DRAFT);
+  }
+
+  XClient client() {
+    return client;
+  }
+
+  /** Creates the schema if it is missing, and makes sure that the names are free. */
+  void prepare(List<String> names) throws IOException {
+    await(client.sql(RowStream.NO_ROW_LIMIT));
+    await(client.sql("SET autocommit = 1"));
+    String exists = "SELECT 1 FROM information_schema.schemata WHERE schema_name = ?";
+    if (await(client.sql(exists, schema)).rows().isEmpty()) {
+      await(client.sql("CREATE SCHEMA " + CollectionName.quote(schema)));
+    }
+    for (Row row :
+        await(client.execute(Requests.admin("list_objects", Map.of("schema", schema)))).rows()) {
+      CollectionName present = new CollectionName(schema, Rows.text(row, 0));
+      if (names.contains(present.name())) {
+        throw new IOException(
+            "the target has " + present + " already; drop it, or name the collections to copy");
+      }
+      if (isDraft(present.name())) {
+        notes.accept(present + " is from a copy that has not finished; if that has ended, drop it");
+      }
+    }
+  }
+
+  /**
+   * Makes an empty draft with the collection's validation and indexes. They are created under the
+   * collection's own name, from which servers derive the names of its constraints.
+   */
+  synchronized CollectionName create(Snapshot.Collection collection) throws IOException {
+    CollectionName name = new CollectionName(schema, collection.name().name());
+    Map<String, Object> arguments = new HashMap<>(name.arguments());
+    String advice = "";
+    try {
+      if (!collection.validation().isEmpty()) {
+        arguments.put("options", Map.of("validation", collection.validation()));
+        advice = "; " + Snapshot.SKIP_VALIDATION + " leaves its validation out";
+      }
+      await(client.execute(Requests.admin("create_collection", arguments)));
+    } catch (ServerFailure e) {
+      throw new IOException("cannot create " + name + ": " + e.getMessage() + advice, e);
+    }
+    drafts.put(name.name(), name);
+    for (Map<String, Object> index : collection.indexes()) {
+      createIndex(name, index);
+    }
+    CollectionName draft =
+        new CollectionName(schema, DRAFT + UUID.randomUUID().toString().replace("-", ""));
+    await(client.sql("RENAME TABLE " + name.sql() + " TO " + draft.sql()));
+    drafts.put(name.name(), draft);
+    return draft;
+  }
+
+  private void createIndex(CollectionName collection, Map<String, Object> index)
+      throws IOException {
+    Map<String, Object> arguments = new HashMap<>(index);
+    arguments.put("schema", collection.schema());
+    arguments.put("collection", collection.name());
+    try {
+      await(client.execute(Requests.admin("create_collection_index", arguments)));
+    } catch (ServerFailure e) {
+      throw new IOException(
+          "cannot create the index %s of %s: %s; %s %1$s leaves it out"
+              .formatted(index.get("name"), collection, e.getMessage(), Snapshot.SKIP_INDEX)
+              ,
+          e);
+    }
+  }
+
+  /** Gives every draft its own name, or none. */
+  synchronized void publish() throws IOException {
+    String renames =
+        drafts.entrySet().stream()
+            .map(each -> each.getValue().sql() + " TO " + new CollectionName(schema, each.getKey()).sql())
+            .collect(joining(", "));
+    await(client.sql("RENAME TABLE " + renames));
+    drafts.clear();
+  }
+
+  /** On a connection of its own, since the first may be lost or in the middle of a result. */
+  private synchronized void discard() {
+    if (drafts.isEmpty()) {
+      client.close();
+      return;
+    }
+    client.abort();
+    try (XClient cleaner = await(connector.connect())) {
+      for (Map.Entry<String, CollectionName> draft : Map.copyOf(drafts).entrySet()) {
+        await(cleaner.execute(Requests.admin("drop_collection", draft.getValue().arguments())));
+        drafts.remove(draft.getKey());
+      }
+    } catch (IOException e) {
+      notes.accept("could not drop the unfinished " + drafts.values() + ": " + e.getMessage());
+      drafts.clear();
+    }
+  }
+
+  @Override
+  public void close() {
+    discard();
+    try {
+      Runtime.getRuntime().removeShutdownHook(onExit);
+    } catch (IllegalStateException e) {
+      // The program is ending already, and the hook has nothing left to do.
+    }
+  }
+}
