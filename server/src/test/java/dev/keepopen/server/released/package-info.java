@@ -1,0 +1,5 @@
+/** Holds the build to what has been released. */
+@NullMarked
+package dev.keepopen.server.released;
+
+import org.jspecify.annotations.NullMarked;
