@@ -52,9 +52,9 @@ public final class ServerFailure extends IOException {
     return code;
   }
 
-  /** As the {@code mysql} client reports an error in a script. */
-  public String atLine(long line) {
-    return format(code, sqlState, " at line " + line, text);
+  /** As the {@code mysql} client reports an error in a script. The file may be empty. */
+  public String atLine(String file, long line) {
+    return format(code, sqlState, " at line " + line + (file.isEmpty() ? "" : " in " + file), text);
   }
 
   private static String format(int code, String sqlState, String place, String text) {

@@ -18,6 +18,7 @@ final class InteractiveShell {
   private final Sessions sessions;
   private final Streams streams;
   private final Interpreter interpreter;
+  private final Completion completion;
   private final AtomicInteger interrupts = new AtomicInteger();
   // Held while a KILL is on its way, so that it cannot hit the next statement.
   private final Object killLock = new Object();
@@ -27,6 +28,7 @@ final class InteractiveShell {
   InteractiveShell(Sessions sessions, Streams streams, Printer printer, boolean trackers) {
     this.sessions = sessions;
     this.streams = streams;
+    completion = new Completion(sessions);
     interpreter = new Interpreter(sessions, printer, this::supervise, "input", trackers);
   }
 
@@ -37,7 +39,7 @@ final class InteractiveShell {
       streams.err().println("Connected. Type \\help for help.");
       while (!interpreter.hasQuit()) {
         try {
-          interpret(reader.readLine("sql> "));
+          interpret(reader.readLine(prompt()));
         } catch (UserInterruptException e) {
           // The statement being typed is dropped.
         } catch (EndOfFileException e) {
@@ -47,10 +49,22 @@ final class InteractiveShell {
     }
   }
 
+  private String prompt() {
+    String schema;
+    try {
+      schema = sessions.schema();
+    } catch (IOException e) {
+      schema = ""; // The next statement reports what is wrong.
+    }
+    // JLine reads a percent sign as the start of a pattern.
+    return (Terminals.printable(schema).replace("%", "%%") + " sql> ").stripLeading();
+  }
+
   private LineReader newReader(Terminal terminal) {
     LineReader reader =
         Terminals.readerOn(terminal)
             .parser(this::parse)
+            .completer(completion)
             .variable(LineReader.SECONDARY_PROMPT_PATTERN, "  -> ")
             .option(LineReader.Option.INSERT_TAB, true)
             .history(new PrivateHistory())
@@ -64,11 +78,12 @@ final class InteractiveShell {
     if (context == Parser.ParseContext.ACCEPT_LINE && !interpreter.isComplete(text)) {
       throw new EOFError(-1, -1, "the statement has no delimiter yet");
     }
-    return new DefaultParser().escapeChars(null).parse(text, cursor, Parser.ParseContext.COMPLETE);
+    return new DefaultParser().escapeChars(null).quoteChars(new char[0]).parse(text, cursor, Parser.ParseContext.COMPLETE);
   }
 
   private void interpret(String text) {
     interrupts.set(0);
+    completion.forgetNames();
     try {
       for (String line : text.lines().toList()) {
         if (interpreter.hasQuit() || !interpreter.accept(line)) {
@@ -84,14 +99,14 @@ final class InteractiveShell {
   }
 
   /** Statements pasted behind one that fails or is cancelled do not run. */
-  private boolean supervise(long line, Interpreter.Action action) throws IOException {
+  private boolean supervise(String file, long line, Interpreter.Action action) throws IOException {
     try {
       sessionId = sessions.current().id();
       running = true;
       action.run();
       return interrupts.get() == 0;
     } catch (ServerFailure e) {
-      complain(e);
+      streams.err().println(Terminals.printable(file.isEmpty() ? String.valueOf(e.getMessage()) : e.atLine(file, line)));
       if (!sessions.current().isOpen()) {
         sessions.reconnect();
         streams.err().println("Reconnected. The old session's transaction and state are gone.");

@@ -1,12 +1,19 @@
 package dev.keepopen.server.shell;
 
+import com.google.common.base.CharMatcher;
+import dev.keepopen.server.files.Failures;
+import dev.keepopen.server.text.RawBytes;
 import dev.keepopen.server.text.ScriptSplitter;
 import dev.keepopen.server.text.ScriptSplitter.Statement;
 import dev.keepopen.server.text.Suggestions;
+import dev.keepopen.server.text.TextFiles;
+import dev.keepopen.server.text.TextReader;
+import java.io.BufferedReader;
 import java.io.IOException;
+import java.io.Reader;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
 import java.util.List;
-import java.util.Locale;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -14,8 +21,12 @@ import org.jspecify.annotations.Nullable;
 final class Interpreter {
   /** Runs one statement or command, and decides what its failure means. */
   interface Supervisor {
-    /** False to skip the rest of the input. */
-    boolean run(long line, Action action) throws IOException;
+    /**
+     * False to skip the rest of the input.
+     *
+     * @param file empty unless the line is in a file that {@code source} reads
+     */
+    boolean run(String file, long line, Action action) throws IOException;
   }
 
   interface Action {
@@ -23,18 +34,20 @@ final class Interpreter {
   }
 
   static final String NO_TRACKERS = "the X Protocol has no trackers; use a mysql:// URL";
-  private static final String TRACK_ON = "--enable_session_track_info";
-  private static final String TRACK_OFF = "--disable_session_track_info";
-  private static final List<String> COMMANDS = List.of("\\reset", "\\help", "\\quit");
-  private static final Pattern COMMAND =
-      Pattern.compile("(?i)\\h*(\\\\\\S*?|quit|exit|" + TRACK_ON + "|" + TRACK_OFF + ")[\\h;]*");
+  private static final int DEEPEST_SOURCE = 16;
+  private static final List<String> COMMANDS = List.of("\\reset", "\\help", "\\quit", "\\status");
+  private static final Pattern START_OF_DUMP = Pattern.compile("-- (MySQL|MariaDB) dump .*");
   private static final String HELP =
       """
-      Statements end with the delimiter. Each of these stands on a line of its own:
+      Statements end with the delimiter, with \\G for a line per column, or with \\c to drop them.
+      Each of these stands on a line of its own:
         DELIMITER X   changes the delimiter from ;
+        use SCHEMA    changes the schema
+        source FILE   runs a script
+        status        describes the connection
         \\reset        resets the session
         \\quit, \\q     leaves; so does Ctrl-D
-      Ctrl-C cancels a running statement, or clears the one being typed.""";
+      Tab completes. Ctrl-C cancels a running statement, or clears the one being typed.""";
 
   private final Sessions sessions;
   private final Printer printer;
@@ -42,7 +55,9 @@ final class Interpreter {
   private final String inputName;
   private ScriptSplitter splitter;
   private boolean trackers;
+  private int sourceDepth;
   private long lineNumber;
+  private boolean isDump;
   private boolean quit;
 
   Interpreter(
@@ -56,21 +71,35 @@ final class Interpreter {
     this.supervisor = supervisor;
     this.inputName = inputName;
     this.trackers = trackers;
-    splitter = new ScriptSplitter(inputName);
+    splitter = ScriptSplitter.forShell(inputName);
   }
 
   boolean hasQuit() {
     return quit;
   }
 
+  /** Runs a whole script; false if the supervisor gave up on the rest. */
+  boolean runAll(Reader script) throws IOException {
+    BufferedReader lines = new BufferedReader(script);
+    for (String line; !quit && (line = lines.readLine()) != null; ) {
+      if (!accept(line)) {
+        return false;
+      }
+    }
+    return finish();
+  }
+
   /** Takes the next line; false if the supervisor gave up on the rest. */
   boolean accept(String line) throws IOException {
     lineNumber++;
-    Matcher command = COMMAND.matcher(line);
-    if (splitter.isBetweenStatements() && command.matches()) {
+    isDump |= START_OF_DUMP.matcher(line).matches();
+    ShellCommand command = command(splitter, line);
+    if (command != null) {
       splitter.addLine("");
       splitter.next();
-      return supervise(lineNumber, () -> command(command.group(1).toLowerCase(Locale.ROOT)));
+      return command.name().equals("source") || command.name().equals("\\.")
+          ? source(command.argument())
+          : supervise(lineNumber, () -> run(command));
     }
     splitter.addLine(line);
     for (Statement statement; (statement = next(splitter, line)) != null; ) {
@@ -82,11 +111,9 @@ final class Interpreter {
   }
 
   /** The input has ended, so a last statement needs no delimiter. */
-  void finish() throws IOException {
+  boolean finish() throws IOException {
     Statement last = splitter.finish();
-    if (last != null) {
-      run(last);
-    }
+    return last == null || run(last);
   }
 
   /** Forgets all input that has not run, but not the delimiter. */
@@ -100,7 +127,7 @@ final class Interpreter {
     ScriptSplitter trial = splitter.withSameSettings();
     try {
       for (String line : text.lines().toList()) {
-        trial.addLine(trial.isBetweenStatements() && COMMAND.matcher(line).matches() ? "" : line);
+        trial.addLine(command(trial, line) != null ? "" : line);
         while (next(trial, line) != null) {
           // Only what is left over matters.
         }
@@ -109,6 +136,10 @@ final class Interpreter {
     } catch (IOException e) {
       return true; // Running it will show the error.
     }
+  }
+
+  private static @Nullable ShellCommand command(ScriptSplitter at, String line) {
+    return at.isBetweenStatements() ? ShellCommand.parse(line, at.delimiter()) : null;
   }
 
   private @Nullable Statement next(ScriptSplitter from, String line) throws IOException {
@@ -121,12 +152,29 @@ final class Interpreter {
   }
 
   private boolean run(Statement statement) throws IOException {
-    return supervise(
-        statement.line(), () -> sessions.current().run(statement.sql(), printer, trackers));
+    refuseOtherEncoding(statement);
+    Printer chosen = statement.isVertical() ? printer.vertical() : printer;
+    return supervise(statement.line(), () -> sessions.run(statement.sql(), chosen, trackers));
+  }
+
+  /** Outside a dump's binary values, bytes that are not UTF-8 are text that would be garbled. */
+  private void refuseOtherEncoding(Statement statement) throws IOException {
+    int raw = isDump ? -1 : RawBytes.find(statement.sql(), 0);
+    String before = statement.sql().substring(0, Math.max(0, raw));
+    if (raw >= 0 && !before.contains("_binary")) {
+      throw new IOException(
+          "%s, line %d: the byte 0x%02X is not valid UTF-8; %s"
+              .formatted(
+                  inputName,
+                  statement.line() + CharMatcher.is('\n').countIn(before),
+                  statement.sql().charAt(raw) & 0xFF,
+                  TextReader.SCRIPT_ADVICE));
+    }
   }
 
   private boolean supervise(long line, Action action) throws IOException {
     return supervisor.run(
+        sourceDepth == 0 ? "" : inputName,
         line,
         () -> {
           try {
@@ -137,22 +185,54 @@ final class Interpreter {
         });
   }
 
-  private void command(String name) throws IOException {
-    String place = inputName + ", line " + lineNumber + ": ";
+  private boolean source(String file) throws IOException {
+    if (sourceDepth == DEEPEST_SOURCE) {
+      throw new IOException(place() + "the files source each other");
+    }
+    Reader script;
+    try {
+      script = TextReader.keepingBytes(TextFiles.open(Path.of(file)), file);
+    } catch (IOException | InvalidPathException e) {
+      throw new IOException(place() + Failures.describe(e), e);
+    }
+    Interpreter inner = new Interpreter(sessions, printer, supervisor, file, trackers);
+    inner.sourceDepth = sourceDepth + 1;
+    try (script) {
+      boolean ranToItsEnd = inner.runAll(script);
+      quit = inner.quit;
+      return ranToItsEnd;
+    }
+  }
+
+  private void run(ShellCommand command) throws IOException {
+    String name = command.name();
     switch (name) {
-      case "\\reset" -> sessions.current().reset(printer, trackers);
-      case "\\help", "\\h", "\\?" -> printer.printLine(HELP);
+      case "\\reset" -> sessions.reset(printer, trackers);
+      case "use", "\\u" -> use(command.argument());
+      case "status", "\\status", "\\s" -> printer.printLine(sessions.status());
+      case "help", "\\help", "\\h", "\\?" -> printer.printLine(HELP);
       case "\\quit", "\\q", "quit", "exit" -> quit = true;
-      case TRACK_OFF -> trackers = false;
-      case TRACK_ON -> {
+      case ShellCommand.TRACK_OFF -> trackers = false;
+      case ShellCommand.TRACK_ON -> {
         if (sessions.current() instanceof XSqlSession) {
-          throw new IOException(place + NO_TRACKERS);
+          throw new IOException(place() + NO_TRACKERS);
         }
         trackers = true;
       }
       default ->
           throw new IOException(
-              place + "unknown command " + name + Suggestions.didYouMean(name, COMMANDS));
+              place() + "unknown command " + name + Suggestions.didYouMean(name, COMMANDS));
     }
+  }
+
+  private void use(String schema) throws IOException {
+    if (schema.isEmpty()) {
+      throw new IOException(place() + "\\u needs a schema");
+    }
+    sessions.run("USE " + (schema.startsWith("`") ? schema : "`" + schema + "`"), printer, trackers);
+  }
+
+  private String place() {
+    return inputName + ", line " + lineNumber + ": ";
   }
 }

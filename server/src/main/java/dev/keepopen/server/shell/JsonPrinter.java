@@ -41,6 +41,12 @@ final class JsonPrinter extends Printer {
     }
   }
 
+  /** Programs read this format, so it does not change. */
+  @Override
+  Printer vertical() {
+    return this;
+  }
+
   @Override
   void row(List<@Nullable String> values) {
     StringJoiner object = new StringJoiner(", ", "{", "}");

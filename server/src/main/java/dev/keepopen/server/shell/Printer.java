@@ -35,6 +35,14 @@ abstract class Printer {
 
   void endRows() {}
 
+  /** A result set that another printer showed had this many rows. */
+  void summarize(long rows) {}
+
+  /** The printer for a statement that ends in {@code \G}. */
+  Printer vertical() {
+    return new VerticalPrinter(out, this);
+  }
+
   /** A statement without rows has succeeded. */
   void ok(long affectedRows, String info) {}
 

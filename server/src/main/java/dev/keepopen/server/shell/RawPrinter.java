@@ -33,6 +33,12 @@ final class RawPrinter extends Printer {
     header = withNames ? headings.stream().map(Heading::name).collect(joining("\t")) : null;
   }
 
+  /** Programs read this format, so it does not change. */
+  @Override
+  Printer vertical() {
+    return this;
+  }
+
   @Override
   void row(List<@Nullable String> values) {
     if (header != null) {

@@ -3,7 +3,6 @@ package dev.keepopen.server.shell;
 import dev.keepopen.server.client.ServerFailure;
 import dev.keepopen.server.text.TextReader;
 import dev.keepopen.xclient.url.ServerUrl;
-import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.Reader;
 import java.io.StringReader;
@@ -17,11 +16,17 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+import java.util.Objects;
 
 /** {@code keepopen sql}. */
 @Command(
     name = "sql",
     sortOptions = false,
+    preprocessor = ConnectionOptions.Spellings.class,
     description = "Runs SQL on a mysqlx:// or mysql:// server, from a terminal or standard input.")
 final class SqlCommand implements Callable<Integer> {
   enum Format {
@@ -30,7 +35,12 @@ final class SqlCommand implements Callable<Integer> {
     JSON
   }
 
-  @Mixin Target target = new Target();
+  @Spec @Nullable CommandSpec command;
+
+  @Parameters(arity = "0..1", paramLabel = "URL", description = Target.HELP + " The options -h, -P, -u, -p and -D can stand for a mysql:// URL.")
+  String place = "";
+
+  @Mixin ConnectionOptions connection = new ConnectionOptions();
 
   @Option(
       names = {"-e", "--execute"},
@@ -74,6 +84,12 @@ final class SqlCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
+    CommandSpec spec = Objects.requireNonNull(command);
+    if (place.isEmpty() && !connection.anyGiven()) {
+      throw new ParameterException(spec.commandLine(), "name a server with a URL, or with -h, -P or -u");
+    }
+    Streams streams = process.get();
+    Target target = Target.of(spec, connection.anyGiven() ? connection.url(place, spec, streams) : place);
     ServerUrl url = target.url();
     if (track && url.xProtocol()) {
       throw target.misuse("--track: " + Interpreter.NO_TRACKERS);
@@ -81,7 +97,6 @@ final class SqlCommand implements Callable<Integer> {
     if (raw && format != null && format != Format.TSV) {
       throw target.misuse("--raw is for --format tsv");
     }
-    Streams streams = process.get();
     Printer printer = newPrinter(streams);
     try (Sessions sessions = new Sessions(target, url)) {
       sessions.logIn(streams);
@@ -89,7 +104,7 @@ final class SqlCommand implements Callable<Integer> {
         new InteractiveShell(sessions, streams, printer, track).run();
       } else if (scripts.isEmpty()) {
         runScript(
-            TextReader.ofScript(streams.in(), "standard input"),
+            TextReader.keepingBytes(streams.in(), "standard input"),
             "standard input",
             sessions,
             printer,
@@ -109,24 +124,17 @@ final class SqlCommand implements Callable<Integer> {
       Reader script, String name, Sessions sessions, Printer printer, Streams streams)
       throws IOException {
     Interpreter.Supervisor supervisor =
-        (line, action) -> {
+        (file, line, action) -> {
           try {
             action.run();
             return true;
           } catch (ServerFailure e) {
             failed = true;
-            streams.err().println(Terminals.printable(e.atLine(line)));
+            streams.err().println(Terminals.printable(e.atLine(file, line)));
             return force && sessions.current().isOpen();
           }
         };
-    Interpreter interpreter = new Interpreter(sessions, printer, supervisor, name, track);
-    BufferedReader lines = new BufferedReader(script);
-    for (String line; !interpreter.hasQuit() && (line = lines.readLine()) != null; ) {
-      if (!interpreter.accept(line)) {
-        return;
-      }
-    }
-    interpreter.finish();
+    new Interpreter(sessions, printer, supervisor, name, track).runAll(script);
   }
 
   private Printer newPrinter(Streams streams) {
@@ -142,7 +150,7 @@ final class SqlCommand implements Callable<Integer> {
       chosen = forPeople ? Format.TABLE : Format.TSV;
     }
     return switch (chosen) {
-      case TABLE -> new TablePrinter(streams.out());
+      case TABLE -> new TablePrinter(streams.out(), streams.isTerminal().test(SystemStream.Output));
       case TSV -> new TabPrinter(streams.out(), !skipNames, streams::note);
       case JSON -> new JsonPrinter(streams.out());
     };

@@ -16,11 +16,19 @@ final class TablePrinter extends Printer {
   private static final int ROWS_PER_TABLE = 10_000;
 
   private final List<List<String>> lines = new ArrayList<>();
+  private final boolean atTerminal;
   private List<Heading> headings = List.of();
   private long rows;
 
-  TablePrinter(Writer out) {
+  /** At a terminal, a binary value that reads as text is shown as text. */
+  TablePrinter(Writer out, boolean atTerminal) {
     super(out);
+    this.atTerminal = atTerminal;
+  }
+
+  @Override
+  String spell(byte[] value, boolean binary) {
+    return super.spell(value, binary && !(atTerminal && Terminals.isPrintable(value)));
   }
 
   @Override
@@ -50,7 +58,12 @@ final class TablePrinter extends Printer {
   @Override
   void endRows() {
     printTable();
-    printLine(rows == 0 ? "Empty set" : count(rows) + " in set");
+    summarize(rows);
+  }
+
+  @Override
+  void summarize(long shown) {
+    printLine(shown == 0 ? "Empty set" : count(shown) + " in set");
   }
 
   @Override

@@ -24,27 +24,31 @@ final class Target {
 
   private static final int ACCESS_DENIED = 1045;
   private static final String PASSWORD_VARIABLE = "KEEPOPEN_PASSWORD";
+  static final String HELP =
+      "SCHEME://user@host:port/schema. A password comes from the URL, from "
+          + PASSWORD_VARIABLE
+          + ", or from a prompt.";
 
   @Spec(Spec.Target.MIXEE)
   @Nullable CommandSpec command;
 
-  @Parameters(
-      index = "0",
-      paramLabel = "URL",
-      description =
-          "SCHEME://user@host:port/schema. A password comes from the URL, from "
-              + PASSWORD_VARIABLE
-              + ", or from a prompt.")
+  @Parameters(index = "0", paramLabel = "URL", description = HELP)
   String text = "";
 
   private String passwordVariable = PASSWORD_VARIABLE;
   private String promptSuffix = "";
 
-  /** One of a command's several servers, whose own variable comes before the common one. */
-  static Target of(CommandSpec command, String url, String passwordVariable) {
+  /** For a command that takes its URL itself. */
+  static Target of(CommandSpec command, String url) {
     Target target = new Target();
     target.command = command;
     target.text = url;
+    return target;
+  }
+
+  /** One of a command's several servers, whose own variable comes before the common one. */
+  static Target of(CommandSpec command, String url, String passwordVariable) {
+    Target target = of(command, url);
     target.passwordVariable = passwordVariable;
     target.promptSuffix = " at " + target.url();
     return target;

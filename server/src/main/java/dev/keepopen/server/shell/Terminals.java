@@ -1,5 +1,8 @@
 package dev.keepopen.server.shell;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.base.Utf8;
 import java.io.IOException;
 import org.jline.reader.EndOfFileException;
 import org.jline.reader.LineReader;
@@ -30,6 +33,12 @@ final class Terminals {
     } catch (UserInterruptException | EndOfFileException e) {
       throw new IOException("no password was given", e);
     }
+  }
+
+  /** Whether the bytes are text on one line. */
+  static boolean isPrintable(byte[] value) {
+    return Utf8.isWellFormed(value)
+        && new String(value, UTF_8).chars().noneMatch(Character::isISOControl);
   }
 
   /** Data must not steer the terminal, so control characters show as escapes. */

@@ -8,7 +8,9 @@ import com.google.common.primitives.Longs;
 import dev.keepopen.proto.MysqlxResultset.ColumnMetaData.FieldType;
 import dev.keepopen.xclient.Column;
 import dev.keepopen.xclient.Reply;
-import dev.keepopen.xclient.Requests;
+import com.google.protobuf.ByteString;
+import dev.keepopen.proto.MysqlxSql.StmtExecute;
+import dev.keepopen.server.text.RawBytes;
 import dev.keepopen.xclient.Row;
 import dev.keepopen.xclient.RowSink;
 import dev.keepopen.xclient.Warning;
@@ -40,7 +42,8 @@ final class XSqlSession implements SqlSession {
     Rows rows = new Rows(printer);
     Reply reply;
     try {
-      reply = await(client.stream(Requests.sql(sql), rows));
+      ByteString text = ByteString.copyFrom(RawBytes.encode(sql));
+      reply = await(client.stream(StmtExecute.newBuilder().setStmt(text).build(), rows));
     } catch (ServerFailure e) {
       throw e;
     } catch (IOException outputFailure) {

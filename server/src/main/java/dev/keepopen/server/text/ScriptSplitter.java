@@ -13,8 +13,12 @@ import org.jspecify.annotations.Nullable;
  * and a terminal can be the source. Comments inside a statement stay; those before it are dropped.
  */
 public final class ScriptSplitter {
-  /** A statement without its delimiter, and the line on which it starts. */
-  public record Statement(String sql, long line) {}
+  /** A statement without its delimiter, the line on which it starts, and whether it ends in \G. */
+  public record Statement(String sql, long line, boolean isVertical) {
+    public Statement(String sql, long line) {
+      this(sql, line, false);
+    }
+  }
 
   private static final Pattern DELIMITER =
       Pattern.compile("(?i)\\h*delimiter(?:\\h+(?:(['\"`])(.+?)\\1|(\\H+)).*|\\h*)");
@@ -25,6 +29,7 @@ public final class ScriptSplitter {
   private final StringBuilder statement = new StringBuilder();
   private String delimiter = ";";
   private boolean backslashEscapes = true;
+  private boolean shellEndings;
   private String line = "";
   private int position;
   private long lineNumber;
@@ -39,11 +44,23 @@ public final class ScriptSplitter {
     this.name = name;
   }
 
+  /** A statement can also end in {@code \g} or {@code \G}, and {@code \c} drops it. */
+  public static ScriptSplitter forShell(String name) {
+    ScriptSplitter splitter = new ScriptSplitter(name);
+    splitter.shellEndings = true;
+    return splitter;
+  }
+
+  public String delimiter() {
+    return delimiter;
+  }
+
   /** A splitter at the start of a script, with this one's name, delimiter and escapes. */
   public ScriptSplitter withSameSettings() {
     ScriptSplitter fresh = new ScriptSplitter(name);
     fresh.delimiter = delimiter;
     fresh.backslashEscapes = backslashEscapes;
+    fresh.shellEndings = shellEndings;
     return fresh;
   }
 
@@ -83,8 +100,15 @@ public final class ScriptSplitter {
       } else if (line.startsWith(delimiter, position)) {
         position += delimiter.length();
         if (!statement.isEmpty()) {
-          return take();
+          return take(false);
         }
+      } else if (isAtShellEnding()) {
+        char ending = line.charAt(position + 1);
+        position += 2;
+        if (ending != 'c' && !statement.isEmpty()) {
+          return take(ending == 'G');
+        }
+        statement.setLength(0);
       } else {
         scanCode();
       }
@@ -98,11 +122,17 @@ public final class ScriptSplitter {
       String what = open == COMMENT ? "comment" : open + " quote";
       throw new IOException(name + ", line " + openLine + ": this " + what + " is never closed");
     }
-    return statement.isEmpty() ? null : take();
+    return statement.isEmpty() ? null : take(false);
   }
 
-  private Statement take() {
-    Statement taken = new Statement(statement.toString().stripTrailing(), statementLine);
+  private boolean isAtShellEnding() {
+    return shellEndings
+        && line.charAt(position) == '\\'
+        && "gGc".indexOf(line.charAt(position + 1)) >= 0;
+  }
+
+  private Statement take(boolean isVertical) {
+    Statement taken = new Statement(statement.toString().stripTrailing(), statementLine, isVertical);
     statement.setLength(0);
     return taken;
   }

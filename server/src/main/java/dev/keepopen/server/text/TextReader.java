@@ -20,6 +20,9 @@ import org.jspecify.annotations.Nullable;
  * legacy code page is never guessed.
  */
 public final class TextReader extends Reader {
+  public static final String SCRIPT_ADVICE =
+      "save the file as UTF-8, or make a dump again with --hex-blob";
+
   private static final char BYTE_ORDER_MARK = '\uFEFF';
 
   private final InputStream in;
@@ -28,6 +31,7 @@ public final class TextReader extends Reader {
   private final ByteBuffer bytes = ByteBuffer.allocate(8192).flip();
   private final CharBuffer chars = CharBuffer.allocate(8192).flip();
   private @Nullable CharsetDecoder decoder;
+  private boolean keepsBytes;
   private boolean ended;
   private boolean atStart = true;
   private boolean afterReturn;
@@ -46,7 +50,14 @@ public final class TextReader extends Reader {
 
   /** For SQL, where such bytes may be a dump's binary values, which re-encoding would damage. */
   public static TextReader ofScript(InputStream in, String name) {
-    return new TextReader(in, name, "save the file as UTF-8, or make a dump again with --hex-blob");
+    return new TextReader(in, name, SCRIPT_ADVICE);
+  }
+
+  /** For SQL whose reader decides: bytes that are not valid in UTF-8 come as {@link RawBytes}. */
+  public static TextReader keepingBytes(InputStream in, String name) {
+    TextReader reader = ofScript(in, name);
+    reader.keepsBytes = true;
+    return reader;
   }
 
   @Override
@@ -77,6 +88,10 @@ public final class TextReader extends Reader {
     while (true) {
       CoderResult result = decoder.decode(bytes, chars.clear(), ended);
       if (chars.flip().hasRemaining()) {
+        return true;
+      }
+      if (result.isError() && keepsBytes && decoder.charset().equals(UTF_8)) {
+        chars.clear().put(RawBytes.asCharacter(bytes.get())).flip();
         return true;
       }
       if (result.isError()) {

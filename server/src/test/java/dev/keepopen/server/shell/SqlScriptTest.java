@@ -7,7 +7,12 @@ import dev.keepopen.server.support.TestServer;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.io.TempDir;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -205,6 +210,44 @@ final class SqlScriptTest {
                 -- 0
 
                 """));
+  }
+
+  @Test
+  void scriptHasTheMysqlClientsCommands(@TempDir Path directory) throws IOException {
+    Path inner = Files.writeString(directory.resolve("in ner.sql"), "SELECT 2;\nSELECT nothing");
+    String script =
+        """
+        use mysql
+        SELECT DATABASE() db, '\\\\G' AS `\\c`\\G
+        SELECT 'dropped'
+        \\c
+        SELECT 1\\g
+        source %s;
+        SELECT 3;
+        """
+            .formatted(inner);
+    Run run = sql(script, "-N");
+    String stars = "*".repeat(27);
+    assertThat(run.out()).isEqualTo(stars + " 1. row " + stars + "\ndb: mysql\n\\c: \\G\n1\n2\n");
+    assertThat(run.err()).startsWith("ERROR 1054 (42S22) at line 2 in " + inner + ": ");
+
+    assertThat(sql("status\nhelp;").out()).containsMatch("(?s)Account: +app@%\nSchema: +test\n.*source FILE");
+    assertThat(sql("source " + inner + "x").err()).containsMatch("line 1: .*no such file");
+    Files.writeString(inner, "source " + inner);
+    assertThat(sql("source " + inner).err()).contains("the files source each other");
+  }
+
+  @Test
+  void dumpKeepsEveryByteOfItsBinaryValues() {
+    String high = IntStream.range(0x80, 0x100).mapToObj(Character::toString).collect(Collectors.joining());
+    String value = "'" + high + "\u00c3\u00a9\u00e9\\'\u00f0\\\\\u00ed\u00b2\u0080'";
+    String table = "CREATE TEMPORARY TABLE t (b BLOB); INSERT t VALUES (%s); SELECT HEX(b) FROM t";
+    String hex = HexFormat.of().withUpperCase().formatHex(high.getBytes(ISO_8859_1));
+    for (String dump :
+        List.of(table.formatted("_binary " + value), "-- MariaDB dump 10.19\n" + table.formatted(value))) {
+      assertThat(Run.of(dump.getBytes(ISO_8859_1), Map.of(), "sql", Run.loginUrl(scheme, "test"), "-N"))
+          .isEqualTo(Run.success(hex + "C3A9E927F05CEDB280\n"));
+    }
   }
 
   @Test

@@ -96,6 +96,27 @@ final class TerminalTest {
   }
 
   @Test
+  void takesMysqlsOptionsAndCompletesNames(@TempDir Path home) throws Exception {
+    String schema = TestServer.EMBEDDED.createSchema();
+    Run.of("{\"_id\": \"first\"}", "import", Run.loginUrl("mysqlx", schema), "invoices", "-");
+    String port = "" + TestServer.EMBEDDED.port();
+    try (PseudoTerminal terminal =
+        new PseudoTerminal(home, "sql", "-h", "127.0.0.1", "-P", port, "-uapp", "-p", "test")) {
+      terminal.expect("Password: ");
+      terminal.type("app\r");
+      terminal.expect("test " + PROMPT);
+      terminal.type("use " + schema + "\r");
+      terminal.expect(schema + " " + PROMPT);
+      terminal.type("sele\t(_i\t) a, x'00' b FRO\tinv\t\\G\r");
+      terminal.expect("1. row", "a: first", "b: 0x00", "1 row in set", PROMPT);
+      terminal.type("SELECT 'dropped' \\c\r");
+      terminal.expect(PROMPT);
+      terminal.type(CTRL_D);
+      assertThat(terminal.awaitExit()).isEqualTo(0);
+    }
+  }
+
+  @Test
   void importShowsItsProgress(@TempDir Path home) throws Exception {
     Path file = Files.writeString(home.resolve("documents.jsonl"), "{}\n".repeat(10));
     try (PseudoTerminal terminal =
