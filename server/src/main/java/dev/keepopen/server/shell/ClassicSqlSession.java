@@ -3,9 +3,9 @@ package dev.keepopen.server.shell;
 import static dev.keepopen.server.client.ServerFailure.await;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.keepopen.server.client.ServerFailure;
 import com.google.common.base.Throwables;
 import dev.keepopen.classic.client.ClassicClient;
+import dev.keepopen.server.client.ServerFailure;
 import dev.keepopen.server.text.RawBytes;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Column;
@@ -99,7 +99,8 @@ final class ClassicSqlSession implements SqlSession {
 
   @Override
   public void run(String sql, Printer printer, boolean trackers) throws IOException {
-    if (execute(new Command.Query(Bytes.wrap(RawBytes.encode(sql))), printer, trackers).warnings() > 0
+    if (execute(new Command.Query(Bytes.wrap(RawBytes.encode(sql))), printer, trackers).warnings()
+            > 0
         && printer.showsWarnings()) {
       Result warnings = await(client.query("SHOW WARNINGS")).get(0);
       for (Row row : warnings.rows()) {

@@ -23,10 +23,16 @@ final class ConnectionOptions {
   @Option(names = "--host", paramLabel = "HOST", description = "Also -h HOST. Default: 127.0.0.1")
   @Nullable String host;
 
-  @Option(names = {"-P", "--port"}, paramLabel = "PORT", description = "The classic protocol's. Default: 3306")
+  @Option(
+      names = {"-P", "--port"},
+      paramLabel = "PORT",
+      description = "The classic protocol's. Default: 3306")
   @Nullable Integer port;
 
-  @Option(names = {"-u", "--user"}, paramLabel = "USER", description = "Default: root")
+  @Option(
+      names = {"-u", "--user"},
+      paramLabel = "USER",
+      description = "Default: root")
   @Nullable String user;
 
   @Option(names = "--password", paramLabel = "PASSWORD", description = "Also -pPASSWORD.")
@@ -35,7 +41,10 @@ final class ConnectionOptions {
   @Option(names = "-p", description = "Asks for the password. So does a bare --password.")
   boolean askPassword;
 
-  @Option(names = {"-D", "--database"}, paramLabel = "SCHEMA", description = "The schema to use.")
+  @Option(
+      names = {"-D", "--database"},
+      paramLabel = "SCHEMA",
+      description = "The schema to use.")
   @Nullable String schema;
 
   boolean anyGiven() {
@@ -84,7 +93,8 @@ final class ConnectionOptions {
         } else if (argument.equals("-h") && valueFollows) {
           arguments.set(i, "--host");
         } else if (argument.matches("(?s)-[hp].+")) {
-          arguments.set(i, (argument.startsWith("-h") ? "--host=" : "--password=") + argument.substring(2));
+          arguments.set(
+              i, (argument.startsWith("-h") ? "--host=" : "--password=") + argument.substring(2));
         } else if (option != null && option.arity().min() > 0) {
           i--;
         }

@@ -89,9 +89,15 @@ final class CopyCommand implements Callable<Integer> {
     Streams streams = process.get();
     List<Copier.Copied> copied;
     try (Snapshot snapshot =
-            logIn(from, streams, secret -> new Snapshot(await(source.password(secret).connect()), fromSchema));
+            logIn(
+                from,
+                streams,
+                secret -> new Snapshot(await(source.password(secret).connect()), fromSchema));
         Staging staging =
-            logIn(to, streams, secret -> Staging.open(target.password(secret), toSchema, streams::note))) {
+            logIn(
+                to,
+                streams,
+                secret -> Staging.open(target.password(secret), toSchema, streams::note))) {
       List<Snapshot.Collection> chosen =
           snapshot.take(collections, skippedIndexes, skipValidation, streams::note);
       try (ProgressBar bar = new ProgressBar(streams)) {

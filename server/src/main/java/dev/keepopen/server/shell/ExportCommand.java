@@ -37,14 +37,15 @@ final class ExportCommand implements Callable<Integer> {
   public Integer call() throws IOException {
     CollectionName from = new CollectionName(target.requireSchema(), collection);
     Streams streams = process.get();
+    boolean piped = file.equals("-") || file.equals("/dev/stdout");
     long count;
     try (XClient client = target.connectX(streams);
         ProgressBar bar = new ProgressBar(streams)) {
       Exporter exporter = new Exporter(client, from, bar);
-      count = file.equals("-") ? exporter.toStream(streams.bytes()) : exporter.toFile(Path.of(file));
+      count = piped ? exporter.toStream(streams.bytes()) : exporter.toFile(Path.of(file));
     }
     String summary = "Exported " + Counts.documents(count) + " from " + from;
-    if (file.equals("-") || file.equals("/dev/stdout")) {
+    if (piped) {
       streams.err().println(summary);
     } else {
       streams.out().append(summary + "\n").flush();

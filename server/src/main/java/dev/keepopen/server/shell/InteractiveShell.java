@@ -78,7 +78,10 @@ final class InteractiveShell {
     if (context == Parser.ParseContext.ACCEPT_LINE && !interpreter.isComplete(text)) {
       throw new EOFError(-1, -1, "the statement has no delimiter yet");
     }
-    return new DefaultParser().escapeChars(null).quoteChars(new char[0]).parse(text, cursor, Parser.ParseContext.COMPLETE);
+    return new DefaultParser()
+        .escapeChars(null)
+        .quoteChars(new char[0])
+        .parse(text, cursor, Parser.ParseContext.COMPLETE);
   }
 
   private void interpret(String text) {
@@ -106,7 +109,11 @@ final class InteractiveShell {
       action.run();
       return interrupts.get() == 0;
     } catch (ServerFailure e) {
-      streams.err().println(Terminals.printable(file.isEmpty() ? String.valueOf(e.getMessage()) : e.atLine(file, line)));
+      streams
+          .err()
+          .println(
+              Terminals.printable(
+                  file.isEmpty() ? String.valueOf(e.getMessage()) : e.atLine(file, line)));
       if (!sessions.current().isOpen()) {
         sessions.reconnect();
         streams.err().println("Reconnected. The old session's transaction and state are gone.");

@@ -97,7 +97,7 @@ final class Interpreter {
     if (command != null) {
       splitter.addLine("");
       splitter.next();
-      return command.name().equals("source") || command.name().equals("\\.")
+      return List.of("source", "\\.").contains(command.name())
           ? source(command.argument())
           : supervise(lineNumber, () -> run(command));
     }
@@ -229,7 +229,8 @@ final class Interpreter {
     if (schema.isEmpty()) {
       throw new IOException(place() + "\\u needs a schema");
     }
-    sessions.run("USE " + (schema.startsWith("`") ? schema : "`" + schema + "`"), printer, trackers);
+    sessions.run(
+        "USE " + (schema.startsWith("`") ? schema : "`" + schema + "`"), printer, trackers);
   }
 
   private String place() {

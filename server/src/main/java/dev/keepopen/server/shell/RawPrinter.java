@@ -45,7 +45,8 @@ final class RawPrinter extends Printer {
       printLine(header);
       header = null;
     }
-    super.printLine(values.stream().map(each -> each == null ? "NULL" : each).collect(joining("\t")));
+    super.printLine(
+        values.stream().map(each -> each == null ? "NULL" : each).collect(joining("\t")));
   }
 
   @Override

@@ -7,9 +7,9 @@ import dev.keepopen.xclient.url.ServerUrl;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
 import java.util.List;
-import java.util.regex.Pattern;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps the shell's session, and the password with which to open more. */

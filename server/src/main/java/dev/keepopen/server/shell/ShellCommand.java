@@ -17,7 +17,8 @@ record ShellCommand(String name, String argument) {
 
   private static final Pattern ALONE =
       Pattern.compile(
-          "(?i)\\h*(\\\\(?-i:(?![Ggc]\\b))\\S*?|quit|exit|status|help|%s|%s)()[\\h;]*".formatted(TRACK_ON, TRACK_OFF));
+          "(?i)\\h*(\\\\(?-i:(?![Ggc]\\b))\\S*?|quit|exit|status|help|%s|%s)()[\\h;]*"
+              .formatted(TRACK_ON, TRACK_OFF));
 
   /** With a delimiter, USE is a statement like any other. */
   private static final Pattern USE =

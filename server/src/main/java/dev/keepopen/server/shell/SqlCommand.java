@@ -9,18 +9,18 @@ import java.io.StringReader;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.function.Supplier;
 import org.jline.terminal.spi.SystemStream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Option;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
-import java.util.Objects;
 
 /** {@code keepopen sql}. */
 @Command(
@@ -37,7 +37,11 @@ final class SqlCommand implements Callable<Integer> {
 
   @Spec @Nullable CommandSpec command;
 
-  @Parameters(arity = "0..1", paramLabel = "URL", description = Target.HELP + " The options -h, -P, -u, -p and -D can stand for a mysql:// URL.")
+  @Parameters(
+      arity = "0..1",
+      paramLabel = "URL",
+      description =
+          Target.HELP + " The options -h, -P, -u, -p and -D can stand for a mysql:// URL.")
   String place = "";
 
   @Mixin ConnectionOptions connection = new ConnectionOptions();
@@ -86,10 +90,12 @@ final class SqlCommand implements Callable<Integer> {
   public Integer call() throws IOException {
     CommandSpec spec = Objects.requireNonNull(command);
     if (place.isEmpty() && !connection.anyGiven()) {
-      throw new ParameterException(spec.commandLine(), "name a server with a URL, or with -h, -P or -u");
+      throw new ParameterException(
+          spec.commandLine(), "name a server with a URL, or with -h, -P or -u");
     }
     Streams streams = process.get();
-    Target target = Target.of(spec, connection.anyGiven() ? connection.url(place, spec, streams) : place);
+    Target target =
+        Target.of(spec, connection.anyGiven() ? connection.url(place, spec, streams) : place);
     ServerUrl url = target.url();
     if (track && url.xProtocol()) {
       throw target.misuse("--track: " + Interpreter.NO_TRACKERS);

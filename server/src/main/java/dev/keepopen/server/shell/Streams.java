@@ -21,7 +21,8 @@ import org.jline.terminal.spi.TerminalProvider;
  * What a command has of its process.
  *
  * @param bytes standard output, without a buffer
- * @param out the same for text. Unlike a PrintWriter it reports failures, such as a full disk or a closed pipe
+ * @param out the same for text. Unlike a PrintWriter it reports failures, such as a full disk or a
+ *     closed pipe
  * @param isTerminal whether one of the three streams is a terminal
  */
 record Streams(
@@ -38,7 +39,13 @@ record Streams(
       PrintWriter err,
       Map<String, String> environment,
       Predicate<SystemStream> isTerminal) {
-    this(in, bytes, new BufferedWriter(new OutputStreamWriter(bytes, UTF_8)), err, environment, isTerminal);
+    this(
+        in,
+        bytes,
+        new BufferedWriter(new OutputStreamWriter(bytes, UTF_8)),
+        err,
+        environment,
+        isTerminal);
   }
 
   static Streams ofProcess() {

@@ -88,7 +88,8 @@ final class Target {
   <T> T logIn(Streams streams, Opener<T> opener) throws IOException {
     ServerUrl url = url();
     Map<String, String> environment = streams.environment();
-    String variable = environment.containsKey(passwordVariable) ? passwordVariable : PASSWORD_VARIABLE;
+    String variable =
+        environment.containsKey(passwordVariable) ? passwordVariable : PASSWORD_VARIABLE;
     String given = url.password() != null ? url.password() : environment.get(variable);
     try {
       return opener.open(given == null ? "" : given);

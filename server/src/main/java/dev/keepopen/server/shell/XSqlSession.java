@@ -2,15 +2,15 @@ package dev.keepopen.server.shell;
 
 import static dev.keepopen.server.client.ServerFailure.await;
 
-import dev.keepopen.server.client.ServerFailure;
 import com.google.common.base.CaseFormat;
 import com.google.common.primitives.Longs;
+import com.google.protobuf.ByteString;
 import dev.keepopen.proto.MysqlxResultset.ColumnMetaData.FieldType;
+import dev.keepopen.proto.MysqlxSql.StmtExecute;
+import dev.keepopen.server.client.ServerFailure;
+import dev.keepopen.server.text.RawBytes;
 import dev.keepopen.xclient.Column;
 import dev.keepopen.xclient.Reply;
-import com.google.protobuf.ByteString;
-import dev.keepopen.proto.MysqlxSql.StmtExecute;
-import dev.keepopen.server.text.RawBytes;
 import dev.keepopen.xclient.Row;
 import dev.keepopen.xclient.RowSink;
 import dev.keepopen.xclient.Warning;

@@ -1,4 +1,6 @@
-/** The client commands: {@code sql}, {@code probe}, {@code import}, {@code export} and {@code copy}. */
+/**
+ * The client commands: {@code sql}, {@code probe}, {@code import}, {@code export} and {@code copy}.
+ */
 @Internal
 @NullMarked
 package dev.keepopen.server.shell;

@@ -132,7 +132,8 @@ public final class ScriptSplitter {
   }
 
   private Statement take(boolean isVertical) {
-    Statement taken = new Statement(statement.toString().stripTrailing(), statementLine, isVertical);
+    Statement taken =
+        new Statement(statement.toString().stripTrailing(), statementLine, isVertical);
     statement.setLength(0);
     return taken;
   }

@@ -34,7 +34,8 @@ public final class Compression {
     source.unread(start);
     String magic = HexFormat.of().formatHex(start);
     if (magic.matches(OTHERS)) {
-      throw new IOException(name + " is compressed, but with neither gzip nor zstd; unpack it first");
+      throw new IOException(
+          name + " is compressed, but with neither gzip nor zstd; unpack it first");
     }
     try {
       if (magic.matches(GZIP)) {

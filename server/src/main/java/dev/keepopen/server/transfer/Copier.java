@@ -11,9 +11,13 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Copies a snapshot's collections into drafts, reads them back, and publishes them if they match. */
+/**
+ * Copies a snapshot's collections into drafts, reads them back, and publishes them if they match.
+ */
 public final class Copier {
-  /** A verified collection, and how many of its documents have a {@link Likeness#ROUNDED} number. */
+  /**
+   * A verified collection, and how many of its documents have a {@link Likeness#ROUNDED} number.
+   */
   public record Copied(Collection collection, long rounded) {}
 
   private interface Visitor {
@@ -102,8 +106,8 @@ public final class Copier {
   }
 
   /**
-   * Checksums also differ when a server only spells a document differently, so this compares values.
-   * It gives the number of documents with a rounded number.
+   * Checksums also differ when a server only spells a document differently, so this compares
+   * values. It gives the number of documents with a rounded number.
    */
   private long compare(Collection collection, CollectionName draft) throws IOException {
     String activity = "of " + collection.name().name() + " compared";
@@ -113,7 +117,8 @@ public final class Copier {
         RowStream<StoredDocument> copies = readBack(draft)) {
       for (StoredDocument original; (original = originals.next()) != null; ) {
         StoredDocument copy = copies.next();
-        Likeness likeness = copy == null ? Likeness.DIFFERENT : Likeness.of(original.json(), copy.json());
+        Likeness likeness =
+            copy == null ? Likeness.DIFFERENT : Likeness.of(original.json(), copy.json());
         if (likeness == Likeness.DIFFERENT) {
           throw fault(collection, original, "the target holds another value than it was sent");
         }
@@ -122,7 +127,8 @@ public final class Copier {
         progress.report(count, activity, count, collection.count());
       }
       if (copies.next() != null) {
-        throw new IOException(collection.name() + ": the target holds a document that was not sent");
+        throw new IOException(
+            collection.name() + ": the target holds a document that was not sent");
       }
     }
     return rounded;

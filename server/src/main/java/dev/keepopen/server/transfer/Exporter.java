@@ -43,12 +43,12 @@ public final class Exporter {
       throw new IOException(file + " is a directory, not a file");
     }
     boolean exists = Files.exists(file);
-    if ((exists && !Files.isRegularFile(file)) || file.startsWith("/dev/stdout")) {
+    if (exists && !Files.isRegularFile(file)) {
       return write(file, file);
     }
     Path place = exists ? file.toRealPath() : file.toAbsolutePath();
     Path draft = place.resolveSibling(".keepopen-" + UUID.randomUUID() + ".partial");
-    if (!Files.isDirectory(draft.getParent())) {
+    if (!Files.isDirectory(draft.resolveSibling("."))) {
       throw new IOException(file + ": its directory does not exist");
     }
     try {

@@ -8,6 +8,8 @@ import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.time.Instant;
+import java.time.OffsetDateTime;
+import java.time.format.DateTimeParseException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -30,6 +32,8 @@ public final class ExtendedJson {
 
   private static final Pattern NUMBER =
       Pattern.compile("-?(?:0|[1-9]\\d{0,99})(?:\\.\\d{1,99})?(?:[eE][-+]?\\d{1,4})?");
+
+  private static final Pattern WITH_OFFSET = Pattern.compile("(.+T.+[-+]\\d\\d):?(\\d\\d)");
 
   private final Map<String, Long> converted = new TreeMap<>();
   private final Map<String, Long> kept = new TreeMap<>();
@@ -82,7 +86,8 @@ public final class ExtendedJson {
       return number(value.text(), name.equals("$numberDouble"));
     }
     if (value.type() == JsonToken.VALUE_STRING) {
-      return wrapper.substring(value.start(), value.end());
+      String written = wrapper.substring(value.start(), value.end());
+      return name.equals("$date") ? inUtc(value.text(), written) : written;
     }
     return name.equals("$date") ? date(value) : null;
   }
@@ -90,7 +95,9 @@ public final class ExtendedJson {
   /** Null if the object has another member, before or after this one. */
   private static Json.@Nullable Value onlyMember(String object, String name) throws IOException {
     Json.Value value = Json.member(object, name);
-    return value != null && object.indexOf(',', value.end()) < 0 && object.lastIndexOf(',', value.start()) < 0
+    return value != null
+            && object.indexOf(',', value.end()) < 0
+            && object.lastIndexOf(',', value.start()) < 0
         ? value
         : null;
   }
@@ -110,11 +117,24 @@ public final class ExtendedJson {
 
   private static boolean fits64Bits(String text) {
     return Longs.tryParse(text) != null
-        || (text.chars().allMatch(Character::isDigit) && new BigInteger(text).bitLength() <= Long.SIZE);
+        || (text.chars().allMatch(Character::isDigit)
+            && new BigInteger(text).bitLength() <= Long.SIZE);
   }
 
   private static boolean roundTrips(BigDecimal decimal, double nearest) {
     return new BigDecimal(JsonWriter.digits(nearest)).compareTo(decimal) == 0;
+  }
+
+  /** Old versions of mongoexport write local time, which as text would not sort by time. */
+  private static String inUtc(String date, String written) {
+    Matcher local = WITH_OFFSET.matcher(date);
+    try {
+      return local.matches()
+          ? "\"" + OffsetDateTime.parse(local.group(1) + ":" + local.group(2)).toInstant() + "\""
+          : written;
+    } catch (DateTimeParseException e) {
+      return written;
+    }
   }
 
   /** Milliseconds since 1970, bare or in a wrapper of their own. */

@@ -39,7 +39,7 @@ public final class Importer {
     try {
       count = load(client, reader, progress);
     } catch (IOException e) {
-      client.reset().handle((none, failure) -> none).join(); // Also inside a failed Expect block.
+      client.reset().handle((none, failure) -> null).join(); // Also inside a failed Expect block.
       throw new IOException(e.getMessage() + " (nothing was imported)", e);
     }
     try {

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.Splitter;
 import com.google.common.base.Strings;
-import com.google.common.collect.Iterables;
 import com.google.common.hash.Hashing;
 import java.io.IOException;
 import java.math.BigInteger;
@@ -75,6 +74,11 @@ final class IndexReader {
     return indexes;
   }
 
+  static boolean hasArrayField(Map<String, Object> index) {
+    return index.get("constraint") instanceof List<?> fields
+        && fields.stream().anyMatch(field -> ((Map<?, ?>) field).containsKey("array"));
+  }
+
   private Map<String, Object> index(String name, SqlPiece key) throws IOException {
     List<String> typedColumns = Splitter.on(' ').splitToList(key.after("COMMENT").first());
     List<Map<String, Object>> fields = new ArrayList<>();
@@ -84,7 +88,7 @@ final class IndexReader {
         String type = part.after("AS").before("ARRAY").text().toUpperCase(Locale.ROOT);
         fields.add(arrayField(path(part), type));
       } else if (searchKey.matches()) {
-        fields.add(searchedField(searchKey, typedColumns));
+        fields.add(searchedField(name, searchKey, typedColumns));
       } else {
         fields.add(typedField(part.name()));
       }
@@ -100,17 +104,25 @@ final class IndexReader {
     return index;
   }
 
-  /** On MariaDB, the index's comment names the columns of the declared types, if they have any. */
-  private Map<String, Object> searchedField(Matcher searchKey, List<String> typedColumns)
-      throws IOException {
+  /** On MariaDB, the index's comment names its typed columns, and an array's companion its type. */
+  private Map<String, Object> searchedField(
+      String index, Matcher searchKey, List<String> typedColumns) throws IOException {
     String value = "$v_" + searchKey.group(2);
     for (String typed : typedColumns) {
       if (columns.containsKey(typed) && column(typed).text().contains(value)) {
         return typedField(typed);
       }
     }
-    // Only text and arrays have none, and the table records no more of their types.
     String path = checkedPath(value);
+    String elements = "$e" + searchKey.group(1) + "_" + searchKey.group(2) + "_";
+    for (SqlPiece key : keys) {
+      String column = key.items().get(0).name();
+      if (key.after("KEY").name().equals("$k_" + digest(index.toLowerCase(Locale.ROOT)))
+          && column.startsWith(elements)) {
+        return arrayField(path, column(column).after("COMMENT").first());
+      }
+    }
+    // Of text, and of an array without a table of elements, no more of the type is recorded.
     if (searchKey.group(1).equals("n")) {
       return arrayField(path, "DECIMAL(65,30)");
     }
@@ -133,7 +145,8 @@ final class IndexReader {
     String traits = Strings.nullToEmpty(parts.group("traits"));
     Map<String, Object> field = new HashMap<>();
     field.put("required", traits.contains("r"));
-    field.put("type", declaredType(type, parts, column) + (traits.contains("u") ? " UNSIGNED" : ""));
+    field.put(
+        "type", declaredType(type, parts, column) + (traits.contains("u") ? " UNSIGNED" : ""));
     if (type.equals("GEOJSON")) {
       List<SqlPiece> arguments = column.after("ST_GEOMFROMGEOJSON").items();
       if (arguments.size() != 3) {
@@ -152,7 +165,8 @@ final class IndexReader {
   private static String declaredType(String type, Matcher name, SqlPiece column) {
     SqlPiece head = column.before("GENERATED");
     String scale = name.group("scale") == null ? "" : "," + name.group("scale");
-    String size = name.group("precision").isEmpty() ? "" : "(" + name.group("precision") + scale + ")";
+    String size =
+        name.group("precision").isEmpty() ? "" : "(" + name.group("precision") + scale + ")";
     boolean isText = type.equals("CHAR") || type.equals("TEXT");
     return (head.has("BIT") ? "BIT" : type)
         + size
@@ -170,11 +184,13 @@ final class IndexReader {
     return path;
   }
 
-  /** On MariaDB an expression takes one step at a time, and a member's twice, with [last] behind. */
+  /**
+   * On MariaDB an expression takes one step at a time, and a member's twice, with [last] behind.
+   */
   private static String path(SqlPiece expression) {
     List<String> paths =
         expression.strings().stream().filter(text -> text.matches("(?s)\\$.+")).toList();
-    String last = Iterables.getLast(paths, "$");
+    String last = paths.isEmpty() ? "$" : paths.get(paths.size() - 1);
     if (paths.size() <= 1 || last.contains("*") || last.contains(" to ")) {
       return last;
     }

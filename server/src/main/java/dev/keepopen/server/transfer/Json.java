@@ -16,7 +16,10 @@ final class Json {
       JsonFactory.builder()
           .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
           .streamReadConstraints(
-              StreamReadConstraints.builder().maxStringLength(1 << 30).maxNameLength(1 << 30).build())
+              StreamReadConstraints.builder()
+                  .maxStringLength(1 << 30)
+                  .maxNameLength(1 << 30)
+                  .build())
           .build();
 
   /**

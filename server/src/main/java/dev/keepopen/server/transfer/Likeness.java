@@ -9,7 +9,9 @@ import java.util.Iterator;
 /** How a copy of a document compares with its original, from best to worst. */
 enum Likeness {
   EQUAL,
-  /** Equal but for the last bits of a double, which MySQL's JSON parser does not always get right. */
+  /**
+   * Equal but for the last bits of a double, which MySQL's JSON parser does not always get right.
+   */
   ROUNDED,
   DIFFERENT;
 

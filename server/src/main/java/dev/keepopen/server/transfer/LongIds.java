@@ -7,7 +7,9 @@ import java.io.IOException;
 import java.util.List;
 import java.util.regex.Pattern;
 
-/** Replaces an {@code _id} that a collection's key cannot hold. The same id always gives the same. */
+/**
+ * Replaces an {@code _id} that a collection's key cannot hold. The same id always gives the same.
+ */
 public final class LongIds {
   public static final String OPTION = "--shorten-ids";
   public static final String ORIGINAL = "_original_id";
@@ -27,7 +29,8 @@ public final class LongIds {
     String what =
         id.type().isStructStart()
             ? "is neither a string nor a number of up to %d bytes".formatted(LIMIT)
-            : "has %d bytes, and the limit is %d".formatted(id.text().getBytes(UTF_8).length, LIMIT);
+            : "has %d bytes, and the limit is %d"
+                .formatted(id.text().getBytes(UTF_8).length, LIMIT);
     return "; its _id %s; %s gives it a short one and keeps this one in %s"
         .formatted(what, OPTION, ORIGINAL);
   }

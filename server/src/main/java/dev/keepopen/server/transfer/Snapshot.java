@@ -47,7 +47,10 @@ public final class Snapshot implements AutoCloseable {
 
   /** Starts the snapshot, and describes the named collections or, without names, all. */
   public List<Collection> take(
-      List<String> names, Set<String> skippedIndexes, boolean skipValidation, Consumer<String> notes)
+      List<String> names,
+      Set<String> skippedIndexes,
+      boolean skipValidation,
+      Consumer<String> notes)
       throws IOException {
     await(client.sql(RowStream.NO_ROW_LIMIT));
     await(client.sql(IndexReader.SETTINGS));
@@ -95,7 +98,10 @@ public final class Snapshot implements AutoCloseable {
         throw new IOException(
             others.contains(name)
                 ? schema + "." + name + " is not a collection"
-                : schema + " has no collection " + name + Suggestions.didYouMean(name, collections));
+                : schema
+                    + " has no collection "
+                    + name
+                    + Suggestions.didYouMean(name, collections));
       }
     }
     if (collections.isEmpty()) {

@@ -77,6 +77,8 @@ record SqlPiece(Tokens tokens, int start, int end) {
 
   /** As it is written. */
   String text() {
-    return start < end ? tokens.sql().slice(tokens.start(start), tokens.end(end - 1)).toString() : "";
+    return start < end
+        ? tokens.sql().slice(tokens.start(start), tokens.end(end - 1)).toString()
+        : "";
   }
 }

@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
 
 /**
  * The target of a copy. Collections are filled as drafts, under names that say so, and then all get
@@ -22,6 +23,8 @@ import java.util.function.Consumer;
  */
 public final class Staging implements AutoCloseable {
   private static final String DRAFT = "keepopen_partial_";
+  private static final Pattern BEFORE_ARRAY_INDEXES =
+      Pattern.compile("5\\.7\\.|8\\.0\\.(\\d|1[0-6])\\b");
 
   private final XConnector connector;
   private final XClient client;
@@ -110,21 +113,33 @@ public final class Staging implements AutoCloseable {
     arguments.put("schema", collection.schema());
     arguments.put("collection", collection.name());
     try {
+      if (IndexReader.hasArrayField(index) && ignoresArrayFields()) {
+        throw new IOException("an array index needs MySQL 8.0.17 or later, or MariaDB");
+      }
       await(client.execute(Requests.admin("create_collection_index", arguments)));
-    } catch (ServerFailure e) {
+    } catch (IOException e) {
       throw new IOException(
           "cannot create the index %s of %s: %s; %s %1$s leaves it out"
-              .formatted(index.get("name"), collection, e.getMessage(), Snapshot.SKIP_INDEX)
-              ,
+              .formatted(index.get("name"), collection, e.getMessage(), Snapshot.SKIP_INDEX),
           e);
     }
+  }
+
+  /** An X Plugin from before array indexes makes a plain index instead, without a word. */
+  private boolean ignoresArrayFields() throws IOException {
+    String version = Rows.text(await(client.sql("SELECT VERSION()")).rows().get(0), 0);
+    return BEFORE_ARRAY_INDEXES.matcher(version).lookingAt();
   }
 
   /** Gives every draft its own name, or none. */
   synchronized void publish() throws IOException {
     String renames =
         drafts.entrySet().stream()
-            .map(each -> each.getValue().sql() + " TO " + new CollectionName(schema, each.getKey()).sql())
+            .map(
+                each ->
+                    each.getValue().sql()
+                        + " TO "
+                        + new CollectionName(schema, each.getKey()).sql())
             .collect(joining(", "));
     await(client.sql("RENAME TABLE " + renames));
     drafts.clear();

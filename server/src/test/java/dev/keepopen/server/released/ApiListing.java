@@ -40,7 +40,9 @@ final class ApiListing {
 
   private static final String ROOT = "dev.keepopen.";
 
-  /** The public packages of {@code ModuleRulesTest}. Generated code is listed by its descriptors. */
+  /**
+   * The public packages of {@code ModuleRulesTest}. Generated code is listed by its descriptors.
+   */
   private static final Pattern PUBLIC_CLASS_FILE =
       Pattern.compile(
           ".*(?<!test-classes)/dev/keepopen/"
@@ -108,7 +110,9 @@ final class ApiListing {
         .forEach(method -> addMethod(name, method, extensible));
     for (Field field : type.getFields()) {
       String modifiers = Modifier.toString(field.getModifiers());
-      add(name, modifiers + " " + name(field.getGenericType()) + " " + field.getName() + value(field));
+      add(
+          name,
+          modifiers + " " + name(field.getGenericType()) + " " + field.getName() + value(field));
     }
   }
 
@@ -120,7 +124,9 @@ final class ApiListing {
         && isReleased(method)
         && !OF_EVERY_OBJECT.contains(method.getName())) {
       String last = extensible && Modifier.isFinal(method.getModifiers()) ? ", final" : "";
-      add(type, signature(method, name(method.getGenericReturnType()) + " " + method.getName()) + last);
+      add(
+          type,
+          signature(method, name(method.getGenericReturnType()) + " " + method.getName()) + last);
     }
   }
 
@@ -145,7 +151,8 @@ final class ApiListing {
     return !Modifier.isFinal(type.getModifiers())
         && !type.isSealed()
         && (type.isInterface()
-            || Stream.of(type.getDeclaredConstructors()).anyMatch(each -> isVisible(each.getModifiers())));
+            || Stream.of(type.getDeclaredConstructors())
+                .anyMatch(each -> isVisible(each.getModifiers())));
   }
 
   /** {@code Internal} is not kept at run time, so the class files are asked. */
@@ -204,7 +211,10 @@ final class ApiListing {
   }
 
   private void addEnum(EnumDescriptor type) {
-    type.getValues().forEach(value -> add("enum " + type.getFullName(), value.getName() + " = " + value.getNumber()));
+    type.getValues()
+        .forEach(
+            value ->
+                add("enum " + type.getFullName(), value.getName() + " = " + value.getNumber()));
   }
 
   private void addCommand(CommandLine command) {
@@ -213,7 +223,9 @@ final class ApiListing {
     command
         .getCommandSpec()
         .positionalParameters()
-        .forEach(parameter -> add(name, "argument " + parameter.index().min() + " is " + parameter.paramLabel()));
+        .forEach(
+            parameter ->
+                add(name, "argument " + parameter.index().min() + " is " + parameter.paramLabel()));
     command.getSubcommands().values().forEach(this::addCommand);
   }
 

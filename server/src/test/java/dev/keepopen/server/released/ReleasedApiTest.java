@@ -29,14 +29,17 @@ final class ReleasedApiTest {
   static void list() throws IOException, ReflectiveOperationException {
     released =
         new TreeSet<>(
-            Resources.readLines(Resources.getResource(ReleasedApiTest.class, "released-api.txt"), UTF_8));
+            Resources.readLines(
+                Resources.getResource(ReleasedApiTest.class, "released-api.txt"), UTF_8));
     current = ApiListing.ofProduct();
     Files.write(Path.of("target/current-api.txt"), current);
   }
 
   @Test
   void everythingReleasedIsStillThere() {
-    assertWithMessage("released, and now gone or changed").that(missing(released, current)).isEmpty();
+    assertWithMessage("released, and now gone or changed")
+        .that(missing(released, current))
+        .isEmpty();
   }
 
   @Test
@@ -49,7 +52,8 @@ final class ReleasedApiTest {
   @Test
   void comparisonNoticesBothKindsOfBreak() {
     String method = "xclient.XClient: public void abort()";
-    assertThat(missing(released, Sets.difference(released, Set.of(method)))).containsExactly(method);
+    assertThat(missing(released, Sets.difference(released, Set.of(method))))
+        .containsExactly(method);
 
     String duty = "xclient.RowSink: requires row(xclient.Row)";
     assertThat(newDuties(Sets.difference(released, Set.of(duty)), released)).containsExactly(duty);
@@ -65,7 +69,8 @@ final class ReleasedApiTest {
   private static List<String> newDuties(Set<String> before, Set<String> after) {
     return Sets.difference(after, before).stream()
         .filter(line -> line.contains(ApiListing.REQUIRES))
-        .filter(line -> before.contains(line.substring(0, line.indexOf(':')) + ApiListing.EXTENSIBLE))
+        .filter(
+            line -> before.contains(line.substring(0, line.indexOf(':')) + ApiListing.EXTENSIBLE))
         .toList();
   }
 }

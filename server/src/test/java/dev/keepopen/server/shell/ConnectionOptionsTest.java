@@ -12,9 +12,21 @@ final class ConnectionOptionsTest {
   @Test
   void valuesNeedNoEscapes() {
     String user = TestServer.freshName("a@b");
-    Jdbc.execute(TestServer.EMBEDDED.jdbcUrl(""), "CREATE USER '" + user + "' IDENTIFIED BY '%@/ ?+é'");
+    Jdbc.execute(
+        TestServer.EMBEDDED.jdbcUrl(""), "CREATE USER '" + user + "' IDENTIFIED BY '%@/ ?+é'");
     String who = "SELECT CURRENT_USER(), DATABASE()";
-    assertThat(Run.of(who, "sql", "-h127.0.0.1", port, "-u", user, "-p%@/ ?+é", "-N", "-D", "information_schema"))
+    assertThat(
+            Run.of(
+                who,
+                "sql",
+                "-h127.0.0.1",
+                port,
+                "-u",
+                user,
+                "-p%@/ ?+é",
+                "-N",
+                "-D",
+                "information_schema"))
         .isEqualTo(Run.success(user + "@%\tinformation_schema\n"));
   }
 

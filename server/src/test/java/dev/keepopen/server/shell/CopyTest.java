@@ -63,14 +63,24 @@ final class CopyTest {
     void index(String name, String type, boolean unique, Object... fields) {
       admin(
           "create_collection_index",
-          Map.of("collection", "c", "name", name, "type", type, "unique", unique, "constraint", List.of(fields)));
+          Map.of(
+              "collection",
+              "c",
+              "name",
+              name,
+              "type",
+              type,
+              "unique",
+              unique,
+              "constraint",
+              List.of(fields)));
     }
 
-    /** Without their order, which depends on when each was made. */
+    /** Without their order and the random parts of names. */
     List<String> definitions(String collection) {
       return sql("SHOW CREATE TABLE " + collection)
           .lines()
-          .map(line -> line.replaceFirst(",$", ""))
+          .map(line -> line.replaceFirst(",$", "").replaceAll("_\\p{XDigit}{16}`", "`"))
           .sorted()
           .toList();
     }
@@ -104,7 +114,8 @@ final class CopyTest {
   private static Place filled(String server) {
     Place place = Place.created(server);
     place.load("c", IntStream.range(0, 30).mapToObj(DOCUMENT::formatted).collect(joining()));
-    place.index("two", "INDEX", false, field("$.n", "INT UNSIGNED", true), field("$.d", "DATETIME", false));
+    place.index(
+        "two", "INDEX", false, field("$.n", "INT UNSIGNED", true), field("$.d", "DATETIME", false));
     place.index("only", "INDEX", true, field("$.s", "TEXT(20)", true));
     place.index("text", "INDEX", false, field("$.t", "TEXT(64)", false));
     place.index("de`ep", "INDEX", false, field("$.a.\"b c\"[0]", "DECIMAL(5,2)", false));
@@ -132,10 +143,27 @@ final class CopyTest {
   }
 
   @Test
+  void arrayIndexesAreCopiedOrElseRefused() {
+    Place from = Place.created(KEEPOPEN);
+    from.load("c", "{\"tags\": [\"a\"], \"parts\": [{\"n\": 1}]}");
+    from.index(
+        "n", "INDEX", false, Map.of("member", "$.parts[*].n", "type", "UNSIGNED", "array", true));
+    from.index("t", "INDEX", false, Map.of("member", "$.tags", "type", "CHAR(9)", "array", true));
+    Place to = Place.missing(KEEPOPEN);
+    assertThat(Run.of("", "copy", from.url(), to.url()).err()).isEmpty();
+    assertThat(to.definitions("c")).containsExactlyElementsIn(from.definitions("c"));
+
+    Place old = Place.created(PLUGIN);
+    assertThat(Run.of("", "copy", from.url(), old.url()).err()).contains("--skip-index n");
+    assertThat(old.sql("SHOW TABLES")).isEmpty();
+  }
+
+  @Test
   void validationIsCopiedOrElseRefused() {
     Place from = Place.created(KEEPOPEN);
     Map<String, ?> validation = Map.of("schema", "{\"required\": [\"é'\"]}");
-    from.admin("create_collection", Map.of("name", "c", "options", Map.of("validation", validation)));
+    from.admin(
+        "create_collection", Map.of("name", "c", "options", Map.of("validation", validation)));
     from.load("c", "{\"é'\": 1}");
     Place to = Place.missing(KEEPOPEN);
     assertThat(Run.of("", "copy", from.url(), to.url()).out()).contains("with validation");
@@ -144,7 +172,8 @@ final class CopyTest {
 
     Place old = Place.missing(PLUGIN);
     assertThat(Run.of("", "copy", from.url(), old.url()).err()).contains("--skip-validation");
-    assertThat(Run.of("", "copy", from.url(), old.url(), "--skip-validation").status()).isEqualTo(0);
+    assertThat(Run.of("", "copy", from.url(), old.url(), "--skip-validation").status())
+        .isEqualTo(0);
   }
 
   @Test
@@ -166,7 +195,8 @@ final class CopyTest {
     from.load("orders", "{}");
     from.sql("ALTER TABLE orders ADD INDEX mine (doc(10))");
     Place to = Place.created(KEEPOPEN);
-    assertThat(Run.of("", "copy", from.url(), to.url(), "order").err()).contains("did you mean orders?");
+    assertThat(Run.of("", "copy", from.url(), to.url(), "order").err())
+        .contains("did you mean orders?");
     assertThat(Run.of("", "copy", from.url(), to.url()).err()).contains("--skip-index mine");
     assertThat(Run.of("", "copy", from.url(), from.url(), "--skip-index", "mine").err())
         .contains(".orders already");
@@ -178,7 +208,9 @@ final class CopyTest {
   void eachServerHasItsOwnPasswordVariable() {
     Place from = Place.created(KEEPOPEN);
     from.load("c", "{}");
-    String[] copy = {"copy", Run.url("mysqlx", from.schema()), PLUGIN.replace(":app@", "@").replace("#", "")};
+    String[] copy = {
+      "copy", Run.url("mysqlx", from.schema()), PLUGIN.replace(":app@", "@").replace("#", "")
+    };
     assertThat(Run.of(new byte[0], Map.of("KEEPOPEN_FROM_PASSWORD", "app"), copy).err())
         .contains("set KEEPOPEN_TO_PASSWORD");
     Map<String, String> both = Map.of("KEEPOPEN_PASSWORD", "app");

@@ -91,19 +91,21 @@ final class ImportTest {
         """
         {"_id":{"$oid":"5f1d7f3e9d3b2a0012345678"},"a":[{"$numberInt":"1"},{"$numberDouble":"1.5"},
          {"$numberLong":"9007199254740993"},{ "$numberDecimal" : "12.50" }],
-         "b":[{"$date":"2021-03-04T05:06:07.120Z"},{"$date":{"$numberLong":"-1"}},{"$date":1000}],
+         "b":[{"$date":"2021-03-04T05:06:07.120Z"},{"$date":{"$numberLong":"-1"}},{"$date":1000},
+         {"$date":"2014-03-04T05:06:07.000-0500"}],
          "c":[{"$numberDouble":"NaN"},{"$numberDecimal":"0.12345678901234567890123"}],
          "d":{"$oid":"x","e":1},"s":"{\\"$oid\\":\\"x\\"}"}
         """;
     Run run = Run.of(exported, "import", url, collection, "-");
-    assertThat(run.err()).contains("(3 $date, 1 $numberDecimal, 1 $numberDouble, 1 $numberInt,");
+    assertThat(run.err()).contains("(4 $date, 1 $numberDecimal, 1 $numberDouble, 1 $numberInt,");
     assertThat(run.err()).contains("--keep-extended-json");
     assertThat(run.err()).contains("exactly (1 $numberDecimal, 1 $numberDouble, 1 $oid)");
     assertThat(stored())
         .containsExactly(
             """
             {"a": [1, 1.5, 9007199254740993, 12.5], \
-            "b": ["2021-03-04T05:06:07.120Z", "1969-12-31T23:59:59.999Z", "1970-01-01T00:00:01Z"], \
+            "b": ["2021-03-04T05:06:07.120Z", "1969-12-31T23:59:59.999Z", "1970-01-01T00:00:01Z", \
+            "2014-03-04T10:06:07Z"], \
             "c": [{"$numberDouble": "NaN"}, {"$numberDecimal": "0.12345678901234567890123"}], \
             "d": {"e": 1, "$oid": "x"}, "s": "{\\"$oid\\":\\"x\\"}", "_id": "5f1d7f3e9d3b2a0012345678"}""");
   }
@@ -123,7 +125,8 @@ final class ImportTest {
     List<String> stored = stored();
     assertThat(stored).hasSize(4);
     assertThat(stored)
-        .contains("{\"_id\": \"123e4567e89b12d3a456426614174000\", \"_original_id\": \"" + uuid + "\"}");
+        .contains(
+            "{\"_id\": \"123e4567e89b12d3a456426614174000\", \"_original_id\": \"" + uuid + "\"}");
     assertThat(String.join("", stored)).contains("\"_original_id\": {\"k\": [1]}}");
     String taken = "{\"_id\": \"" + uuid + "\", \"_original_id\": 1}";
     assertThat(Run.of(taken, "import", url, collection, "-", "--shorten-ids").err())
@@ -151,7 +154,8 @@ final class ImportTest {
       assertThat(bytes[0]).isEqualTo(format.getValue());
       Run.of("TRUNCATE " + collection, "sql", url);
 
-      Run cut = Run.of(Arrays.copyOf(bytes, bytes.length - 3), Map.of(), "import", url, collection, "-");
+      Run cut =
+          Run.of(Arrays.copyOf(bytes, bytes.length - 3), Map.of(), "import", url, collection, "-");
       assertThat(cut.err()).containsMatch("(ends too early|damaged).*nothing was imported");
       assertThat(Run.of("", "import", url, collection, "" + file).err()).isEmpty();
       assertThat(stored()).isEqualTo(original);

@@ -26,7 +26,8 @@ record Run(int status, String out, String err) {
     return into(new ByteArrayOutputStream(), input, environment, arguments);
   }
 
-  static Run into(OutputStream out, byte[] input, Map<String, String> environment, String... arguments) {
+  static Run into(
+      OutputStream out, byte[] input, Map<String, String> environment, String... arguments) {
     StringWriter text = new StringWriter();
     PrintWriter err = new PrintWriter(text, true);
     CommandLine program = new CommandLine(CommandSpec.create());
@@ -42,7 +43,10 @@ record Run(int status, String out, String err) {
                   return 1;
                 })
             .execute(arguments);
-    return new Run(status, out instanceof ByteArrayOutputStream bytes ? bytes.toString(UTF_8) : "", text.toString());
+    return new Run(
+        status,
+        out instanceof ByteArrayOutputStream bytes ? bytes.toString(UTF_8) : "",
+        text.toString());
   }
 
   static Run success(String out) {

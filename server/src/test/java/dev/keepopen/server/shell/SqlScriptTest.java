@@ -10,13 +10,13 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-import org.junit.jupiter.api.io.TempDir;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -231,7 +231,8 @@ final class SqlScriptTest {
     assertThat(run.out()).isEqualTo(stars + " 1. row " + stars + "\ndb: mysql\n\\c: \\G\n1\n2\n");
     assertThat(run.err()).startsWith("ERROR 1054 (42S22) at line 2 in " + inner + ": ");
 
-    assertThat(sql("status\nhelp;").out()).containsMatch("(?s)Account: +app@%\nSchema: +test\n.*source FILE");
+    assertThat(sql("status\nhelp;").out())
+        .containsMatch("(?s)Account: +app@%\nSchema: +test\n.*source FILE");
     assertThat(sql("source " + inner + "x").err()).containsMatch("line 1: .*no such file");
     Files.writeString(inner, "source " + inner);
     assertThat(sql("source " + inner).err()).contains("the files source each other");
@@ -239,13 +240,18 @@ final class SqlScriptTest {
 
   @Test
   void dumpKeepsEveryByteOfItsBinaryValues() {
-    String high = IntStream.range(0x80, 0x100).mapToObj(Character::toString).collect(Collectors.joining());
+    String high =
+        IntStream.range(0x80, 0x100).mapToObj(Character::toString).collect(Collectors.joining());
     String value = "'" + high + "\u00c3\u00a9\u00e9\\'\u00f0\\\\\u00ed\u00b2\u0080'";
     String table = "CREATE TEMPORARY TABLE t (b BLOB); INSERT t VALUES (%s); SELECT HEX(b) FROM t";
     String hex = HexFormat.of().withUpperCase().formatHex(high.getBytes(ISO_8859_1));
     for (String dump :
-        List.of(table.formatted("_binary " + value), "-- MariaDB dump 10.19\n" + table.formatted(value))) {
-      assertThat(Run.of(dump.getBytes(ISO_8859_1), Map.of(), "sql", Run.loginUrl(scheme, "test"), "-N"))
+        List.of(
+            table.formatted("_binary " + value),
+            "-- MariaDB dump 10.19\n" + table.formatted(value))) {
+      assertThat(
+              Run.of(
+                  dump.getBytes(ISO_8859_1), Map.of(), "sql", Run.loginUrl(scheme, "test"), "-N"))
           .isEqualTo(Run.success(hex + "C3A9E927F05CEDB280\n"));
     }
   }

@@ -45,7 +45,8 @@ final class CopierTest {
           assertThat(tables().stream().filter(name -> !Staging.isDraft(name)).toList()).isEmpty();
         });
     assertThat(tables()).containsExactly("a", "b");
-    assertThat(other.sql("SELECT doc->>'$.n' FROM " + to + ".b").rows().toString()).isEqualTo("[[1]]");
+    assertThat(other.sql("SELECT doc->>'$.n' FROM " + to + ".b").rows().toString())
+        .isEqualTo("[[1]]");
   }
 
   @ParameterizedTest
@@ -70,18 +71,23 @@ final class CopierTest {
             }
           }
         };
-    assertThat(assertThrows(IOException.class, () -> copy(meddler))).hasMessageThat().contains(message);
+    assertThat(assertThrows(IOException.class, () -> copy(meddler)))
+        .hasMessageThat()
+        .contains(message);
     assertThat(tables()).isEmpty();
   }
 
   private void copy(Progress progress) throws IOException {
     try (Snapshot snapshot = new Snapshot(XClient.to(url).connect().join(), from);
         Staging staging = Staging.open(XClient.to(url), to, note -> {})) {
-      new Copier(snapshot, staging, progress).copy(snapshot.take(List.of(), Set.of(), false, note -> {}));
+      new Copier(snapshot, staging, progress)
+          .copy(snapshot.take(List.of(), Set.of(), false, note -> {}));
     }
   }
 
   private List<String> tables() {
-    return other.sql("SHOW TABLES FROM " + to).rows().stream().map(row -> row.getString(0)).toList();
+    return other.sql("SHOW TABLES FROM " + to).rows().stream()
+        .map(row -> row.getString(0))
+        .toList();
   }
 }
