@@ -29,6 +29,7 @@ public final class Bench implements Callable<Integer> {
     void run() throws IOException, InterruptedException;
   }
 
+  private static final List<String> OVERHEAD_ROWS = List.of(PacedLatency.ROW, EngineStatements.ROW);
   private static final List<String> MEMORY_ROWS = List.of(IdleMemory.CLASSIC_ROW, IdleMemory.X_ROW);
 
   @Mixin final Options options = new Options();
@@ -45,7 +46,8 @@ public final class Bench implements Callable<Integer> {
 
   private static List<String> rowNames() {
     return Stream.concat(
-            Comparison.all(new Options()).stream().map(Comparison::name), MEMORY_ROWS.stream())
+            Comparison.all(new Options()).stream().map(Comparison::name),
+            Stream.concat(OVERHEAD_ROWS.stream(), MEMORY_ROWS.stream()))
         .toList();
   }
 
@@ -75,6 +77,7 @@ public final class Bench implements Callable<Integer> {
     try (Servers servers = new Servers(options)) {
       Runtime.getRuntime().addShutdownHook(new Thread(() -> cleanUp(servers)));
       compareSpeeds(servers);
+      measureOverheads(servers);
       servers.stop();
       measureMemory(servers.directory);
     }
@@ -99,6 +102,18 @@ public final class Bench implements Callable<Integer> {
           });
     }
     Files.writeString(options.out.resolve("ratios.svg"), Chart.draw(outcomes));
+  }
+
+  private void measureOverheads(Servers servers) throws InterruptedException {
+    print(OVERHEAD_ROWS.stream().anyMatch(options::selects) ? "\n" + Report.OVERHEAD_HEADER : "");
+    if (options.selects(PacedLatency.ROW)) {
+      attempt(PacedLatency.ROW, () -> print(Report.line(PacedLatency.measure(servers, options))));
+    }
+    if (options.selects(EngineStatements.ROW)) {
+      attempt(
+          EngineStatements.ROW,
+          () -> EngineStatements.measure(servers, options).forEach(row -> print(Report.line(row))));
+    }
   }
 
   private void measureMemory(Path directory) throws InterruptedException {

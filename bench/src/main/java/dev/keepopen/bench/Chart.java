@@ -7,8 +7,8 @@ import java.util.Locale;
 
 /** Each row's ratio as a bar, with its target as a tick. */
 final class Chart {
-  private static final int WIDTH = 900;
-  private static final int LEFT = 380;
+  private static final int WIDTH = 980;
+  private static final int LEFT = 460;
   private static final int PLOT_WIDTH = 410;
   private static final int TOP = 56;
   private static final int ROW_HEIGHT = 28;

@@ -4,16 +4,37 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.IntFunction;
 
 /**
- * One row of the results: a load, the peer that gets it too, and the ratio that Keepopen must
- * reach.
+ * One row of the results: a load, a peer with its load, and the ratio that Keepopen must reach.
  *
  * @param links Keepopen's {@code --engine-connections}; 0 for the default
  */
-record Comparison(String name, String work, Peer peer, double target, Load load, int links) {
+record Comparison(
+    String name, String work, Peer peer, double target, Load load, Load peerLoad, int links) {
+  static final int SHARING_CLIENTS = 256;
+  static final int SHARED_LINKS = 16;
+
+  /** Both sides get the same load. */
+  Comparison(String name, String work, Peer peer, double target, Load load, int links) {
+    this(name, work, peer, target, load, load, links);
+  }
+
   private Comparison(String name, String work, Peer peer, double target, Load load) {
     this(name, work, peer, target, load, 0);
+  }
+
+  /** Many clients on few links, beside a relay that has one client for each of those links. */
+  private static Comparison shared(String name, String work, IntFunction<Load> loadOfClients) {
+    return new Comparison(
+        name,
+        work + ", 256 clients on 16 links",
+        Peer.PERFECT_POOLER,
+        0.8,
+        loadOfClients.apply(SHARING_CLIENTS),
+        loadOfClients.apply(SHARED_LINKS),
+        SHARED_LINKS);
   }
 
   static List<Comparison> all(Options options) {
@@ -38,18 +59,34 @@ record Comparison(String name, String work, Peer peer, double target, Load load,
             0.9,
             Sysbench.oltp("oltp_read_write", 16, options)),
         new Comparison(
+            "select-1000-default",
+            "Point select, 1,000 clients, default settings",
+            Peer.DIRECT,
+            1.1,
+            Sysbench.oltp(select, 1000, options)),
+        new Comparison(
             "select-1000-shared",
             "Point select, 1,000 clients on 16 links",
             Peer.DIRECT,
             1,
             Sysbench.oltp(select, 1000, options),
-            16),
-        new Comparison(
-            "select-1000-default",
-            "Point select, 1,000 clients, a link each",
-            Peer.DIRECT,
-            1,
-            Sysbench.oltp(select, 1000, options)),
+            SHARED_LINKS),
+        shared(
+            "shared-read-write",
+            "Read-write",
+            clients -> Sysbench.oltp("oltp_read_write", clients, options)),
+        shared(
+            "shared-read-only",
+            "Read-only text",
+            clients -> Sysbench.readingAsText(clients, options)),
+        shared("shared-update", "Update", clients -> Sysbench.updating(clients, options)),
+        shared("shared-insert", "Insert", clients -> Sysbench.inserting(clients, options)),
+        shared(
+            "shared-jdbc", "JDBC update", clients -> Sysbench.updatingLikeJdbc(clients, options)),
+        shared(
+            "shared-accounts",
+            "Update, 4 accounts",
+            clients -> Sysbench.updatingFromAllAccounts(clients, options)),
         new Comparison(
             "find-16", "X find by id, 16 clients", Peer.X_PLUGIN, 0.6, XLoad.findById(16, 1)),
         new Comparison(
@@ -65,6 +102,12 @@ record Comparison(String name, String work, Peer peer, double target, Load load,
             1,
             XLoad.insert(4, 32)),
         new Comparison(
+            "sql-pipelined",
+            "X SQL point select, 4 clients × 32 in flight",
+            Peer.X_PLUGIN,
+            0.8,
+            SqlOverX.pointSelect(4, 32)),
+        new Comparison(
             "reset-literal",
             "X SELECT 1 and reset, 4 clients",
             Peer.X_PLUGIN,
@@ -78,6 +121,12 @@ record Comparison(String name, String work, Peer peer, double target, Load load,
             XLoad.reset(4, "SELECT _id FROM " + Dataset.COLLECTION + " LIMIT 1")),
         new Comparison(
             "connect",
+            "Connect, query, disconnect, 4 clients",
+            Peer.HAPROXY,
+            1,
+            Sysbench.connecting(4, options)),
+        new Comparison(
+            "connect-direct",
             "Connect, query, disconnect, 4 clients",
             Peer.DIRECT,
             1,
@@ -96,11 +145,11 @@ record Comparison(String name, String work, Peer peer, double target, Load load,
     KeepopenProcess keepopen = servers.keepopen(links);
     Endpoint ours = peer == Peer.X_PLUGIN ? keepopen.x : keepopen.classic;
     Endpoint theirs = servers.endpointOf(peer);
-    load.prepare(theirs);
+    peerLoad.prepare(theirs);
     load.prepare(ours);
     if (options.warmUp > 0) {
       load.run(ours, options.warmUp);
-      load.run(theirs, options.warmUp);
+      peerLoad.run(theirs, options.warmUp);
     }
 
     List<Sample> ourSamples = new ArrayList<>();
@@ -129,7 +178,7 @@ record Comparison(String name, String work, Peer peer, double target, Load load,
       throws IOException, InterruptedException {
     Recording recording = new Recording(options, name, round, null);
     try {
-      return load.run(server, options.seconds);
+      return peerLoad.run(server, options.seconds);
     } finally {
       recording.stop();
     }

@@ -15,7 +15,7 @@ import java.util.stream.Stream;
 final class IdleMemory {
   static final String CLASSIC_ROW = "memory-classic";
   static final String X_ROW = "memory-x";
-  static final int TARGET_BYTES = 8 * 1024;
+  static final int TARGET_BYTES = 4 * 1024;
 
   /** Bytes per session. */
   record Cost(String protocol, int sessions, long heap, long direct) {}

@@ -87,6 +87,10 @@ final class KeepopenProcess implements AutoCloseable {
     throw new IOException("Keepopen has no embedded engine");
   }
 
+  Path engineSocket() throws IOException {
+    return Path.of(Programs.find("(?m)^--socket=(.+)$", String.join("\n", engineCommand())));
+  }
+
   /** Of the JVM alone. */
   Duration cpuTime() {
     return process.info().totalCpuDuration().orElse(Duration.ZERO);

@@ -4,6 +4,8 @@ package dev.keepopen.bench;
 enum Peer {
   DIRECT("direct"),
   HAPROXY("HAProxy"),
+  /** A pooler that costs nothing: only as many clients as Keepopen has links. */
+  PERFECT_POOLER("HAProxy, 16 clients"),
   X_PLUGIN("X Plugin");
 
   final String title;

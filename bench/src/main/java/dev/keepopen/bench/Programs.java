@@ -2,6 +2,7 @@ package dev.keepopen.bench;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.keepopen.server.files.FileTrees;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -9,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
@@ -20,18 +22,32 @@ final class Programs {
 
   /** Gives all that it printed, or throws with the end of that. */
   static String run(Duration limit, List<String> command) throws IOException, InterruptedException {
-    Path log = Files.createTempFile("keepopen-bench", ".log");
+    return runTogether(limit, List.of(command)).get(0);
+  }
+
+  /** Runs the commands at the same time, and gives what each printed. */
+  static List<String> runTogether(Duration limit, List<List<String>> commands)
+      throws IOException, InterruptedException {
+    Path logs = Files.createTempDirectory("keepopen-bench");
+    List<Process> processes = new ArrayList<>();
     try {
-      Process process = start(new ProcessBuilder(command), log);
-      boolean ended = process.waitFor(limit.toSeconds(), TimeUnit.SECONDS);
-      process.destroyForcibly().waitFor();
-      if (!ended || process.exitValue() != 0) {
-        throw new IOException(
-            command.get(0) + (ended ? " failed: " : " did not end: ") + tail(log));
+      for (List<String> command : commands) {
+        processes.add(start(new ProcessBuilder(command), logs.resolve(processes.size() + ".log")));
       }
-      return read(log);
+      List<String> outputs = new ArrayList<>();
+      for (int i = 0; i < processes.size(); i++) {
+        Path log = logs.resolve(i + ".log");
+        boolean ended = processes.get(i).waitFor(limit.toSeconds(), TimeUnit.SECONDS);
+        if (!ended || processes.get(i).exitValue() != 0) {
+          throw new IOException(
+              commands.get(i).get(0) + (ended ? " failed: " : " did not end: ") + tail(log));
+        }
+        outputs.add(read(log));
+      }
+      return outputs;
     } finally {
-      Files.delete(log);
+      processes.forEach(process -> process.destroyForcibly().onExit().join());
+      FileTrees.delete(logs);
     }
   }
 

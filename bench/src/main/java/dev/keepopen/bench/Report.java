@@ -11,6 +11,11 @@ final class Report {
       | Work | Peer | Keepopen /s (spread) | Peer /s (spread) | p99 ms, Keepopen | p99 ms, peer | JVM CPU µs each | Ratio | Target | Met |
       | --- | --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: | --- |
       """;
+  static final String OVERHEAD_HEADER =
+      """
+      | Less is better | Peer | Keepopen | Peer's | Ratio | At most | Met |
+      | --- | --- | ---: | ---: | ---: | ---: | --- |
+      """;
   static final String MEMORY_HEADER =
       """
       | Idle sessions | Heap, bytes each | Direct, bytes each | Total | Target | Met |
@@ -32,6 +37,19 @@ final class Report {
         figure(row.cpu().toNanos() / 1e3 / row.ours().operations()),
         row.ratio(),
         row.target(),
+        row.isMet() ? "yes" : "**no**");
+  }
+
+  static String line(Overhead row) {
+    return String.format(
+        Locale.ROOT,
+        "| %s | %s | %s | %s | %.2f | %.1f | %s |\n",
+        row.work(),
+        row.peer().title,
+        figure(row.ours()),
+        figure(row.theirs()),
+        row.ratio(),
+        row.limit(),
         row.isMet() ? "yes" : "**no**");
   }
 

@@ -51,12 +51,12 @@ final class Servers implements AutoCloseable {
   Endpoint endpointOf(Peer peer) throws IOException, InterruptedException {
     return switch (peer) {
       case DIRECT -> mariadb().endpoint;
-      case HAPROXY -> haproxy().endpoint;
+      case HAPROXY, PERFECT_POOLER -> haproxy().endpoint;
       case X_PLUGIN -> new Endpoint(mysql().xPort());
     };
   }
 
-  private MariaDb mariadb() throws IOException, InterruptedException {
+  MariaDb mariadb() throws IOException, InterruptedException {
     if (mariadb == null) {
       mariadb = new MariaDb(directory.resolve("mariadb"), options);
       stops.push(mariadb::close);

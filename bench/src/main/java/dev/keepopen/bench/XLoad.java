@@ -29,7 +29,7 @@ import org.HdrHistogram.Histogram;
  */
 final class XLoad implements Load {
   /** Starts one operation, whose future says whether the answer was right. */
-  private interface Operation {
+  interface Operation {
     CompletableFuture<Boolean> start(XClient client);
   }
 
@@ -41,7 +41,7 @@ final class XLoad implements Load {
   private final Consumer<Endpoint> once;
   private final Consumer<Endpoint> beforeEachRun;
 
-  private XLoad(
+  XLoad(
       int clients,
       int depth,
       Operation operation,
@@ -113,7 +113,7 @@ final class XLoad implements Load {
     return new XLoad(1, 1, readAll, Dataset::createStreamedByX, server -> {});
   }
 
-  private static <T> Supplier<T> anyOf(IntFunction<T> request) {
+  static <T> Supplier<T> anyOf(IntFunction<T> request) {
     Supplier<List<T>> all =
         Suppliers.memoize(() -> IntStream.range(0, Dataset.DOCUMENTS).mapToObj(request).toList());
     SplittableRandom random = new SplittableRandom(1);

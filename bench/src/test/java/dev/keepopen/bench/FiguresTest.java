@@ -33,9 +33,16 @@ final class FiguresTest {
   }
 
   @Test
+  void overheadNeverRoundsAMissDownToItsLimit() {
+    assertThat(Report.line(new Overhead("p95", Peer.HAPROXY, 2, 1.001, 0.5)))
+        .isEqualTo("| p95 | HAProxy | 1.00 | 0.5 | 2.01 | 2.0 | **no** |\n");
+    assertThat(new Overhead("statements", Peer.DIRECT, 1.2, 1.2, 1).isMet()).isTrue();
+  }
+
+  @Test
   void memoryTargetCountsHeapAndDirectTogether() {
-    assertThat(Report.line(new IdleMemory.Cost("X", 10_000, 8_000, 193)))
-        .isEqualTo("| X, 10,000 | 8,000 | 193 | 8,193 | 8,192 | **no** |\n");
+    assertThat(Report.line(new IdleMemory.Cost("X", 10_000, 4_000, 97)))
+        .isEqualTo("| X, 10,000 | 4,000 | 97 | 4,097 | 4,096 | **no** |\n");
   }
 
   @Test
@@ -59,11 +66,19 @@ final class FiguresTest {
                0.041 |**************************************** 980
                0.057 |*                                        10
               12.080 |                                         10
+        SQL statistics:
+                write:                           990
         General statistics:
             total time:                          2.0004s
             total number of events:              1000
         """;
-    assertThat(Sysbench.parse(output)).isEqualTo(new Sample(1000, 2.0004, 0.057));
-    assertThrows(IOException.class, () -> Sysbench.parse("FATAL: unable to connect"));
+    assertThat(SysbenchReport.parse(List.of(output)).sample())
+        .isEqualTo(new Sample(1000, 2.0004, 0.057));
+    SysbenchReport two = SysbenchReport.parse(List.of(output, output.replace("2.0004", "2.5")));
+    assertThat(two.sample()).isEqualTo(new Sample(2000, 2.5, 0.057));
+    assertThat(two.writes()).isEqualTo(1980);
+    assertThat(two.percentileMillis(95)).isEqualTo(0.041);
+    assertThrows(
+        IOException.class, () -> SysbenchReport.parse(List.of("FATAL: unable to connect")));
   }
 }
