@@ -16,12 +16,14 @@ final class EngineStatements {
   private static final int SESSIONS = 10;
   private static final int LINKS = 2;
 
-  /** Questions, and the commands that it leaves out. */
+  /**
+   * Queries is Questions plus what that leaves out: prepares, and statements inside blocks. Both
+   * count resets and changes of user and schema, and neither counts pings.
+   */
   private static final String COUNT =
       """
       SELECT CAST(SUM(variable_value) AS UNSIGNED) FROM information_schema.global_status
-      WHERE variable_name IN ('Questions', 'Com_stmt_prepare', 'Com_stmt_close', 'Com_stmt_reset',
-        'Connections')
+      WHERE variable_name IN ('Queries', 'Connections')
       """;
 
   private enum Statement {
