@@ -9,7 +9,9 @@ import dev.keepopen.session.Column;
 import dev.keepopen.session.ColumnType;
 import dev.keepopen.session.Row;
 import dev.keepopen.session.SqlTime;
+import dev.keepopen.session.engine.LinkRow;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
@@ -17,7 +19,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A row that is still the packet it came in. One instance serves all rows of a result. */
-public final class PacketRow implements Row {
+public final class PacketRow implements LinkRow {
   private static final int UNSPECIFIED_DECIMALS = 31;
 
   /** No engine declares a wider number, and the padding is memory that the peer chooses. */
@@ -47,6 +49,17 @@ public final class PacketRow implements Row {
     end = payload.writerIndex();
     indexed = false;
     return this;
+  }
+
+  @Override
+  public int size() {
+    return end - start;
+  }
+
+  @Override
+  public Row copy() {
+    return new PacketRow(columns, binary)
+        .wrap(Unpooled.wrappedBuffer(ByteBufUtil.getBytes(packet())));
   }
 
   boolean isBinary() {
@@ -97,21 +110,21 @@ public final class PacketRow implements Row {
     return binary && definition.type().isInteger()
         ? BinaryValues.readInteger(
             value(column), definition.type(), definition.has(Column.UNSIGNED))
-        : Row.super.longValue(column);
+        : LinkRow.super.longValue(column);
   }
 
   @Override
   public double doubleValue(int column) {
     return binary && columns.get(column).type() == ColumnType.DOUBLE
         ? value(column).readDoubleLE()
-        : Row.super.doubleValue(column);
+        : LinkRow.super.doubleValue(column);
   }
 
   @Override
   public float floatValue(int column) {
     return binary && columns.get(column).type() == ColumnType.FLOAT
         ? value(column).readFloatLE()
-        : Row.super.floatValue(column);
+        : LinkRow.super.floatValue(column);
   }
 
   @Override
@@ -119,7 +132,7 @@ public final class PacketRow implements Row {
     ColumnType type = columns.get(column).type();
     return binary && type.isTemporal()
         ? BinaryValues.readTime(value(column), type)
-        : Row.super.timeValue(column);
+        : LinkRow.super.timeValue(column);
   }
 
   /** Turns Java's spelling of a floating-point number into the engine's. */

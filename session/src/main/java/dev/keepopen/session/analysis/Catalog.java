@@ -38,9 +38,13 @@ public final class Catalog {
    * @param target the definition of the table that it inserts into, if that is certain
    */
   public record Findings(
-      Access access, boolean mayDefine, boolean namesView, @Nullable Definition target) {
-    static final Findings NONE = new Findings(Access.NONE, false, false, null);
-    public static final Findings UNKNOWN = new Findings(Access.OPAQUE, true, true, null);
+      Access access,
+      boolean mayDefine,
+      boolean namesView,
+      boolean callsRoutine,
+      @Nullable Definition target) {
+    static final Findings NONE = new Findings(Access.NONE, false, false, false, null);
+    public static final Findings UNKNOWN = new Findings(Access.OPAQUE, true, true, true, null);
   }
 
   private final DefinitionSource source;
@@ -123,6 +127,7 @@ public final class Catalog {
             search.access,
             search.mayDefine,
             search.namesView,
+            search.callsRoutine,
             search.targets == 1 ? search.target : null);
   }
 
@@ -213,6 +218,8 @@ public final class Catalog {
     boolean incomplete;
     boolean mayDefine;
     boolean namesView;
+    boolean callsRoutine;
+
     @Nullable Definition target;
     int targets;
 
@@ -255,6 +262,7 @@ public final class Catalog {
           }
           routine |=
               found.type() == Definition.Type.FUNCTION || found.type() == Definition.Type.PROCEDURE;
+          callsRoutine |= routine;
           namesView |= found.type() == Definition.Type.VIEW;
           target = isTarget ? found : target;
           targets += isTarget ? 1 : 0;

@@ -11,6 +11,8 @@ final class Concurrency {
   static final int LEAST = 16;
 
   private static final long SHORTEST_TRIAL = MILLISECONDS.toNanos(150);
+  private static final long SOONEST_BLOCKED = MILLISECONDS.toNanos(20);
+  private static final long LATEST_BLOCKED = MILLISECONDS.toNanos(200);
   private static final int FEWEST_SAMPLES = 100;
 
   /** Half as many again have to bring this much more, which is well above the noise. */
@@ -26,6 +28,7 @@ final class Concurrency {
   private int rest;
   private double settledRate;
   private long roundStart;
+  private long usualUse;
   private long finished = -1;
 
   Concurrency(int most) {
@@ -38,8 +41,19 @@ final class Concurrency {
     return present;
   }
 
-  void statementFinished() {
-    finished += finished < 0 ? 0 : 1;
+  /** A link has run this many statements in one use. */
+  void finished(int statements, long nanos) {
+    finished += finished < 0 ? 0 : statements;
+    // A blocked statement counts as barely slow, so that it does not hide the next ones.
+    usualUse += (Math.min(nanos, blockedAfter()) - usualUse) / 64;
+  }
+
+  /**
+   * A use of a link that lasts longer probably waits for something. A busy engine slows all of them
+   * down alike, and more links would only slow them further.
+   */
+  long blockedAfter() {
+    return Math.max(SOONEST_BLOCKED, Math.min(LATEST_BLOCKED, 8 * usualUse));
   }
 
   /** Nobody waits, so the rate would tell what is asked of the engine, not what it can do. */

@@ -33,8 +33,7 @@ import org.jspecify.annotations.Nullable;
 public final class LinkPool {
   private static final long IDLE_LIFETIME = SECONDS.toNanos(60);
 
-  /** A statement that runs longer no longer counts as keeping the engine busy. */
-  private static final long BLOCKED_AFTER = MILLISECONDS.toNanos(10);
+  private static final long WATCH_INTERVAL = MILLISECONDS.toNanos(5);
 
   /** How far a freed link looks down the queue for a session that it suits. */
   private static final int LONGEST_SEARCH = 64;
@@ -144,6 +143,9 @@ public final class LinkPool {
    * @param mayYield nothing is known to pin it, so it can be asked for the link
    */
   public synchronized void pause(PooledLink link, boolean mayYield) {
+    if (link.status == Status.RUNNING || link.status == Status.BLOCKED) {
+      concurrency.finished(1, now() - link.since);
+    }
     if (setStatus(link, Status.HELD) && mayYield) {
       yieldable.add(link);
     }
@@ -159,7 +161,8 @@ public final class LinkPool {
   }
 
   /** Takes back a link whose image is true. */
-  public synchronized void release(PooledLink link) {
+  public synchronized void release(PooledLink link, int statements) {
+    concurrency.finished(statements, now() - link.since);
     link.lastUser = link.holder;
     takeBack(link);
   }
@@ -172,7 +175,7 @@ public final class LinkPool {
       Ticket suited = hasRoomToRun(0) ? takeSuitedTicket(link) : null;
       if (suited == null) {
         idle.addFirst(link);
-      } else {
+      } else if (!startBatch(link, suited)) {
         lend(link, suited);
       }
     }
@@ -367,6 +370,38 @@ public final class LinkPool {
     return best;
   }
 
+  /** Only a queue that is longer than the pool is worth it. */
+  private boolean startBatch(PooledLink link, Ticket first) {
+    int most = Math.min(ReadBatch.LARGEST, 1 + 2 * waiting.size() / Math.max(1, running + 1));
+    if (most < 2 || first.request.read() == null || !link.loop.inEventLoop()) {
+      return false;
+    }
+    ReadBatch batch = new ReadBatch(link);
+    if (!isReadyFor(link, first) || !batch.add(first)) {
+      return false;
+    }
+    Iterator<Ticket> queue = waiting.iterator();
+    for (int seen = 0;
+        queue.hasNext() && seen < 4 * most && batch.tickets().size() < most;
+        seen++) {
+      Ticket ticket = queue.next();
+      if (isReadyFor(link, ticket) && batch.add(ticket)) {
+        queue.remove();
+      }
+    }
+    if (batch.tickets().size() > 1) {
+      setStatus(link, Status.RUNNING);
+      link.holder = batch;
+      link.loop.execute(batch::start);
+    }
+    return batch.tickets().size() > 1;
+  }
+
+  private static boolean isReadyFor(PooledLink link, Ticket ticket) {
+    return link.loop.equals(ticket.request.loop())
+        && LinkMatch.of(link, ticket.request).isBetterThan(LinkMatch.OTHER_SETTINGS);
+  }
+
   private void lend(PooledLink link, Ticket ticket) {
     boolean needsLogin = LinkMatch.needsLogin(link, ticket.request);
     boolean last = needsLogin && isLastOfItsLogin(link);
@@ -407,12 +442,10 @@ public final class LinkPool {
     if (link.status == Status.HELD) {
       yieldable.remove(link);
       asked.remove(link);
-    } else if (link.status != Status.IDLE && status != Status.BLOCKED) {
-      concurrency.statementFinished();
     }
     running += (status == Status.RUNNING ? 1 : 0) - (link.status == Status.RUNNING ? 1 : 0);
     link.status = status;
-    link.since = now();
+    link.since = status == Status.BLOCKED ? link.since : now();
     return true;
   }
 
@@ -453,7 +486,7 @@ public final class LinkPool {
       concurrency.demandMet();
     } else if (size.adaptive && !watching) {
       watching = true;
-      timer.schedule(this::findBlockedLinks, BLOCKED_AFTER / 2, NANOSECONDS);
+      timer.schedule(this::findBlockedLinks, WATCH_INTERVAL, NANOSECONDS);
     }
   }
 
@@ -461,7 +494,7 @@ public final class LinkPool {
     watching = false;
     long now = now();
     for (PooledLink link : links) {
-      if (link.status == Status.RUNNING && now - link.since >= BLOCKED_AFTER) {
+      if (link.status == Status.RUNNING && now - link.since >= concurrency.blockedAfter()) {
         setStatus(link, Status.BLOCKED);
       }
     }

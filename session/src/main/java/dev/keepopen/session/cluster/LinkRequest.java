@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param oldestLogin engines read some privileges only at a login, so a link whose {@link
  *     PooledLink#loginEpoch} is lower could still have revoked ones
  * @param previous the link that it had last
+ * @param read its command, if that can be answered without a link of its own
  */
 public record LinkRequest(
     LinkHolder holder,
@@ -21,7 +22,8 @@ public record LinkRequest(
     String schema,
     @Nullable SystemVariables variables,
     int oldestLogin,
-    @Nullable PooledLink previous) {
+    @Nullable PooledLink previous,
+    @Nullable BatchedRead read) {
 
   /** Why the link is wanted. */
   public enum Purpose {
@@ -30,5 +32,10 @@ public record LinkRequest(
     SECOND_TRY,
     /** The engine has to accept the account and the schema. */
     CLIENT_LOGIN
+  }
+
+  /** Whether a batch has answered its read, so that it gets no link. */
+  public boolean isAnswered() {
+    return read != null && read.isAnswered();
   }
 }

@@ -39,7 +39,9 @@ public final class LinkWait {
     chooseNode();
   }
 
-  /** Fails with a SqlException. */
+  /**
+   * Fails with a SqlException. If the request {@link LinkRequest#isAnswered}, the link is not lent.
+   */
   public CompletableFuture<PooledLink> result() {
     return result;
   }
@@ -76,7 +78,9 @@ public final class LinkWait {
           if (failure != null) {
             failOver(node, failure);
           } else if (result.isDone()) {
-            pool.takeBack(link);
+            if (!request.isAnswered()) {
+              pool.takeBack(link);
+            }
           } else {
             count(false);
             result.complete(link);

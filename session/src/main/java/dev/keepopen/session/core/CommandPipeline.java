@@ -73,15 +73,17 @@ final class CommandPipeline<C> {
     return window.isEmpty() && queue.isEmpty();
   }
 
+  int size() {
+    return window.size() + queue.size();
+  }
+
   boolean isBlocked() {
     return barriers > 0;
   }
 
   /** Whether there is room for another, and each that is there passes the test, oldest first. */
   boolean hasRoomBehind(Predicate<C> test) {
-    return window.size() + queue.size() < WINDOW
-        && Iterables.all(window, test::test)
-        && Iterables.all(queue, test::test);
+    return size() < WINDOW && Iterables.all(window, test::test) && Iterables.all(queue, test::test);
   }
 
   /**

@@ -3,6 +3,7 @@ package dev.keepopen.session.core;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.analysis.ClassifiedText;
 import dev.keepopen.session.cluster.Cluster;
+import dev.keepopen.session.image.LinkImage;
 import dev.keepopen.session.sharing.SharedSession;
 import dev.keepopen.session.state.SessionLink;
 import dev.keepopen.session.statements.PreparedStatements;
@@ -66,5 +67,12 @@ record LoggedIn(
   boolean sendsDirectly(Command command) {
     return link().state().missingSchema() == null
         && !(command instanceof Command.Execute execution && !statements.isReady(execution));
+  }
+
+  /** The command as a link that the session does not have would take it; null if it cannot. */
+  @Nullable Command commandOn(LinkImage link, Command command) {
+    return command instanceof Command.Execute execution
+        ? statements.executionOn(link, execution)
+        : command;
   }
 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Completion;
+import dev.keepopen.session.Parameter;
 import dev.keepopen.session.Prepared;
 import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.Row;
@@ -11,6 +12,7 @@ import dev.keepopen.session.SqlError;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.analysis.ClassifiedText;
 import dev.keepopen.session.analysis.StatementInfo;
+import dev.keepopen.session.cluster.BatchedRead;
 import dev.keepopen.session.engine.VariableValues;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.sharing.Answer;
@@ -34,6 +36,7 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
   private final long arrival = System.nanoTime();
   private final Answer answer = new Answer();
   private @Nullable ClassifiedText text;
+  private @Nullable BatchedRead read;
   private boolean classified;
   private Plan plan = Plan.NOTHING;
   private long rows;
@@ -83,7 +86,35 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
 
   @Override
   public boolean needsLink() {
-    return requireNonNull(session.loggedIn()).needsLink(command);
+    return !isAnsweredByBatch() && requireNonNull(session.loggedIn()).needsLink(command);
+  }
+
+  @Override
+  public @Nullable BatchedRead asBatchedRead() {
+    LoggedIn login = requireNonNull(session.loggedIn());
+    if (isPlain()) {
+      read =
+          login
+              .shared()
+              .asBatchedRead(
+                  requireNonNull(text),
+                  parameters(),
+                  link -> session.hasOneCommand() ? login.commandOn(link, command) : null);
+    }
+    return read;
+  }
+
+  private List<Parameter> parameters() {
+    return command instanceof Command.Execute execution ? execution.parameters() : List.of();
+  }
+
+  boolean isAnsweredByBatch() {
+    return read != null && read.isAnswered();
+  }
+
+  void replayBatchedRead() {
+    requireNonNull(read).replay(this);
+    done();
   }
 
   @Override
@@ -226,6 +257,9 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
 
   private void end() {
     LoggedIn login = session.loggedIn();
+    if (login != null && read != null) {
+      login.shared().readEnded(read, requireNonNull(text).info().offset().value(parameters()));
+    }
     CompletableFuture<?> followUp =
         login == null ? null : login.shared().ended(command, plan, answer);
     if (followUp == null) {

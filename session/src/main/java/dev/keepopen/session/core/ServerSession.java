@@ -176,6 +176,11 @@ public final class ServerSession implements Session {
     return loggedIn;
   }
 
+  /** A session with several does better to pipeline them on a link of its own. */
+  boolean hasOneCommand() {
+    return runner.pipeline().size() == 1;
+  }
+
   void setActivity(Activity now) {
     activity = now;
   }

@@ -217,7 +217,7 @@ public final class SessionManager implements SessionEngine, ServerControl {
   public Map<String, String> globalStatus() {
     Map<String, String> status = new HashMap<>();
     status.put("Threads_connected", Integer.toString(sessions.size()));
-    status.put("Keepopen_lane_reads", "0"); // A released name, which no longer counts anything.
+    status.put("Keepopen_lane_reads", Long.toString(sharing.batchedReads()));
     status.put("Keepopen_hand_overs", Long.toString(sharing.handOvers()));
     statusSources.forEach(source -> status.putAll(source.values()));
     return status;

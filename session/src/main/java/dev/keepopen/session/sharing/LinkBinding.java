@@ -12,6 +12,7 @@ import dev.keepopen.session.SqlException;
 import dev.keepopen.session.analysis.Access;
 import dev.keepopen.session.analysis.StateKind;
 import dev.keepopen.session.analysis.StatementInfo;
+import dev.keepopen.session.cluster.BatchedRead;
 import dev.keepopen.session.cluster.Cluster;
 import dev.keepopen.session.cluster.LinkRequest;
 import dev.keepopen.session.errors.ErrorCode;
@@ -63,6 +64,9 @@ public final class LinkBinding {
 
     /** Asked only while there is a link. */
     Plan plan();
+
+    /** Asked when it has to wait. Once that read is answered, it needs no link. */
+    @Nullable BatchedRead asBatchedRead();
   }
 
   /** The session. Called on its loop. */
@@ -154,7 +158,7 @@ public final class LinkBinding {
           return true;
         }
         if (!links.tryAcquire()) {
-          acquire(task.isBrief(), LinkRequest.Purpose.COMMAND);
+          acquire(task.isBrief(), LinkRequest.Purpose.COMMAND, task.asBatchedRead());
           return false;
         }
         acquired();
@@ -354,16 +358,21 @@ public final class LinkBinding {
     listener.report(SessionEvent.Kind.PINNED, labels(","));
   }
 
-  private void acquire(boolean brief, LinkRequest.Purpose purpose) {
+  private void acquire(boolean brief, LinkRequest.Purpose purpose, @Nullable BatchedRead read) {
     state = State.ACQUIRING;
-    links.acquire(brief, purpose).whenComplete((done, failure) -> acquireEnded(failure));
+    links
+        .acquire(brief, purpose, read)
+        .whenComplete((done, failure) -> acquireEnded(read, failure));
   }
 
-  private void acquireEnded(@Nullable Throwable failure) {
+  private void acquireEnded(@Nullable BatchedRead read, @Nullable Throwable failure) {
     if (state != State.ACQUIRING) {
       return;
     }
-    if (failure == null) {
+    if (failure == null && read != null && read.isAnswered()) {
+      state = State.PARKED;
+      listener.resume();
+    } else if (failure == null) {
       acquired();
       listener.resume();
     } else {
@@ -431,7 +440,7 @@ public final class LinkBinding {
       refuse(Cluster.isNodeFailure(failure) ? failure : new SqlException(lost));
     } else {
       secondTry = true;
-      acquire(brief, LinkRequest.Purpose.SECOND_TRY);
+      acquire(brief, LinkRequest.Purpose.SECOND_TRY, null);
     }
   }
 

@@ -1,7 +1,9 @@
 package dev.keepopen.session.sharing;
 
+import dev.keepopen.session.cluster.BatchedRead;
 import dev.keepopen.session.cluster.LinkRequest;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /** Where a session's {@link LinkBinding} gets links and leaves them. Call it on the loop. */
 interface LinkSource {
@@ -13,8 +15,10 @@ interface LinkSource {
    * if a later try could not help.
    *
    * @param brief the command cannot pin the link, so one of the reserve will do
+   * @param read the command, if a batch may answer it instead; the session then gets no link
    */
-  CompletableFuture<Void> acquire(boolean brief, LinkRequest.Purpose purpose);
+  CompletableFuture<Void> acquire(
+      boolean brief, LinkRequest.Purpose purpose, @Nullable BatchedRead read);
 
   /** Fails a wait with {@link ErrorCode#INTERRUPTED}. */
   void cancel();

@@ -15,9 +15,16 @@ import dev.keepopen.session.analysis.StatementInfo;
 import dev.keepopen.session.analysis.StatementInfo.Defines;
 import dev.keepopen.session.analysis.StatementInfo.Kind;
 import dev.keepopen.session.analysis.StatementInfo.TableUse;
+import dev.keepopen.session.cluster.BatchedRead;
+import dev.keepopen.session.cluster.Node;
+import dev.keepopen.session.image.LinkImage;
+import dev.keepopen.session.image.SessionImage;
 import dev.keepopen.session.state.SessionLink;
+import dev.keepopen.session.state.SessionState;
 import dev.keepopen.session.state.TextStatement;
 import java.util.List;
+import java.util.Objects;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Makes a command's {@link Plan} from its text, the catalog and the session's present state. */
@@ -77,6 +84,54 @@ final class Planner {
         info.offset().value(parameters),
         defines(info, found),
         version);
+  }
+
+  /**
+   * For a session that has to wait for a link: null unless the command only reads, and leaves
+   * nothing that its answer does not show.
+   */
+  @Nullable BatchedRead asBatchedRead(
+      ClassifiedText text,
+      List<Parameter> parameters,
+      Node node,
+      Function<LinkImage, @Nullable Command> command) {
+    StatementInfo info = text.info();
+    SessionState state = session.state();
+    SessionImage image = session.image();
+    long offset = info.offset().value(parameters);
+    boolean candidate =
+        info.kind() == Kind.QUERY
+            && !strict
+            && text.readable()
+            && !info.needsAttention()
+            && info.foundRows() == StatementInfo.FoundRows.ROWS_RETURNED
+            && offset >= 0
+            && state.status().has(ServerStatus.AUTOCOMMIT)
+            && !state.hasUnusualSettings()
+            && state.missingSchema() == null
+            && image.nextTransaction.isEmpty()
+            && (image.conditions == null || info.tableUse() == TableUse.SOME);
+    if (!candidate) {
+      return null;
+    }
+    int version = node.catalog().version();
+    Catalog.Findings found = node.catalog().find(info, text.schema());
+    // A routine can change data, which must not happen twice.
+    if (found.callsRoutine() || !Access.NONE.covers(info.access().and(found.access()))) {
+      return null;
+    }
+    return new BatchedRead(
+        link -> isSetUpFor(link) ? command.apply(link) : null, version, offset > 0);
+  }
+
+  private boolean isSetUpFor(LinkImage link) {
+    SessionImage image = session.image();
+    return link.verified
+        && !link.needsReset
+        && link.nextTransaction.isEmpty()
+        && Objects.equals(link.variables, image.variables)
+        && link.schema.equals(session.state().schema())
+        && image.role.equals(link.role);
   }
 
   private Plan withoutText(Command command) {

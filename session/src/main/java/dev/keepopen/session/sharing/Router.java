@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.keepopen.session.SqlError;
+import dev.keepopen.session.cluster.BatchedRead;
 import dev.keepopen.session.cluster.Cluster;
 import dev.keepopen.session.cluster.LinkHolder;
 import dev.keepopen.session.cluster.LinkRequest;
@@ -54,13 +55,16 @@ final class Router implements LinkSource, LinkHolder {
     }
   }
 
+  /** False if its last statements ran on another, whose changes this one may not have yet. */
+  boolean staysOn(Node node) {
+    return previous == null || previous.node().equals(node);
+  }
+
   @Override
   public boolean tryAcquire() {
     Node node = sharing.cluster.preferred();
     PooledLink link =
-        previous == null || previous.node().equals(node)
-            ? node.pool().tryTake(request(LinkRequest.Purpose.COMMAND))
-            : null;
+        staysOn(node) ? node.pool().tryTake(request(LinkRequest.Purpose.COMMAND, null)) : null;
     if (link != null) {
       attach(link);
     }
@@ -68,14 +72,19 @@ final class Router implements LinkSource, LinkHolder {
   }
 
   @Override
-  public CompletableFuture<Void> acquire(boolean brief, LinkRequest.Purpose purpose) {
-    wait =
-        new LinkWait(
-            sharing.cluster, request(purpose), brief, previous == null ? null : previous.node());
+  public CompletableFuture<Void> acquire(
+      boolean brief, LinkRequest.Purpose purpose, @Nullable BatchedRead read) {
+    LinkRequest request = request(purpose, read);
+    wait = new LinkWait(sharing.cluster, request, brief, previous == null ? null : previous.node());
     return wait.result()
         .handle(
             (link, failure) -> {
               wait = null;
+              if (failure == null && request.isAnswered()) {
+                session.image().oldestLogin =
+                    Math.max(session.image().oldestLogin, link.loginEpoch());
+                return null;
+              }
               if (failure == null) {
                 attach(link);
                 return null;
@@ -88,7 +97,7 @@ final class Router implements LinkSource, LinkHolder {
             });
   }
 
-  private LinkRequest request(LinkRequest.Purpose purpose) {
+  private LinkRequest request(LinkRequest.Purpose purpose, @Nullable BatchedRead read) {
     SessionState state = session.state();
     return new LinkRequest(
         this,
@@ -98,7 +107,8 @@ final class Router implements LinkSource, LinkHolder {
         state.missingSchema() == null ? state.schema() : "",
         state.image().variables,
         state.image().oldestLogin,
-        previous);
+        previous,
+        read);
   }
 
   private void attach(PooledLink link) {
@@ -170,7 +180,7 @@ final class Router implements LinkSource, LinkHolder {
     if (link.image().singleUse) {
       link.pool().discard(link);
     } else {
-      link.pool().release(link);
+      link.pool().release(link, 1);
     }
   }
 

@@ -7,24 +7,34 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.keepopen.session.Capability;
 import dev.keepopen.session.Command;
+import dev.keepopen.session.Parameter;
 import dev.keepopen.session.analysis.Access;
 import dev.keepopen.session.analysis.ClassifiedText;
 import dev.keepopen.session.analysis.StateKind;
 import dev.keepopen.session.analysis.StatementInfo;
+import dev.keepopen.session.cluster.BatchedRead;
 import dev.keepopen.session.cluster.LinkRequest;
+import dev.keepopen.session.cluster.Node;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.image.LinkImage;
+import dev.keepopen.session.image.SessionImage;
 import dev.keepopen.session.image.SystemVariables;
 import dev.keepopen.session.operations.Pin;
 import dev.keepopen.session.state.AccountCheck;
 import dev.keepopen.session.state.SessionLink;
 import dev.keepopen.session.state.SessionState;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One logged-in session's part in sharing, as its commands see it. Use it on the session's loop.
  */
 public final class SharedSession implements LinkBinding.IdlePolicy {
+  /** After a read that did not suit a batch, the session's run alone for this long. */
+  private static final long ABSTENTION = SECONDS.toNanos(5);
+
   private final SessionLink session;
   private final Sharing sharing;
   private final Router router;
@@ -35,6 +45,7 @@ public final class SharedSession implements LinkBinding.IdlePolicy {
   private final LinkBinding.Listener listener;
   private @Nullable LinkBinding binding;
   private @Nullable InitialState initial;
+  private long abstainsUntil;
 
   public SharedSession(SessionLink session, Sharing sharing, LinkBinding.Listener listener) {
     this.session = session;
@@ -45,6 +56,7 @@ public final class SharedSession implements LinkBinding.IdlePolicy {
     planner = new Planner(session, sharing.strict);
     updates = new ImageUpdates(session, sharing);
     changes = new SharedChanges(session, sharing.cluster);
+    abstainsUntil = session.loop().ticker().nanoTime();
     session.image().oldestLogin = sharing.cluster.privilegeEpoch();
   }
 
@@ -62,7 +74,7 @@ public final class SharedSession implements LinkBinding.IdlePolicy {
    */
   public CompletableFuture<Void> logIn() {
     return router
-        .acquire(true, LinkRequest.Purpose.CLIENT_LOGIN)
+        .acquire(true, LinkRequest.Purpose.CLIENT_LOGIN, null)
         .thenCompose(acquired -> setUp(true))
         .thenCompose(started -> AccountCheck.ifExpired(session))
         .thenRun(this::bind);
@@ -117,6 +129,35 @@ public final class SharedSession implements LinkBinding.IdlePolicy {
 
   public Plan plan(Command command, @Nullable ClassifiedText text) {
     return planner.plan(command, text);
+  }
+
+  /**
+   * Null if the statement has to wait for a link of its own.
+   *
+   * @param command what to send on a link; null if the statement is not prepared there
+   */
+  public @Nullable BatchedRead asBatchedRead(
+      ClassifiedText text,
+      List<Parameter> parameters,
+      Function<LinkImage, @Nullable Command> command) {
+    Node node = sharing.cluster.preferred();
+    boolean abstains = abstainsUntil - session.loop().ticker().nanoTime() > 0;
+    return abstains || !router.staysOn(node)
+        ? null
+        : planner.asBatchedRead(text, parameters, node, command);
+  }
+
+  /** The command that was offered as this read is over, whether a batch answered it or not. */
+  public void readEnded(BatchedRead read, long offset) {
+    if (read.isAnswered()) {
+      SessionImage image = session.image();
+      image.foundRows = offset + read.rowCount();
+      image.conditions = null;
+      image.rowCountDisturbed = true;
+      sharing.batchedReads.increment();
+    } else if (read.wasUnusual()) {
+      abstainsUntil = session.loop().ticker().nanoTime() + ABSTENTION;
+    }
   }
 
   public void started(Plan plan) {

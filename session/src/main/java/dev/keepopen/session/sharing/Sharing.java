@@ -22,6 +22,7 @@ public final class Sharing {
   final Cache<SetStep, SystemVariables> knownSets =
       CacheBuilder.newBuilder().maximumSize(MOST_KNOWN_SETS).build();
 
+  final LongAdder batchedReads = new LongAdder();
   final LongAdder handOvers = new LongAdder();
 
   /**
@@ -31,6 +32,10 @@ public final class Sharing {
     this.cluster = cluster;
     this.strict = strict;
     checkpoints = new Checkpoints(cluster);
+  }
+
+  public long batchedReads() {
+    return batchedReads.sum();
   }
 
   /** How often a session has gone on with another link, or with one that others had used since. */

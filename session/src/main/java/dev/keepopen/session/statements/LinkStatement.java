@@ -97,10 +97,15 @@ final class LinkStatement {
   }
 
   private StatementCache.@Nullable Entry find() {
-    if (link.current() == null) {
-      return null;
-    }
-    StatementCache cache = link.onLink().statements;
+    return link.current() == null ? null : find(link.onLink().statements);
+  }
+
+  /** For a link that the session does not have. */
+  StatementCache.@Nullable Entry findShared(StatementCache cache) {
+    return shareable ? find(cache) : null;
+  }
+
+  private StatementCache.@Nullable Entry find(StatementCache cache) {
     StatementCache.Entry entry = cache.get(key);
     if (entry == null && !scope.equals(presentScope())) {
       scope = presentScope();
@@ -212,9 +217,8 @@ final class LinkStatement {
                     StatementCache.Entry first = own;
                     StatementCache.Entry entry = register(made.id());
                     if (!scope.equals(this)) {
-                      entry
-                          .share(); // Links change hands here, so the next session will want it
-                                    // too.
+                      entry.share(); // Links change hands here, so the next session will want it
+                      // too.
                       own = first;
                     }
                     return entry;

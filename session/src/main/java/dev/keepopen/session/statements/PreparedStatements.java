@@ -11,6 +11,8 @@ import dev.keepopen.session.SqlException;
 import dev.keepopen.session.analysis.ClassifiedText;
 import dev.keepopen.session.analysis.StateKind;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.image.LinkImage;
+import dev.keepopen.session.image.StatementCache;
 import dev.keepopen.session.state.ForwardingSink;
 import dev.keepopen.sql.Rewrite;
 import dev.keepopen.sql.Tokens;
@@ -41,6 +43,16 @@ public final class PreparedStatements {
   public boolean isReady(Command.Execute execution) {
     PreparedStatement statement = byId.get(execution.statementId());
     return statement != null && statement.isReady(execution);
+  }
+
+  /** The execution under that link's id; null unless the link has the statement. */
+  public @Nullable Command executionOn(LinkImage link, Command.Execute execution) {
+    PreparedStatement statement = byId.get(execution.statementId());
+    StatementCache.Entry entry =
+        statement == null || statement.parameterCount() != execution.parameters().size()
+            ? null
+            : statement.onLink().findShared(link.statements);
+    return entry == null ? null : new Command.Execute(entry.id(), execution.parameters(), false);
   }
 
   /** Closes all. Ids are not used again, so a stale one stays unknown. */

@@ -16,9 +16,7 @@ class ConcurrencyTest {
   private static List<Integer> limits(Concurrency concurrency, int parallelism, long start) {
     List<Integer> limits = new ArrayList<>();
     for (long millis = start; millis < start + 60_000; millis += 5) {
-      for (int i = Math.min(concurrency.limit(), parallelism); i > 0; i--) {
-        concurrency.statementFinished();
-      }
+      concurrency.finished(Math.min(concurrency.limit(), parallelism), MILLISECONDS.toNanos(5));
       concurrency.observe(MILLISECONDS.toNanos(millis));
       limits.add(concurrency.limit());
     }

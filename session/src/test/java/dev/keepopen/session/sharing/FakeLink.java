@@ -3,6 +3,7 @@ package dev.keepopen.session.sharing;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.keepopen.session.SqlError;
+import dev.keepopen.session.cluster.BatchedRead;
 import dev.keepopen.session.cluster.LinkRequest;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.Pin;
@@ -45,7 +46,8 @@ final class FakeLink
   }
 
   @Override
-  public CompletableFuture<Void> acquire(boolean brief, LinkRequest.Purpose purpose) {
+  public CompletableFuture<Void> acquire(
+      boolean brief, LinkRequest.Purpose purpose, BatchedRead read) {
     return begin(purpose == LinkRequest.Purpose.SECOND_TRY ? "wait-again" : "wait");
   }
 

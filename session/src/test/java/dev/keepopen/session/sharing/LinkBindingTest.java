@@ -6,6 +6,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.keepopen.session.analysis.Access;
 import dev.keepopen.session.analysis.StatementInfo;
+import dev.keepopen.session.cluster.BatchedRead;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.Pin;
 import dev.keepopen.session.sharing.LinkBinding.State;
@@ -18,7 +19,12 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class LinkBindingTest {
-  private record Task(boolean needsLink, boolean isBrief, Plan plan) implements LinkBinding.Task {}
+  private record Task(boolean needsLink, boolean isBrief, Plan plan) implements LinkBinding.Task {
+    @Override
+    public BatchedRead asBatchedRead() {
+      return null;
+    }
+  }
 
   private static final Task PLAIN = new Task(true, false, Plan.NOTHING);
   private static final Task OPAQUE =
