@@ -44,9 +44,13 @@ public final class Bench implements Callable<Integer> {
     System.exit(program.execute(arguments));
   }
 
+  private static List<Comparison> comparisons(Options options) {
+    return DocumentRows.after(Comparison.all(options));
+  }
+
   private static List<String> rowNames() {
     return Stream.concat(
-            Comparison.all(new Options()).stream().map(Comparison::name),
+            comparisons(new Options()).stream().map(Comparison::name),
             Stream.concat(OVERHEAD_ROWS.stream(), MEMORY_ROWS.stream()))
         .toList();
   }
@@ -89,7 +93,7 @@ public final class Bench implements Callable<Integer> {
 
   private void compareSpeeds(Servers servers) throws IOException, InterruptedException {
     List<Comparison> rows =
-        Comparison.all(options).stream().filter(row -> options.selects(row.name())).toList();
+        comparisons(options).stream().filter(row -> options.selects(row.name())).toList();
     List<Outcome> outcomes = new ArrayList<>();
     print(rows.isEmpty() ? "" : "\n" + Report.SPEED_HEADER);
     for (Comparison row : rows) {

@@ -5,6 +5,8 @@ import dev.keepopen.classic.client.ClassicClient;
 import dev.keepopen.xclient.BlockingClient;
 import dev.keepopen.xclient.Requests;
 import java.util.ArrayList;
+import java.time.LocalDateTime;
+import java.time.format.DateTimeFormatter;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -15,6 +17,11 @@ final class Dataset {
   static final String COLLECTION = "documents";
   static final int STREAMED_ROWS = 1_000_000;
   static final String STREAM_QUERY = "SELECT id, amount, note FROM streamed";
+
+  static final int SHELVES = 10;
+
+  private static final int BATCH = 1000;
+  private static final DateTimeFormatter TIME = DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ss");
 
   private Dataset() {}
 
@@ -38,6 +45,54 @@ final class Dataset {
             .forEach(some -> client.execute(Requests.insert(Endpoint.NAME, COLLECTION, some)));
       }
     }
+  }
+
+  /** A text and a time that grow with the number. */
+  static String name(int number) {
+    return "order %07d".formatted(number);
+  }
+
+  static String time(int number) {
+    return TIME.format(LocalDateTime.of(2024, 1, 1, 0, 0).plusSeconds(number));
+  }
+
+  /** Documents with indexes on {@code n}, {@code name}, {@code at} and {@code shelf}. */
+  static void createIndexed(Endpoint server, String collection, int size) {
+    try (BlockingClient client = server.x().connect().join().blocking()) {
+      if (!client.sql(exists(collection)).rows().isEmpty()) {
+        return;
+      }
+      createCollection(client, collection);
+      createIndex(client, collection, "n", "INT");
+      createIndex(client, collection, "name", "TEXT(20)");
+      createIndex(client, collection, "at", "DATETIME");
+      createIndex(client, collection, "shelf", "INT");
+      for (int first = 0; first < size; first += BATCH) {
+        List<String> some = IntStream.range(first, first + BATCH).mapToObj(Dataset::order).toList();
+        client.execute(Requests.insert(Endpoint.NAME, collection, some));
+      }
+      client.sql("ANALYZE TABLE " + collection);
+    }
+  }
+
+  private static String order(int number) {
+    return ("{\"_id\": \"%s\", \"n\": %d, \"name\": \"%s\", \"at\": \"%s\", \"shelf\": %d,"
+            + " \"code\": %d, \"buyer\": \"customer %d\", \"price\": 9.95, \"tags\": [\"new\", \"local\"]}")
+        .formatted(documentId(number), number, name(number), time(number), number % SHELVES, number, number);
+  }
+
+  private static void createIndex(
+      BlockingClient client, String collection, String field, String type) {
+    client.execute(
+        Requests.admin(
+            "create_collection_index",
+            Map.of(
+                "schema", Endpoint.NAME,
+                "collection", collection,
+                "name", field,
+                "unique", false,
+                "constraint",
+                    List.of(Map.of("member", "$." + field, "type", type, "required", false)))));
   }
 
   static void createCollection(BlockingClient client, String name) {

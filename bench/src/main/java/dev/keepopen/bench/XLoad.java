@@ -1,5 +1,6 @@
 package dev.keepopen.bench;
 
+import java.util.function.Predicate;
 import com.google.common.base.Suppliers;
 import dev.keepopen.proto.MysqlxCrud.Find;
 import dev.keepopen.proto.MysqlxCrud.Insert;
@@ -11,6 +12,8 @@ import dev.keepopen.xclient.XClient;
 import dev.keepopen.xclient.XConnector;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
+import com.google.protobuf.MessageLite;
+import dev.keepopen.xclient.Reply;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
@@ -68,6 +71,26 @@ final class XLoad implements Load {
         depth,
         client -> client.execute(finds.get()).thenApply(reply -> reply.rows().size() == 1),
         Dataset::createDocuments,
+        server -> {});
+  }
+
+  /**
+   * Requests that the function makes from the numbers below {@link Dataset#DOCUMENTS}.
+   *
+   * @param isRight judges each answer
+   */
+  static XLoad requests(
+      int clients,
+      int depth,
+      IntFunction<MessageLite> request,
+      Predicate<Reply> isRight,
+      Consumer<Endpoint> data) {
+    Supplier<MessageLite> requests = anyOf(request);
+    return new XLoad(
+        clients,
+        depth,
+        client -> client.execute(requests.get()).thenApply(isRight::test),
+        data,
         server -> {});
   }
 

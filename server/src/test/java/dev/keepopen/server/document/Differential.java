@@ -1,5 +1,6 @@
 package dev.keepopen.server.document;
 
+import java.util.Collections;
 import com.google.common.collect.Iterables;
 import com.google.protobuf.Message;
 import com.google.protobuf.TextFormat;
@@ -22,6 +23,7 @@ final class Differential {
   private final List<String> sqlModes;
   private final List<String> differences = new ArrayList<>();
   private int withEffect;
+  private boolean indexed;
 
   /**
    * @param sqlModes the subject's sessions add one of these, which must not change any answer
@@ -41,7 +43,11 @@ final class Differential {
         "{'collection': 'c', 'name': 'a', 'unique': false, 'fields': [{'field': '$.a'}]}");
     subject.runAdmin(
         "create_collection_index",
-        "{'collection': 'c', 'name': 'b', 'unique': false, 'fields': [{'field': '$.b', 'type': 'SIGNED', 'array': true}]}");
+        "{'collection': 'c', 'name': 'b', 'unique': false, 'fields': [{'field': '$.b', 'type': 'DOUBLE'}]}");
+    // Without the column that enforces the type, a numeric key meets values of every type.
+    String typed = subject.sql("SHOW COLUMNS FROM c LIKE '$ix_fd%'").get(0);
+    subject.sql("ALTER TABLE c DROP `" + typed.substring(0, typed.indexOf('|')) + "`");
+    indexed = true;
   }
 
   List<String> differences() {
@@ -62,8 +68,8 @@ final class Differential {
         "SET sql_mode = ?", "STRICT_ALL_TABLES,ERROR_FOR_DIVISION_BY_ZERO," + json.pick(sqlModes));
     both(Messages.sql("START TRANSACTION"));
     for (int i = 0; i < DOCUMENTS; i++) {
-      String text =
-          json.spell(json.object(3, 8).with("_id", new JsonValue.Text("%02d".formatted(i))));
+      JsonValue.Members fields = seed % 2 == 0 ? json.record() : json.object(3, 8);
+      String text = json.spell(fields.with("_id", new JsonValue.Text("%02d".formatted(i))));
       Insert.Builder insert = Messages.add();
       insert.addRowBuilder().addField(Messages.literal(text));
       both(i % 2 == 0 ? insert : Messages.sql("INSERT INTO c (doc) VALUES (?)", text));
@@ -106,12 +112,15 @@ final class Differential {
   }
 
   /** The rows found; or after a write, all documents and the count. */
-  private static List<String> outcome(Wire server, Message.Builder message) {
+  private List<String> outcome(Wire server, Message.Builder message) {
     Wire.Answer answer = server.ask(message);
     if (answer.code != 0) {
       return List.of("error " + answer.error());
     }
     List<String> lines = new ArrayList<>(answer.rows);
+    if (indexed && message instanceof Find.Builder find && find.getOrderCount() == 0) {
+      Collections.sort(lines); // Rows come in the order of whichever index is read.
+    }
     if (!(message instanceof Find.Builder)) {
       lines.addAll(server.run(Messages.find()).rows);
       server.sql("ROLLBACK TO loaded");

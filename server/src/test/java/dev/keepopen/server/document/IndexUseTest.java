@@ -1,5 +1,8 @@
 package dev.keepopen.server.document;
 
+import com.google.common.collect.Lists;
+import dev.keepopen.proto.MysqlxCrud.Limit;
+import dev.keepopen.proto.MysqlxCrud.Order;
 import static com.google.common.truth.Truth.assertThat;
 import static com.google.common.truth.Truth.assertWithMessage;
 
@@ -89,6 +92,56 @@ final class IndexUseTest {
       long before = rowsRead(wire);
       wire.run(Messages.find("tags[0] = 'z'"));
       assertThat(rowsRead(wire) - before).isAtLeast(DOCUMENTS);
+    }
+  }
+
+  @Test
+  void onMariaDbASortedPageReadsLittleMoreThanItself() throws IOException {
+    try (Wire wire = new Wire(TestServer.EMBEDDED)) {
+      People.create(wire);
+      People.add(wire, 0, DOCUMENTS);
+      assertPagesReadFewRows(wire);
+      // These keys leave the order open, so a page that has them is sorted exactly.
+      String start = "z".repeat(200);
+      wire.sql("ALTER TABLE c DROP INDEX s");
+      wire.run(
+          Messages.add(
+              "{'_id': 'x', 'n': '9', 's': '" + start + "2'}",
+              "{'_id': 'y', 'n': '10', 's': '" + start + "1'}",
+              "{'_id': 'z', 'n': '8', 's': '" + start + "3'}"));
+      assertPagesReadFewRows(wire);
+      for (String field : List.of("n", "s")) {
+        Wire.Answer top = wire.run(page(field, Order.Direction.DESC).addProjection(Messages.as(Messages.path("_id"), "i")));
+        assertThat(top.columns).hasSize(1);
+        assertThat(top.rows.subList(0, 3).stream().map(row -> row.charAt(7)))
+            .containsExactlyElementsIn(Lists.charactersOf(field.equals("n") ? "xzy" : "zxy"))
+            .inOrder();
+      }
+    }
+  }
+
+  private static Find.Builder page(String field, Order.Direction direction) {
+    return Messages.find()
+        .addOrder(Order.newBuilder().setExpr(Messages.path(field)).setDirection(direction))
+        .setLimit(Limit.newBuilder().setRowCount(5));
+  }
+
+  private static void assertPagesReadFewRows(Wire wire) {
+    for (String field : List.of("n", "s")) {
+      Expr nearlyAll = Messages.expression(field.equals("n") ? "n >= 3" : "s > 'a'");
+      for (Order.Direction direction : Order.Direction.values()) {
+        assertReadsFewRows(wire, page(field, direction));
+        assertReadsFewRows(wire, page(field, direction).setCriteria(nearlyAll));
+        assertReadsFewRows(wire, page(field, direction).addOrder(Messages.ascending(Messages.path("tags"))));
+      }
+      Find.Builder first = page(field, Order.Direction.ASC).setCriteria(nearlyAll);
+      assertReadsFewRows(wire, first.clone().setLocking(Find.RowLock.EXCLUSIVE_LOCK));
+      assertReadsFewRows(
+          wire,
+          Messages.remove()
+              .setCriteria(nearlyAll)
+              .addAllOrder(first.getOrderList())
+              .setLimit(first.getLimit()));
     }
   }
 

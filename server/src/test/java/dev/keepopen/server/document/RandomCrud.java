@@ -1,5 +1,6 @@
 package dev.keepopen.server.document;
 
+import java.util.function.Supplier;
 import static dev.keepopen.server.document.Messages.as;
 import static dev.keepopen.server.document.Messages.ascending;
 import static dev.keepopen.server.document.Messages.call;
@@ -44,8 +45,12 @@ final class RandomCrud {
   }
 
   Message.Builder message() {
-    return switch (random.nextInt(11)) {
-      case 0, 1, 2 -> Messages.find().setCriteria(condition(2)).addOrder(ascending(ID));
+    return switch (random.nextInt(16)) {
+      case 0, 1 -> Messages.find().setCriteria(condition(2)).addOrder(ascending(ID));
+      case 2, 11 -> Messages.find().setCriteria(condition(2));
+      case 12 -> Messages.find().setCriteria(search());
+      case 13, 14 -> page();
+      case 15 -> dates();
       case 3, 4 ->
           Messages.find()
               .addProjection(as(value(), json.key()))
@@ -61,6 +66,70 @@ final class RandomCrud {
     };
   }
 
+  /** Criteria of the kinds that an index or a look at the text can narrow. */
+  private Expr search() {
+    Expr field = Messages.path(json.pick(List.of("a", "b", "c")));
+    JsonValue value = json.value(0);
+    return switch (random.nextInt(6)) {
+      case 0 -> operator("==", field, literal(value));
+      case 1 -> operator("cont_in", literal(value), field);
+      case 2 -> operator(json.pick(COMPARISONS), literal(value), field);
+      case 3 -> operator(json.pick(List.of("&&", "||")), search(), operator("==", field, literal(value)));
+      default -> {
+        Supplier<JsonValue> bound = random.nextBoolean() ? json::number : json::string;
+        yield operator(
+            "&&",
+            operator(json.pick(List.of(">", ">=")), field, literal(bound.get())),
+            operator(json.pick(List.of("<", "<=")), field, literal(bound.get())));
+      }
+    };
+  }
+
+  /** A sort by the fields that get indexes, mostly of a few rows. */
+  private Find.Builder page() {
+    Find.Builder find = Messages.find();
+    for (char field : json.pick(List.of("a", "b", "a", "b", "ab", "ba", "bc")).toCharArray()) {
+      find.addOrderBuilder()
+          .setExpr(Messages.path(String.valueOf(field)))
+          .setDirection(json.pick(List.of(Order.Direction.values())));
+    }
+    find.addOrder(ascending(Messages.columns("_id")));
+    if (random.nextBoolean()) {
+      find.setCriteria(search());
+    }
+    if (random.nextInt(4) > 0) {
+      find.getLimitBuilder().setRowCount(random.nextInt(7)).setOffset(random.nextInt(4));
+    }
+    if (random.nextInt(4) == 0) {
+      find.addProjection(as(ID, "id")).addProjection(as(path(), "v"));
+    }
+    return random.nextInt(6) == 0 ? find.setLocking(Find.RowLock.EXCLUSIVE_LOCK) : find;
+  }
+
+  private Find.Builder dates() {
+    Expr sum = later(random.nextInt(4) == 0 ? literal(json.time()) : Messages.path("t"));
+    Expr other = random.nextBoolean() ? literal(json.time()) : Messages.path("t");
+    return random.nextBoolean()
+        ? Messages.find().setCriteria(operator(json.pick(COMPARISONS), sum, other))
+        : Messages.find()
+            .addProjection(as(random.nextBoolean() ? sum : later(sum), "sum"))
+            .addProjection(as(call("ADDDATE", Messages.path("t"), literal(1)), "next"))
+            .addProjection(as(call("CONCAT", operator("cast", sum, word("DATETIME"))), "whole"));
+  }
+
+  private Expr later(Expr time) {
+    String unit = json.pick(List.of("MICROSECOND", "SECOND", "SECOND", "HOUR", "DAY", "MONTH", "YEAR"));
+    return operator(
+        json.pick(List.of("date_add", "date_sub")),
+        time,
+        literal(json.pick(List.of(0, 1, 1, 500))),
+        word(unit));
+  }
+
+  private static Expr word(String text) {
+    return literal(Messages.octets(text, 0));
+  }
+
   /** The collection read as a table. */
   private Find.Builder selection() {
     return Messages.find()
@@ -69,7 +138,7 @@ final class RandomCrud {
         .addProjection(as(Messages.columns("doc"), "whole"))
         .setCriteria(
             operator(json.pick(List.of("==", "!=")), inColumn(path()), constant(json.value(1))))
-        .addOrder(ascending(inColumn(path())))
+        .addOrder(ascending(random.nextBoolean() ? path() : inColumn(path())))
         .addOrder(ascending(Messages.columns("_id")));
   }
 
@@ -234,7 +303,7 @@ final class RandomCrud {
 
   private Expr cast(Expr path) {
     String type = json.pick(List.of("SIGNED", "UNSIGNED", "CHAR", "CHAR(2)", "DECIMAL(15)"));
-    return operator("cast", path, literal(Messages.octets(type, 0)));
+    return operator("cast", path, word(type));
   }
 
   private Expr arithmetic() {

@@ -107,6 +107,18 @@ final class RandomJson {
           "18446744073709551614",
           "18446744073709551615");
 
+  private static final ImmutableList<String> TIMES =
+      ImmutableList.of(
+          "2021-03-04",
+          "2021-03-05",
+          "2024-02-29",
+          "2021-03-04 05:06:07",
+          "2021-03-04 05:06:08",
+          "2021-03-04T05:06:07",
+          "2021-03-04 05:06:07.5",
+          "2021-03-04 05:06:07.000001",
+          "2020-12-31 23:59:59.999999");
+
   private final Random random;
 
   RandomJson(Random random) {
@@ -152,6 +164,21 @@ final class RandomJson {
       members.put(key(), value(nesting - 1));
     }
     return new JsonValue.Members(members);
+  }
+
+  /** A document as applications have them: each field keeps its type, with rare exceptions. */
+  JsonValue.Members record() {
+    Map<String, JsonValue> members = new HashMap<>();
+    members.put("a", random.nextInt(30) == 0 ? value(1) : new JsonValue.Text(pick(STRINGS.subList(0, 11))));
+    members.put("b", random.nextInt(30) == 0 ? value(1) : JsonReader.cast(pick(NUMBERS.subList(0, 14))));
+    members.put("c", value(1));
+    members.put("t", time());
+    members.keySet().removeIf(key -> random.nextInt(8) == 0);
+    return new JsonValue.Members(members);
+  }
+
+  JsonValue time() {
+    return new JsonValue.Text(pick(TIMES));
   }
 
   /**

@@ -1,5 +1,7 @@
 package dev.keepopen.xserver.document;
 
+import dev.keepopen.proto.MysqlxExpr.Operator;
+import java.util.Arrays;
 import dev.keepopen.proto.MysqlxCrud.Limit;
 import dev.keepopen.proto.MysqlxCrud.LimitExpr;
 import dev.keepopen.proto.MysqlxCrud.Order;
@@ -12,19 +14,39 @@ import java.util.Set;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
-/** The clauses that Find, Update and Delete share. Each is empty or starts with a space. */
+/** The clauses that Find, Update and Delete share. A clause is empty or starts with a space. */
 final class Clauses {
   private Clauses() {}
 
-  static String where(Expressions expressions, @Nullable Expr criteria) {
+  /** The conditions that select the rows, the cheap ones first. */
+  static List<String> conditions(Expressions expressions, @Nullable Expr criteria) {
+    List<Expr> parts = conjuncts(criteria);
+    List<String> exact = parts.stream().map(expressions::condition).toList();
+    Set<String> conditions = new LinkedHashSet<>();
+    IndexConditions implied = new IndexConditions(expressions);
+    parts.forEach(part -> conditions.addAll(implied.impliedBy(part)));
+    conditions.addAll(exact);
+    return List.copyOf(conditions);
+  }
+
+  /** The parts of the criteria that must all hold. */
+  static List<Expr> conjuncts(@Nullable Expr criteria) {
     if (criteria == null) {
-      return "";
+      return List.of();
     }
-    String condition = expressions.condition(criteria);
-    Set<String> conditions =
-        new LinkedHashSet<>(new IndexConditions(expressions).impliedBy(criteria));
-    conditions.add(condition);
-    return " WHERE " + String.join(" AND ", conditions);
+    Operator operator = criteria.getOperator();
+    return criteria.getType() == Expr.Type.OPERATOR
+            && operator.getName().equals("&&")
+            && operator.getParamCount() == 2
+        ? operator.getParamList().stream().flatMap(side -> conjuncts(side).stream()).toList()
+        : List.of(criteria);
+  }
+
+  static String where(List<String> conditions, String... more) {
+    StringJoiner clause = new StringJoiner(" AND ", " WHERE ", "").setEmptyValue("");
+    conditions.forEach(clause::add);
+    Arrays.stream(more).filter(condition -> !condition.isEmpty()).forEach(clause::add);
+    return clause.toString();
   }
 
   static String orderBy(Expressions expressions, List<Order> order) {
@@ -42,11 +64,31 @@ final class Clauses {
             ? Expressions.ID_COLUMN
             : expressions.value(item.getExpr());
     List<String> keys = value.isJson() ? expressions.json().sortKeys(value) : List.of(value.sql());
-    String direction = item.getDirection() == Order.Direction.DESC ? " DESC" : "";
-    return String.join(direction + ",", keys) + direction;
+    return String.join(direction(item) + ",", keys) + direction(item);
   }
 
-  static String limit(
+  static String direction(Order item) {
+    return item.getDirection() == Order.Direction.DESC ? " DESC" : "";
+  }
+
+  /** A limit, in unsigned numbers. */
+  record Page(long offset, long rows) {
+    static String sql(@Nullable Page page) {
+      if (page == null) {
+        return "";
+      }
+      String skipped = page.offset == 0 ? "" : Long.toUnsignedString(page.offset) + ", ";
+      return " LIMIT " + skipped + Long.toUnsignedString(page.rows);
+    }
+
+    /** This page with the rows that it skips. */
+    Page fromStart() {
+      long end = offset + rows;
+      return new Page(0, Long.compareUnsigned(end, rows) < 0 ? -1 : end);
+    }
+  }
+
+  static @Nullable Page page(
       Literals literals,
       @Nullable Limit limit,
       @Nullable LimitExpr expression,
@@ -60,22 +102,17 @@ final class Clauses {
         throw DocumentError.INVALID_ARGUMENT.exception(
             "Invalid parameter: non-zero offset value is not allowed for this operation");
       }
-      return limit(limit.getOffset(), limit.getRowCount());
+      return new Page(limit.getOffset(), limit.getRowCount());
     }
     if (expression == null) {
-      return "";
+      return null;
     }
     if (!withOffset && expression.hasOffset()) {
       throw DocumentError.INVALID_ARGUMENT.exception(
           "Invalid parameter: offset value is not allowed for this operation");
     }
     long offset = expression.hasOffset() ? count(literals, expression.getOffset()) : 0;
-    return limit(offset, count(literals, expression.getRowCount()));
-  }
-
-  private static String limit(long offset, long rows) {
-    String skipped = offset == 0 ? "" : Long.toUnsignedString(offset) + ", ";
-    return " LIMIT " + skipped + Long.toUnsignedString(rows);
+    return new Page(offset, count(literals, expression.getRowCount()));
   }
 
   private static long count(Literals literals, Expr expression) {

@@ -106,6 +106,15 @@ final class CrudRun {
   }
 
   private CompletableFuture<Reply> execute(TableLayout layout) {
+    return attempt(layout)
+        .exceptionallyCompose(
+            failure ->
+                layout.mayGuess() && Guess.wasWrong(failure)
+                    ? attempt(layout.withoutGuesses())
+                    : failedFuture(failure));
+  }
+
+  private CompletableFuture<Reply> attempt(TableLayout layout) {
     List<String> ids = new ArrayList<>();
     Bytes sql =
         sql(

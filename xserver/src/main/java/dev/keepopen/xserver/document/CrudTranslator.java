@@ -59,9 +59,14 @@ final class CrudTranslator {
   }
 
   private String rowsToChange(Expressions expressions, List<Order> order) {
-    return Clauses.where(expressions, crud.criteria())
-        + Clauses.orderBy(expressions, order)
-        + Clauses.limit(literals, crud.limit(), crud.limitExpression(), false);
+    List<String> conditions = Clauses.conditions(expressions, crud.criteria());
+    KeyOrder keys = new KeyOrder(expressions, order);
+    String rows =
+        keys.canReplaceSort()
+            ? Clauses.where(conditions, keys.checkEachRow(crud.criteria())) + keys.orderBy()
+            : Clauses.where(conditions) + Clauses.orderBy(expressions, order);
+    return rows
+        + Clauses.Page.sql(Clauses.page(literals, crud.limit(), crud.limitExpression(), false));
   }
 
   private Expressions expressions(boolean mariaDb) {

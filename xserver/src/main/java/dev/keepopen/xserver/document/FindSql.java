@@ -1,5 +1,7 @@
 package dev.keepopen.xserver.document;
 
+import dev.keepopen.proto.MysqlxExpr.Operator;
+import java.util.List;
 import static dev.keepopen.xserver.document.TableName.quote;
 
 import com.google.common.base.Ascii;
@@ -11,6 +13,7 @@ import dev.keepopen.sql.json.Operand;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import dev.keepopen.xserver.document.Clauses.Page;
 import java.util.StringJoiner;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -18,6 +21,7 @@ import org.jspecify.annotations.Nullable;
 /** A Find as a SELECT. */
 final class FindSql {
   private static final int LONGEST_COLUMN_NAME = 255;
+  private static final Operator STAR = Operator.newBuilder().setName("*").build();
 
   private final Find find;
   private final CrudMessage crud;
@@ -143,19 +147,53 @@ final class FindSql {
   }
 
   private String select(String columns) {
+    List<String> conditions = Clauses.conditions(rows, crud.criteria());
+    String from = " FROM " + target.table().sql();
+    String where = Clauses.where(conditions);
+    KeyOrder keys = new KeyOrder(rows, canSortByKeys() ? find.getOrderList() : List.of());
+    if (keys.canReplaceSort()) {
+      String check = keys.checkFirst(crud.criteria(), from + where, page(), lock());
+      return ("SELECT " + columns + from + Clauses.where(conditions, check))
+          + (keys.orderBy() + Page.sql(page()) + lock());
+    }
+    String rest = groupsAndOrder();
+    Page page = page();
+    if (keys.startsWithKey() && page != null && !find.hasLocking()) {
+      return ("SELECT " + (columns.equals("*") ? target.table().sql() + ".*" : columns))
+          + (keys.fromRowsUpTo(page, from + where) + where + rest + Page.sql(page) + lock());
+    }
+    return "SELECT " + columns + from + where + rest + Page.sql(page) + lock();
+  }
+
+  /** Keys sort rows, not groups, and the statement that uses them tests the criteria twice. */
+  private boolean canSortByKeys() {
+    if (find.getOrderCount() == 0 || isGrouped() || find.hasGroupingCriteria()) {
+      return false;
+    }
+    for (Projection item : find.getProjectionList()) {
+      boolean hidesId = !target.isDocument() && Ascii.equalsIgnoreCase(item.getAlias(), "_id");
+      boolean isStar = item.getSource().getOperator().equals(STAR);
+      if (hidesId || isStar || Functions.anyCall(item.getSource(), Functions::isAggregate)) {
+        return false;
+      }
+    }
+    return !Functions.anyCall(find.getCriteria(), Functions::mayVary);
+  }
+
+  private @Nullable Page page() {
+    return Clauses.page(rows.literals(), crud.limit(), crud.limitExpression(), true);
+  }
+
+  private String groupsAndOrder() {
     Map<String, Expr> aliases = aliases();
     Expressions results = groups().withAliases(aliases);
     // Unlike MySQL, MariaDB sorts groups unless it is told not to.
     boolean unsortedGroups = target.mariaDb() && isGrouped() && find.getOrderCount() == 0;
-    return ("SELECT " + columns + " FROM " + target.table().sql())
-        + Clauses.where(rows, crud.criteria())
-        + groupBy(rows.withAliases(aliases))
+    return groupBy(rows.withAliases(aliases))
         + (find.hasGroupingCriteria()
             ? " HAVING " + results.condition(find.getGroupingCriteria())
             : "")
-        + (unsortedGroups ? " ORDER BY NULL" : Clauses.orderBy(results, find.getOrderList()))
-        + Clauses.limit(rows.literals(), crud.limit(), crud.limitExpression(), true)
-        + lock();
+        + (unsortedGroups ? " ORDER BY NULL" : Clauses.orderBy(results, find.getOrderList()));
   }
 
   private String groupBy(Expressions scope) {

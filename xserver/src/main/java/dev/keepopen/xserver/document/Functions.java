@@ -1,5 +1,12 @@
 package dev.keepopen.xserver.document;
 
+import com.google.common.collect.Lists;
+import com.google.common.base.Ascii;
+import dev.keepopen.proto.MysqlxExpr;
+import dev.keepopen.proto.MysqlxExpr.Identifier;
+import dev.keepopen.proto.MysqlxExpr.Expr;
+import java.util.function.Predicate;
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.CharMatcher;
@@ -98,6 +105,7 @@ final class Functions {
               VALIDATE_PASSWORD_STRENGTH VERSION WEIGHT_STRING
               """));
 
+  private static final ImmutableSet<String> RANDOM = words("RAND SYSDATE UUID");
   private static final Pattern SPATIAL = Pattern.compile("ST_[A-Z_]+");
 
   private Functions() {}
@@ -117,6 +125,30 @@ final class Functions {
 
   static boolean isAggregate(String name) {
     return AGGREGATES.contains(name);
+  }
+
+  /** Whether a second call might give another result or have an effect, for all that is known. */
+  static boolean mayVary(String name) {
+    return !isBuiltIn(name)
+        || requireNonNull(BY_TYPE.get(Operand.Type.UNKNOWN)).contains(name)
+        || RANDOM.contains(name);
+  }
+
+  /** Whether the expression calls a function whose name, with its schema if any, passes the test. */
+  static boolean anyCall(Expr expression, Predicate<String> test) {
+    List<Expr> parts =
+        switch (expression.getType()) {
+          case FUNC_CALL -> expression.getFunctionCall().getParamList();
+          case OPERATOR -> expression.getOperator().getParamList();
+          case ARRAY -> expression.getArray().getValueList();
+          case OBJECT -> Lists.transform(expression.getObject().getFldList(), MysqlxExpr.Object.ObjectField::getValue);
+          case IDENT, LITERAL, PLACEHOLDER, VARIABLE -> List.of();
+        };
+    Identifier name = expression.getFunctionCall().getName();
+    String schema = name.getSchemaName().isEmpty() ? "" : name.getSchemaName() + ".";
+    return (expression.getType() == Expr.Type.FUNC_CALL
+            && test.test(Ascii.toUpperCase(schema + name.getName())))
+        || parts.stream().anyMatch(part -> anyCall(part, test));
   }
 
   /** A call of a built-in function. */

@@ -52,7 +52,7 @@ final class IndexConditions {
       case "&&" -> operands.stream().flatMap(side -> impliedBy(side).stream()).toList();
       case "||" -> either(impliedBy(operands.get(0)), impliedBy(operands.get(1)));
       case "==", "<", "<=", ">", ">=" -> {
-        String operator = name.equals("==") ? "=" : name.charAt(0) + "=";
+        String operator = name.equals("==") ? "=" : name;
         yield expressions.documentPath(operands.get(0)) != null
             ? comparison(operands.get(0), operator, operands.get(1))
             : comparison(operands.get(1), JsonOrder.mirror(operator), operands.get(0));
@@ -88,7 +88,13 @@ final class IndexConditions {
       boolean byKey = layout.hasId() && operand.stringLiteral() != null;
       return byKey ? List.of("(`_id` " + operator + " " + operand.sql() + ")") : List.of();
     }
-    return onKeys(path, (key, column) -> column + operator + key.of(value));
+    String exact = layout.compareByKey(expressions.value(field), operator, operand);
+    if (exact != null) {
+      return List.of(exact);
+    }
+    // Other values may share the bound's key.
+    String inclusive = operator.equals("=") ? "=" : operator.charAt(0) + "=";
+    return onKeys(path, (key, column) -> column + inclusive + key.of(value));
   }
 
   private List<String> predicate(String name, JsonPath path, List<Operand> rest, boolean array) {

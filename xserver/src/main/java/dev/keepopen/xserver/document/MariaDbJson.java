@@ -1,5 +1,7 @@
 package dev.keepopen.xserver.document;
 
+import com.google.common.collect.Iterables;
+import static dev.keepopen.sql.json.Sql.fill;
 import dev.keepopen.sql.json.JsonContainment;
 import dev.keepopen.sql.json.JsonConversions;
 import dev.keepopen.sql.json.JsonEdit;
@@ -88,7 +90,11 @@ final class MariaDbJson implements JsonDialect {
 
   @Override
   public String compare(Operand left, String operator, Operand right) {
-    return JsonOrder.compare(left, operator, right);
+    String byKey =
+        left.constant() == null
+            ? layout.compareByKey(left, operator, right)
+            : layout.compareByKey(right, JsonOrder.mirror(operator), left);
+    return byKey != null ? byKey : JsonOrder.compare(left, operator, right);
   }
 
   @Override
@@ -113,7 +119,9 @@ final class MariaDbJson implements JsonDialect {
 
   @Override
   public String groupKey(Operand json) {
-    return JsonOrder.groupKey(json.sql());
+    String digest = JsonOrder.groupKey(json.sql());
+    SearchKey.Stored key = Iterables.getFirst(layout.keysOf(json), null);
+    return key == null ? digest : fill("#0,IF(#1,#2,NULL)", key.column(), key.isShared(), digest);
   }
 
   /** The group's key is not the value itself, which ONLY_FULL_GROUP_BY would object to. */

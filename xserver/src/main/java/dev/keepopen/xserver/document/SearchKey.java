@@ -1,5 +1,7 @@
 package dev.keepopen.xserver.document;
 
+import com.google.common.base.Utf8;
+import org.jspecify.annotations.Nullable;
 import static dev.keepopen.sql.json.Sql.fill;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -23,6 +25,10 @@ enum SearchKey {
   /** Sixteen such parts fit into an InnoDB key. */
   private static final int TEXT_BYTES = 191;
 
+  /** Below this size, no two of JSON's numbers share a double. */
+  private static final String EXACT_BELOW = "9e15";
+
+  private static final String VALUE_PREFIX = "$v_";
   private static final String HIGHEST = "1.7976931348623157e308";
   private static final String LOWEST = "-" + HIGHEST;
 
@@ -38,27 +44,63 @@ enum SearchKey {
 
   /** The column that holds the JSON value at the path, from which the others are computed. */
   static String valueColumn(JsonPath path) {
-    return "$v_" + TableName.digest(path.toString());
+    return VALUE_PREFIX + TableName.digest(path.toString());
+  }
+
+  /** The name of this key's column for the path of a {@link #valueColumn}; null for another. */
+  @Nullable String columnBeside(String valueColumn) {
+    return valueColumn.startsWith(VALUE_PREFIX)
+        ? prefix + valueColumn.substring(VALUE_PREFIX.length())
+        : null;
   }
 
   /** The column's type and expression. */
   String definition(String value) {
+    return type() + " AS (" + expression(value) + ")";
+  }
+
+  String type() {
+    return this == NUMBER ? "DOUBLE" : "VARBINARY(" + TEXT_BYTES + ")";
+  }
+
+  /** The key of a JSON value that is given as SQL. */
+  String expression(String value) {
     String rank = JsonText.rank(value);
     return switch (this) {
       case NUMBER ->
           fill(
-              "DOUBLE AS (CASE SIGN(#1-1) WHEN -1 THEN #2 WHEN 0 THEN CAST(#0 AS DOUBLE) WHEN 1 THEN #3 END)",
+              "CASE SIGN(#1-1) WHEN -1 THEN #2 WHEN 0 THEN CAST(#0 AS DOUBLE) WHEN 1 THEN #3 END",
               value,
               rank,
               LOWEST,
               HIGHEST);
       case TEXT ->
           fill(
-              "VARBINARY(#2) AS (LEFT(CAST(IF(#1=2,CONCAT('2',JSON_VALUE(#0,'$')),#1) AS BINARY),#2))",
+              "LEFT(CAST(IF(#1=2,CONCAT('2',JSON_VALUE(#0,'$')),#1) AS BINARY),#2)",
               value,
               rank,
               Integer.toString(TEXT_BYTES));
     };
+  }
+
+  /** Whether no other value has this one's key, so that comparing keys is comparing values. */
+  boolean identifies(JsonValue value) {
+    if (JsonText.rank(value) == JsonText.NUMBER) {
+      return this == NUMBER
+          && Math.abs(Double.parseDouble(JsonWriter.MYSQL.write(value)))
+              < Double.parseDouble(EXACT_BELOW);
+    }
+    return this == TEXT
+        && (value instanceof JsonValue.Text text
+            ? 1 + Utf8.encodedLength(text.value()) < TEXT_BYTES
+            : !value.isContainer());
+  }
+
+  /** A condition for the keys that different values can share. */
+  String isShared(String column) {
+    return this == NUMBER
+        ? fill("ABS(#0)>=#1", column, EXACT_BELOW)
+        : fill("(OCTET_LENGTH(#0)=#1 OR #0 IN ('1','3','4'))", column, Integer.toString(TEXT_BYTES));
   }
 
   /** A value's key, as SQL. */
@@ -88,5 +130,16 @@ enum SearchKey {
     return this == NUMBER
         ? fill("#0 IN (#1,#2)", column, LOWEST, HIGHEST)
         : fill("#0<'2' OR #0>='3'", column);
+  }
+
+  /**
+   * A key that a table has.
+   *
+   * @param column quoted
+   */
+  record Stored(SearchKey kind, String column) {
+    String isShared() {
+      return kind.isShared(column);
+    }
   }
 }

@@ -1,24 +1,26 @@
 package dev.keepopen.xserver.document;
 
-import static java.util.stream.Collectors.joining;
-
-import com.google.common.base.Strings;
-import dev.keepopen.session.TextRow;
+import dev.keepopen.sql.json.JsonValue;
 import dev.keepopen.sql.json.JsonPath;
-import java.util.List;
-import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
-
+import java.util.List;
+import dev.keepopen.session.TextRow;
+import dev.keepopen.sql.json.Operand;
+import java.util.Set;
+import java.util.ArrayList;
+import com.google.common.base.Strings;
+import static java.util.stream.Collectors.joining;
 /**
  * What a statement can use of a table's columns, or has to allow for.
  *
  * @param hasId MariaDB's {@code _id} holds the document's id
  * @param hasFloat some column is a FLOAT, which only a prepared statement delivers exactly
  * @param indexColumns the names of the columns that MariaDB's indexes added
+ * @param mayGuess whether a statement may rest on a {@link Guess}
  */
-record TableLayout(boolean hasId, boolean hasFloat, Set<String> indexColumns) {
-  static final TableLayout UNKNOWN = new TableLayout(false, false, Set.of());
+record TableLayout(boolean hasId, boolean hasFloat, Set<String> indexColumns, boolean mayGuess) {
+  static final TableLayout UNKNOWN = new TableLayout(false, false, Set.of(), false);
 
   /** Reads the answer to SHOW COLUMNS. */
   static TableLayout of(List<TextRow> columns, boolean mariaDb) {
@@ -35,7 +37,11 @@ record TableLayout(boolean hasId, boolean hasFloat, Set<String> indexColumns) {
         indexColumns.add(name);
       }
     }
-    return new TableLayout(hasId, hasFloat, indexColumns);
+    return new TableLayout(hasId, hasFloat, indexColumns, !indexColumns.isEmpty());
+  }
+
+  TableLayout withoutGuesses() {
+    return new TableLayout(hasId, hasFloat, indexColumns, false);
   }
 
   @Nullable String valueColumn(JsonPath path) {
@@ -46,8 +52,38 @@ record TableLayout(boolean hasId, boolean hasFloat, Set<String> indexColumns) {
     return indexColumns.isEmpty() ? null : present(key.column(path));
   }
 
-  private @Nullable String present(String column) {
-    return indexColumns.contains(column) ? TableName.quote(column) : null;
+  /** The keys of an operand that is a {@link #valueColumn}; none for any other. */
+  List<SearchKey.Stored> keysOf(Operand operand) {
+    String sql = operand.sql();
+    if (!operand.isJson() || !sql.startsWith("`$") || !sql.endsWith("`")) {
+      return List.of();
+    }
+    List<SearchKey.Stored> keys = new ArrayList<>();
+    for (SearchKey key : SearchKey.values()) {
+      String column = present(key.columnBeside(sql.substring(1, sql.length() - 1)));
+      if (column != null) {
+        keys.add(new SearchKey.Stored(key, column));
+      }
+    }
+    return keys;
+  }
+
+  /** A comparison of an indexed value with a constant, if a key alone can decide it. */
+  @Nullable String compareByKey(Operand indexed, String operator, Operand other) {
+    JsonValue constant = other.constant();
+    if (constant == null || other.type() == Operand.Type.NULL) {
+      return null;
+    }
+    for (SearchKey.Stored key : keysOf(indexed)) {
+      if (key.kind().identifies(constant)) {
+        return "(" + key.column() + operator + key.kind().of(constant) + ")";
+      }
+    }
+    return null;
+  }
+
+  private @Nullable String present(@Nullable String column) {
+    return column != null && indexColumns.contains(column) ? TableName.quote(column) : null;
   }
 
   /** MariaDB cannot generate the column of a spatial index, so every update has to refresh it. */

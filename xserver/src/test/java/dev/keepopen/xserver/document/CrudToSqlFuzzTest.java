@@ -45,7 +45,8 @@ final class CrudToSqlFuzzTest extends FuzzTarget {
               Set.of(
                   SearchKey.valueColumn(INDEXED),
                   SearchKey.NUMBER.column(INDEXED),
-                  SearchKey.TEXT.column(INDEXED))));
+                  SearchKey.TEXT.column(INDEXED)),
+ true));
 
   /** Random choices, kept if they make a statement. */
   @Override

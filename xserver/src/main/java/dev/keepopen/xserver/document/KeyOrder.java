@@ -1,0 +1,156 @@
+package dev.keepopen.xserver.document;
+
+import dev.keepopen.proto.MysqlxCrud.Order;
+import com.google.common.collect.Iterables;
+import java.util.List;
+import java.util.HashSet;
+import dev.keepopen.sql.json.JsonOrder;
+import dev.keepopen.xserver.document.Validation.Stored;
+import java.util.Set;
+import dev.keepopen.sql.json.JsonValue;
+import org.jspecify.annotations.Nullable;
+import dev.keepopen.proto.MysqlxExpr.ColumnIdentifier;
+import java.util.ArrayList;
+import dev.keepopen.proto.MysqlxExpr.Expr;
+import static dev.keepopen.sql.json.Sql.fill;
+import static java.util.stream.Collectors.joining;
+import dev.keepopen.xserver.document.Clauses.Page;
+
+/**
+ * A sort in terms of MariaDB's search keys, which an index can deliver. Rows whose keys differ are
+ * in the right order. So is a whole result, unless it has a key that different values can share.
+ */
+final class KeyOrder {
+  /**
+   * @param key null for the id
+   */
+  private record Part(String column, String direction, SearchKey.@Nullable Stored key, Expr field) {}
+
+  private final Expressions expressions;
+  private final List<Part> parts = new ArrayList<>();
+  private final boolean complete;
+
+  KeyOrder(Expressions expressions, List<Order> order) {
+    this.expressions = expressions;
+    TableLayout layout = expressions.target().layout();
+    for (Order item : layout.hasId() ? order : List.<Order>of()) {
+      Expr field = item.getExpr();
+      if (expressions.isKeyedId(field) || isIdColumn(field)) {
+        parts.add(new Part(Expressions.ID_COLUMN.sql(), Clauses.direction(item), null, field));
+        continue;
+      }
+      SearchKey.Stored key =
+          expressions.documentPath(field) == null
+              ? null
+              : Iterables.getFirst(layout.keysOf(expressions.value(field)), null);
+      if (key == null) {
+        break;
+      }
+      parts.add(new Part(key.column(), Clauses.direction(item), key, field));
+    }
+    complete = parts.size() == order.size();
+  }
+
+  private static boolean isIdColumn(Expr field) {
+    return field.getType() == Expr.Type.IDENT
+        && field.getIdentifier().equals(ColumnIdentifier.newBuilder().setName("_id").build());
+  }
+
+  /** Whether the sort's first item has a key. */
+  boolean startsWithKey() {
+    return !parts.isEmpty() && parts.get(0).key != null;
+  }
+
+  /** Whether {@link #orderBy} may stand for the sort, on the {@link Guess} that no key is shared. */
+  boolean canReplaceSort() {
+    return complete && startsWithKey() && expressions.target().layout().mayGuess();
+  }
+
+  String orderBy() {
+    return parts.stream()
+        .map(part -> part.column + part.direction)
+        .collect(joining(",", " ORDER BY ", ""));
+  }
+
+  /** A condition that checks the guess in each row. It suits a write, which a failure undoes. */
+  String checkEachRow(@Nullable Expr criteria) {
+    List<SearchKey.Stored> doubtful = doubtful(criteria);
+    return doubtful.isEmpty() ? "" : Guess.never(anyShared(doubtful));
+  }
+
+  /**
+   * A condition that checks the guess before a SELECT sends anything, by reading the page's keys.
+   *
+   * @param rows the SELECT's FROM and WHERE
+   */
+  String checkFirst(@Nullable Expr criteria, String rows, @Nullable Page page, String lock) {
+    List<SearchKey.Stored> doubtful = doubtful(criteria);
+    if (doubtful.isEmpty()) {
+      return "";
+    }
+    String keys =
+        doubtful.stream().map(SearchKey.Stored::column).distinct().collect(joining(","));
+    String limit = page == null ? "" : orderBy() + Page.sql(page.fromStart());
+    return Guess.never(
+        fill(
+            "EXISTS(SELECT 1 FROM (SELECT #0#1#2#3) `$page` WHERE #4)",
+            keys,
+            rows,
+            limit,
+            lock,
+            anyShared(doubtful)));
+  }
+
+  /**
+   * A FROM clause for the rows that share their first key with a row of the page or before it. An
+   * exact sort needs no others.
+   *
+   * @param rows the SELECT's FROM and WHERE
+   */
+  String fromRowsUpTo(Page page, String rows) {
+    Part first = parts.get(0);
+    return fill(
+        " FROM (SELECT DISTINCT `$key` FROM (SELECT #0 AS `$key`#1 ORDER BY #0#2#3) `$page`) `$keys`"
+            + " STRAIGHT_JOIN #4 ON #0<=>`$key`",
+        first.column,
+        rows,
+        first.direction,
+        Page.sql(page.fromStart()),
+        expressions.target().table().sql());
+  }
+
+  private static String anyShared(List<SearchKey.Stored> keys) {
+    return keys.stream().map(SearchKey.Stored::isShared).collect(joining(" OR "));
+  }
+
+  /** The keys that might be shared in a row that the criteria select. */
+  private List<SearchKey.Stored> doubtful(@Nullable Expr criteria) {
+    List<SearchKey.Stored> keys = new ArrayList<>();
+    for (Part part : parts) {
+      if (part.key != null && !isConfined(part.field, part.key.kind(), criteria)) {
+        keys.add(part.key);
+      }
+    }
+    return keys;
+  }
+
+  /** A key is its value's alone if it equals such a key, or is a number between two of them. */
+  private boolean isConfined(Expr field, SearchKey key, @Nullable Expr criteria) {
+    Set<String> bounds = new HashSet<>();
+    for (Expr test : Clauses.conjuncts(criteria)) {
+      List<Expr> sides = test.getOperator().getParamList();
+      int position = sides.indexOf(field);
+      if (test.getType() == Expr.Type.OPERATOR && sides.size() == 2 && position >= 0) {
+        String name = test.getOperator().getName();
+        JsonValue bound = expressions.value(sides.get(1 - position)).constant();
+        if (bound != null && key.identifies(bound)) {
+          bounds.add(position == 0 ? name : JsonOrder.mirror(name));
+        }
+      }
+    }
+    return bounds.contains("==")
+        || (key == SearchKey.NUMBER
+            && (bounds.contains("<") || bounds.contains("<="))
+            && (bounds.contains(">") || bounds.contains(">=")));
+  }
+}
