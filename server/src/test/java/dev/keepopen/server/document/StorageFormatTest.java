@@ -1,5 +1,8 @@
 package dev.keepopen.server.document;
 
+import dev.keepopen.proto.MysqlxCrud.Insert;
+import com.google.common.base.CharMatcher;
+import org.junit.jupiter.params.ParameterizedTest;
 import static com.google.common.truth.Truth.assertThat;
 import static dev.keepopen.server.document.Messages.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -10,6 +13,7 @@ import dev.keepopen.server.support.TestServer;
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Collections that exist already must keep working. */
 final class StorageFormatTest {
@@ -34,10 +38,8 @@ final class StorageFormatTest {
   }
 
   /** The file is what MariaDB shows, and so also what a dump restores. */
-  private static String released() throws IOException {
-    return Resources.toString(
-            Resources.getResource(StorageFormatTest.class, "collection.sql"), UTF_8)
-        .strip();
+  private static String released(String file) throws IOException {
+    return Resources.toString(Resources.getResource(StorageFormatTest.class, file), UTF_8).strip();
   }
 
   @Test
@@ -47,14 +49,40 @@ final class StorageFormatTest {
           "create_collection",
           "{'name': 'c', 'options': {'validation': {'schema': {'required': ['s']}}}}");
       createIndexes(wire);
-      assertThat(definition(wire)).isEqualTo(released());
+      assertThat(definition(wire)).isEqualTo(released("collection.sql"));
     }
   }
 
-  @Test
-  void onMariaDbTheReleasedLayoutIsACollection() throws IOException {
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void onMariaDbChangingACollectionUpgradesItsFormat(boolean byIndex) throws IOException {
     try (Wire wire = new Wire(TestServer.EMBEDDED)) {
-      wire.sql(released());
+      wire.sql(released("collection-1.sql"));
+      wire.run(Messages.add("{'_id': 'a', 'n': 1, 's': 'x'}"));
+      Insert.Builder nullId = Messages.add("{'_id': null, 'n': 2, 's': 'y'}");
+      assertThat(wire.ask(nullId).code).isEqualTo(5115);
+
+      if (byIndex) {
+        index(wire, "x", "'unique': false, 'fields': [{'field': '$.x'}]");
+        wire.runAdmin("drop_collection_index", "{'collection': 'c', 'name': 'x'}");
+      } else {
+        wire.runAdmin("modify_collection_options", "{'name': 'c', 'options': {'validation': {'level': 'strict'}}}");
+      }
+      wire.run(nullId);
+      assertThat(wire.sql("SELECT _id FROM c ORDER BY _id")).containsExactly("a", "null");
+      assertThat(lines(definition(wire))).containsExactlyElementsIn(lines(released("collection.sql")));
+    }
+  }
+
+  private static List<String> lines(String definition) {
+    return definition.lines().map(CharMatcher.is(',')::trimTrailingFrom).toList();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"collection-1.sql", "collection.sql"})
+  void onMariaDbEachReleasedLayoutIsACollection(String file) throws IOException {
+    try (Wire wire = new Wire(TestServer.EMBEDDED)) {
+      wire.sql(released(file));
       assertThat(wire.runAdmin("list_objects", "{}")).containsExactly("c|COLLECTION");
       wire.run(Messages.add("{'_id': 'a', 'n': 1, 's': 'x'}"));
       wire.sql(

@@ -119,6 +119,7 @@ public final class JsonConversions {
   }
 
   public static Operand object(Map<String, Operand> members) {
+    members.keySet().forEach(JsonValue.Members::checkKey);
     List<String> parts = new ArrayList<>();
     ImmutableSortedMap.copyOf(members, JsonValue.KEY_ORDER)
         .forEach(

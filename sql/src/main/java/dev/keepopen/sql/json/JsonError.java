@@ -13,6 +13,7 @@ public enum JsonError {
       3143, "42000", "Invalid JSON path expression. The error is around character position %d."),
   WILDCARD(
       3149, "42000", "In this situation, path expressions may not contain the * and ** tokens."),
+  KEY_TOO_LONG(3151, "22032", "The JSON object contains a key name that is too long."),
   ROOT_PATH(3153, "42000", "The path expression '$' is not allowed in this context."),
   TOO_DEEP(3157, "22032", "The JSON document exceeds %s's maximum depth of %d."),
   NOT_A_CELL(3165, "42000", "A path expression is not a path to a cell in an array.");

@@ -72,7 +72,15 @@ public sealed interface JsonValue {
   /** An object. */
   record Members(Map<String, JsonValue> values) implements JsonValue {
     public Members {
+      values.keySet().forEach(Members::checkKey);
       values = ImmutableSortedMap.copyOf(values, KEY_ORDER);
+    }
+
+    /** Throws a {@code SqlException} if MySQL cannot store the key, whose length has 16 bits. */
+    public static void checkKey(String key) {
+      if (key.length() > 0xFFFF / 3 && Utf8.encodedLength(key) > 0xFFFF) {
+        throw JsonError.KEY_TOO_LONG.exception();
+      }
     }
 
     public Members with(String key, JsonValue value) {

@@ -72,7 +72,9 @@ final class CollectionCommands {
     return revalidate(
         table,
         present -> present.hasColumn() ? change.applyTo(present.validation()) : change.initial(),
-        request);
+        request)
+        .thenCompose(done -> Layouts.describe(table, request))
+        .thenCompose(columns -> layouts.alter(table, CollectionDialect.of(request).upgrade(columns), request));
   }
 
   CompletableFuture<Reply> options(Arguments arguments, Request request) {

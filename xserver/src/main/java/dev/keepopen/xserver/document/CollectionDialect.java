@@ -1,5 +1,7 @@
 package dev.keepopen.xserver.document;
 
+import dev.keepopen.session.TextRow;
+import org.jspecify.annotations.Nullable;
 import dev.keepopen.sql.SqlSyntax;
 import dev.keepopen.xserver.request.Request;
 import java.util.List;
@@ -21,6 +23,14 @@ interface CollectionDialect {
   }
 
   String create(TableName table, Validation validation);
+
+  /**
+   * The clauses of an ALTER TABLE that bring a collection with these columns to the newest format.
+   * They copy the table, so only commands that may do that anyway add them.
+   */
+  default List<String> upgrade(List<TextRow> columns) {
+    return List.of();
+  }
 
   /** A condition on a row of {@code information_schema.columns}: it is the JSON column. */
   String isDocumentColumn();

@@ -146,8 +146,8 @@ final class CrudRun {
   private CompletableFuture<Completion> find(Bytes sql, TableLayout layout) {
     boolean asBytes =
         crud.isDocument() && !request.syntax().characterSet().equals(CharacterSet.UTF8MB4);
-    ResultEditor editor =
-        mariaDb || asBytes ? new JsonResults(crud.isDocument()) : ResultEditor.CRUD;
+    ResultEditor json = mariaDb || asBytes ? new JsonResults(crud.isDocument()) : ResultEditor.CRUD;
+    ResultEditor editor = crud.isDocument() ? json : new DeclaredLengths(layout, json);
     // A cursor has a prepared statement of its own.
     if (crud.isDocument() || !layout.hasFloat() || request.opensCursor()) {
       return request.stream(new Command.Query(sql), editor);

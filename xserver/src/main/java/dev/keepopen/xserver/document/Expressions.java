@@ -1,5 +1,6 @@
 package dev.keepopen.xserver.document;
 
+import java.util.function.Function;
 import static dev.keepopen.xserver.document.TableName.quote;
 import static java.util.Objects.requireNonNull;
 
@@ -101,6 +102,15 @@ final class Expressions {
     return isPath(expression) ? json.unquote(value) : value;
   }
 
+  /** A sum of a time and an interval, given the time's expression and its value. */
+  Operand timeSum(Expr time, Operand value, Operand sum) {
+    boolean isText =
+        value.type() == Operand.Type.STRING
+            || (time.getType() == Expr.Type.IDENT
+                && target.layout().isText(time.getIdentifier().getName()));
+    return target.mariaDb() && isText ? MariaDbTimes.sumOfText(value, sum.sql()) : sum;
+  }
+
   String condition(Expr expression) {
     return json.number(value(expression)).sql();
   }
@@ -114,8 +124,7 @@ final class Expressions {
   /** The path, if the expression is one into the column {@code doc}. */
   @Nullable JsonPath documentPath(Expr expression) {
     ColumnIdentifier identifier = expression.getIdentifier();
-    boolean inDocument =
-        identifier.getName().isEmpty() ? target.isDocument() : identifier.getName().equals("doc");
+    boolean inDocument = identifier.getName().isEmpty() || identifier.getName().equals("doc");
     return isPath(expression) && inDocument ? path(identifier) : null;
   }
 
@@ -157,7 +166,7 @@ final class Expressions {
         throw DocumentError.MISSING_NAME.exception(
             "Column name is required if table name is specified in ColumnIdentifier.");
       }
-      if (!target.isDocument()) {
+      if (!target.isDocument() && identifier.getDocumentPathCount() == 0) {
         throw DocumentError.MISSING_NAME.exception("Column name is required in ColumnIdentifier.");
       }
       return json.extract(target.documentColumn(), path(identifier));
@@ -204,16 +213,30 @@ final class Expressions {
     String schema = call.getName().getSchemaName();
     boolean builtIn = schema.isEmpty() && Functions.isBuiltIn(name);
     Expressions scope = builtIn && Functions.isAggregate(name) ? groupedBy(List.of()) : this;
-    if (builtIn && name.startsWith("JSON_")) {
-      return json.call(name, call.getParamList().stream().map(scope::value).toList());
-    }
-    List<Operand> arguments = call.getParamList().stream().map(scope::unquoted).toList();
+    Function<Expr, Operand> argument =
+        builtIn && name.startsWith("JSON_") ? scope::value : scope::unquoted;
+    List<Operand> arguments = call.getParamList().stream().map(argument).toList();
     if (builtIn) {
-      return Functions.call(name, arguments);
+      return target.mariaDb() ? onMariaDb(name, call, arguments) : asTyped(name, call, arguments);
     }
     TableName function =
         new TableName(
             schema.isEmpty() ? target.table().schema() : schema, call.getName().getName());
     return new Operand(Operand.Type.UNKNOWN, function.sql() + Functions.list(arguments));
+  }
+
+  private Operand onMariaDb(String name, FunctionCall call, List<Operand> arguments) {
+    if (name.startsWith("JSON_")) {
+      return json.call(name, arguments);
+    }
+    Operand result = Functions.call(name, arguments);
+    boolean addsDays = (name.equals("ADDDATE") || name.equals("SUBDATE")) && arguments.size() == 2;
+    return addsDays ? timeSum(call.getParam(0), arguments.get(0), result) : result;
+  }
+
+  /** A column without an alias is named after its SQL, so the name keeps the client's case. */
+  private static Operand asTyped(String name, FunctionCall call, List<Operand> arguments) {
+    return new Operand(
+        Functions.type(name, arguments), call.getName().getName() + Functions.list(arguments));
   }
 }

@@ -160,7 +160,7 @@ final class Functions {
     return operands.stream().map(Operand::sql).collect(joining(",", "(", ")"));
   }
 
-  private static Operand.Type type(String name, List<Operand> arguments) {
+  static Operand.Type type(String name, List<Operand> arguments) {
     if (ARITHMETIC.contains(name)) {
       return arithmeticType(name.equals("MOD") ? arguments : arguments.stream().limit(1).toList());
     }

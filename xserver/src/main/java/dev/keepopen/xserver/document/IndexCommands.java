@@ -40,8 +40,9 @@ final class IndexCommands {
 
   CompletableFuture<Reply> create(Arguments arguments, Request request) {
     TableName table = new TableName(arguments.string("schema"), arguments.string("collection"));
-    IndexDefinition index = IndexDefinition.read(arguments);
+    IndexDefinition asked = IndexDefinition.read(arguments);
     table.requireQualified(" ''");
+    IndexDefinition index = request.syntax().mariaDb() ? asked.asMySqlBuildsIt() : asked;
     CollectionDialect dialect = CollectionDialect.of(request);
     Map<String, String> columns = new LinkedHashMap<>(dialect.columns(index));
     List<String> keys = dialect.keys(index);
@@ -50,7 +51,7 @@ final class IndexCommands {
             .thenCompose(
                 present -> {
                   present.forEach(column -> columns.remove(Statements.text(column, 0, request)));
-                  List<String> clauses = new ArrayList<>();
+                  List<String> clauses = new ArrayList<>(dialect.upgrade(present));
                   columns.forEach(
                       (name, type) -> clauses.add("ADD COLUMN " + quote(name) + " " + type));
                   clauses.addAll(keys);

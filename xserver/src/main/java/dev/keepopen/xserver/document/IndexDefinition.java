@@ -1,5 +1,7 @@
 package dev.keepopen.xserver.document;
 
+import dev.keepopen.session.SqlError;
+import dev.keepopen.sql.json.JsonError;
 import com.google.common.base.Ascii;
 import com.google.common.base.Enums;
 import dev.keepopen.session.SqlException;
@@ -39,12 +41,65 @@ record IndexDefinition(
     if (!parser.isEmpty() && kind != Kind.FULLTEXT) {
       throw invalid("'with_parser' argument is supported for fulltext index only");
     }
-    return new IndexDefinition(
-        name,
-        kind,
-        unique,
-        parser,
-        fields.stream().map(field -> IndexField.read(field, kind)).toList());
+    IndexDefinition index =
+        new IndexDefinition(
+            name,
+            kind,
+            unique,
+            parser,
+            fields.stream().map(field -> IndexField.read(field, kind)).toList());
+    if (index.fields.stream().filter(IndexField::isArray).count() > 1) {
+      throw JsonError.ENGINE_LIMIT.exception(
+          "This version of MySQL doesn't yet support 'more than one multi-valued key part per index'");
+    }
+    return index;
+  }
+
+  /** The index that MySQL makes of this definition. Throws MySQL's error if it makes none. */
+  IndexDefinition asMySqlBuildsIt() {
+    if (kind == Kind.FULLTEXT) {
+      fields.forEach(IndexDefinition::requireFulltext);
+      return this;
+    }
+    if (kind == Kind.INDEX
+        && fields.stream().noneMatch(field -> field.type().family() == IndexType.Family.GEOJSON)) {
+      return this;
+    }
+    if (fields.size() > 1) {
+      throw refusal(1070, "42000", "Too many key parts specified; max 1 parts allowed");
+    }
+    if (isUnique) {
+      throw refusal(3728, "HY000", "Spatial indexes can't be primary or unique indexes.");
+    }
+    for (IndexField field : fields) {
+      switch (field.type().family()) {
+        case GEOJSON -> {}
+        case FULLTEXT ->
+            throw refusal(1687, "42000", "A SPATIAL index may only contain a geometrical type column");
+        default -> throw onVirtualColumn("Spatial");
+      }
+    }
+    return new IndexDefinition(name, Kind.SPATIAL, false, parser, fields);
+  }
+
+  private static void requireFulltext(IndexField field) {
+    switch (field.type().family()) {
+      case FULLTEXT -> {}
+      case GEOJSON ->
+          throw refusal(1283, "HY000", "Column '" + field.column() + "' cannot be part of FULLTEXT index");
+      default -> throw onVirtualColumn("Fulltext");
+    }
+  }
+
+  private static SqlException onVirtualColumn(String kind) {
+    return refusal(
+        3106,
+        "HY000",
+        "'" + kind + " index on virtual generated column' is not supported for generated columns.");
+  }
+
+  private static SqlException refusal(int code, String sqlState, String message) {
+    return new SqlException(new SqlError(code, sqlState, message));
   }
 
   private static SqlException invalid(String message) {

@@ -84,7 +84,7 @@ final class Layouts {
   }
 
   static CompletableFuture<List<TextRow>> describe(TableName table, Request request) {
-    return Statements.query("SHOW COLUMNS FROM " + table.sql(), request);
+    return Statements.query("SHOW FULL COLUMNS FROM " + table.sql(), request);
   }
 
   /** Runs an admin command's last statement, which changes the table. */

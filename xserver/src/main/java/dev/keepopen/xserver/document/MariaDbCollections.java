@@ -1,5 +1,7 @@
 package dev.keepopen.xserver.document;
 
+import com.google.common.base.Strings;
+import dev.keepopen.session.TextRow;
 import static dev.keepopen.sql.json.Sql.fill;
 import static dev.keepopen.xserver.document.TableName.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -26,6 +28,9 @@ import org.jspecify.annotations.Nullable;
 final class MariaDbCollections implements CollectionDialect {
   static final String ID_CHECK = "$id_matches_doc";
 
+  /** The comment of {@code _id}. Format 1 has none. */
+  private static final String FORMAT = "collection format 2";
+
   /** How the catalogue quotes a name depends on the session. */
   private static final Pattern ID_DEFAULT =
       Pattern.compile("json_value\\([`\"]?doc[`\"]?,'\\$\\._id'\\)");
@@ -44,12 +49,38 @@ final class MariaDbCollections implements CollectionDialect {
       "IF(#0 REGEXP ':[0-9.]+[-+][0-9]{2}:[0-9]{2}$',LEFT(#0,CHAR_LENGTH(#0)-6)"
           + "-INTERVAL RIGHT(#0,5+(LEFT(RIGHT(#0,6),1)='-')) HOUR_MINUTE,#0)";
 
-  /** The id in a document: of duplicate keys the last, and else one whose key has escapes. */
+  /**
+   * The id in a document: of duplicate keys the last, else one whose key has escapes, and else the
+   * text of a null, an array or an object. Format 1 lacks the third.
+   */
   static String id(String document) {
     return fill(
-        "COALESCE(JSON_VALUE(JSON_EXTRACT(#0,'$._id','$._id'),#1),JSON_VALUE(#0,'$._id'))",
+        "COALESCE(JSON_VALUE(JSON_EXTRACT(#0,'$._id','$._id'),#1),JSON_VALUE(#0,'$._id'),"
+            + "JSON_EXTRACT(#0,'$._id'))",
         document,
         JsonText.path("$[last]", document));
+  }
+
+  private static String idColumn() {
+    return fill("_id VARBINARY(32) NOT NULL DEFAULT (#0) COMMENT '#1'", id("doc"), FORMAT);
+  }
+
+  private static String idCheck() {
+    return fill("CONSTRAINT #0 CHECK (_id<=>#1)", quote(ID_CHECK), id("doc"));
+  }
+
+  @Override
+  public List<String> upgrade(List<TextRow> columns) {
+    boolean isFirstFormat =
+        columns.stream()
+            .anyMatch(
+                column ->
+                    "_id".equals(column.string(0))
+                        && isId(column.string(TableLayout.DEFAULT))
+                        && Strings.isNullOrEmpty(column.string(TableLayout.COMMENT)));
+    return isFirstFormat
+        ? List.of("MODIFY " + idColumn(), "DROP CONSTRAINT " + quote(ID_CHECK), "ADD " + idCheck())
+        : List.of();
   }
 
   /** Whether a column with this default is the one that {@link #create} makes. */
@@ -66,13 +97,12 @@ final class MariaDbCollections implements CollectionDialect {
   public String create(TableName table, Validation validation) {
     return fill(
         "CREATE TABLE #0 (doc JSON CHECK (JSON_VALID(doc) AND NOT #1),"
-            + "_id VARBINARY(32) NOT NULL DEFAULT (#2) PRIMARY KEY,#3,"
-            + "CONSTRAINT #4 CHECK (_id<=>#2)#5) CHARSET utf8mb4 COLLATE #6 ENGINE=InnoDB",
+            + "#2 PRIMARY KEY,#3,#4#5) CHARSET utf8mb4 COLLATE #6 ENGINE=InnoDB",
         table.sql(),
         JsonText.matches("doc", NOT_JSON),
-        id("doc"),
+        idColumn(),
         schemaColumn(validation),
-        quote(ID_CHECK),
+        idCheck(),
         validation.isStrict() ? "," + check(table, validation) : "",
         COLLATION);
   }

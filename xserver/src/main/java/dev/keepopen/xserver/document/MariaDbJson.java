@@ -142,6 +142,9 @@ final class MariaDbJson implements JsonDialect {
 
   private JsonEdit withJsonValue(JsonEdit edit) {
     Operand value = edit.value();
+    if (edit.kind() == JsonEdit.Kind.JSON_SET) {
+      edit.path().keys().forEach(JsonValue.Members::checkKey);
+    }
     if (edit.kind().isMerge()) {
       return new JsonEdit(edit.kind(), edit.path(), cast(value));
     }

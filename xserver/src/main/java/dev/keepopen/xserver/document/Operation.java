@@ -1,5 +1,6 @@
 package dev.keepopen.xserver.document;
 
+import static dev.keepopen.sql.json.Sql.fill;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Ascii;
@@ -128,7 +129,7 @@ final class Operation {
 
   private Operand arithmetic(List<Operand> sides) {
     // Under MariaDB's sql_mode ORACLE, the sign is no operator.
-    String operator = name.equals("%") ? "MOD" : name;
+    String operator = name.equals("%") && expressions.target().mariaDb() ? "MOD" : name;
     return join(
         Functions.arithmeticType(sides), operator, sides.stream().map(json::number).toList());
   }
@@ -149,7 +150,7 @@ final class Operation {
       return Operand.number(digits.startsWith("-") ? digits.substring(1) : "-" + digits);
     }
     return new Operand(
-        Functions.arithmeticType(List.of(value)), "(- " + json.number(value).sql() + ")");
+        Functions.arithmeticType(List.of(value)), "(-" + json.number(value).sql() + ")");
   }
 
   private Operand keyword() {
@@ -259,6 +260,9 @@ final class Operation {
           case "TIME" -> Operand.Type.TIME;
           default -> Operand.Type.EXACT;
         };
+    if (expressions.target().mariaDb() && type.endsWith("TIME")) {
+      return new Operand(result, MariaDbTimes.cast(value.sql(), type));
+    }
     return result == Operand.Type.JSON
         ? json.cast(value)
         : new Operand(result, "CAST(" + value.sql() + " AS " + type + ")");
@@ -278,16 +282,9 @@ final class Operation {
           case DATETIME, STRING -> date.type();
           default -> Operand.Type.UNKNOWN;
         };
-    return new Operand(
-        result,
-        Ascii.toUpperCase(name)
-            + "("
-            + date.sql()
-            + ", INTERVAL "
-            + unquoted(1)
-            + " "
-            + unit
-            + ")");
+    String sum =
+        fill("#0(#1, INTERVAL #2 #3)", Ascii.toUpperCase(name), date.sql(), unquoted(1), unit);
+    return expressions.timeSum(operands.get(0), date, new Operand(result, sum));
   }
 
   /** A keyword travels as plain octets. */

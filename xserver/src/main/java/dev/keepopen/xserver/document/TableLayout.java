@@ -1,5 +1,8 @@
 package dev.keepopen.xserver.document;
 
+import java.util.Locale;
+import java.util.Map;
+import java.util.HashMap;
 import dev.keepopen.sql.json.JsonValue;
 import dev.keepopen.sql.json.JsonPath;
 import java.util.TreeSet;
@@ -17,31 +20,47 @@ import static java.util.stream.Collectors.joining;
  * @param hasId MariaDB's {@code _id} holds the document's id
  * @param hasFloat some column is a FLOAT, which only a prepared statement delivers exactly
  * @param indexColumns the names of the columns that MariaDB's indexes added
+ * @param textColumns the declared bytes of each CHAR and VARCHAR, and 0 for a TEXT, by the column's
+ *     name in lower case
  * @param mayGuess whether a statement may rest on a {@link Guess}
  */
-record TableLayout(boolean hasId, boolean hasFloat, Set<String> indexColumns, boolean mayGuess) {
-  static final TableLayout UNKNOWN = new TableLayout(false, false, Set.of(), false);
+record TableLayout(boolean hasId, boolean hasFloat, Set<String> indexColumns, Map<String, Integer> textColumns, boolean mayGuess) {
+  static final TableLayout UNKNOWN = new TableLayout(false, false, Set.of(), Map.of(), false);
 
-  /** Reads the answer to SHOW COLUMNS. */
+  // Columns of the answer to SHOW FULL COLUMNS.
+  private static final int COLLATION = 2;
+  static final int DEFAULT = 5;
+  static final int COMMENT = 8;
+
+  /** Reads the answer to SHOW FULL COLUMNS. */
   static TableLayout of(List<TextRow> columns, boolean mariaDb) {
     boolean hasId = false;
     boolean hasFloat = false;
     Set<String> indexColumns = new TreeSet<>();
+    Map<String, Integer> textColumns = new HashMap<>();
     for (TextRow column : columns) {
       String name = Strings.nullToEmpty(column.string(0));
       String type = Strings.nullToEmpty(column.string(1));
       if (!name.startsWith("$")) {
         hasFloat |= type.startsWith("float");
-        hasId |= name.equals("_id") && MariaDbCollections.isId(column.string(4));
+        hasId |= name.equals("_id") && MariaDbCollections.isId(column.string(DEFAULT));
+        String collation = column.string(COLLATION);
+        if (collation != null) {
+          textColumns.put(name.toLowerCase(Locale.ROOT), DeclaredLengths.of(type, collation));
+        }
       } else if (mariaDb) {
         indexColumns.add(name);
       }
     }
-    return new TableLayout(hasId, hasFloat, indexColumns, !indexColumns.isEmpty());
+    return new TableLayout(hasId, hasFloat, indexColumns, textColumns, !indexColumns.isEmpty());
   }
 
   TableLayout withoutGuesses() {
-    return new TableLayout(hasId, hasFloat, indexColumns, false);
+    return new TableLayout(hasId, hasFloat, indexColumns, textColumns, false);
+  }
+
+  boolean isText(String column) {
+    return textColumns.containsKey(column.toLowerCase(Locale.ROOT));
   }
 
   @Nullable String valueColumn(JsonPath path) {

@@ -1,5 +1,6 @@
 package dev.keepopen.xserver.document;
 
+import java.util.Map;
 import static com.google.common.base.Verify.verify;
 
 import com.google.protobuf.Message;
@@ -46,7 +47,7 @@ final class CrudToSqlFuzzTest extends FuzzTarget {
                   SearchKey.valueColumn(INDEXED),
                   SearchKey.NUMBER.column(INDEXED),
                   SearchKey.TEXT.column(INDEXED)),
- true));
+ Map.of(), true));
 
   /** Random choices, kept if they make a statement. */
   @Override
