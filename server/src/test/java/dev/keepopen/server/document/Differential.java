@@ -36,7 +36,7 @@ final class Differential {
     subject.collection();
   }
 
-  /** From now on the subject has indexes of both kinds, which must not change any answer. */
+  /** From now on the subject has indexes of every kind, which must not change any answer. */
   void addIndexes() {
     subject.runAdmin(
         "create_collection_index",
@@ -47,6 +47,12 @@ final class Differential {
     // Without the column that enforces the type, a numeric key meets values of every type.
     String typed = subject.sql("SHOW COLUMNS FROM c LIKE '$ix_fd%'").get(0);
     subject.sql("ALTER TABLE c DROP `" + typed.substring(0, typed.indexOf('|')) + "`");
+    subject.runAdmin(
+        "create_collection_index",
+        "{'collection': 'c', 'name': 'tags', 'unique': false, 'fields': [{'field': '$.tags', 'type': 'CHAR(250)', 'array': true}]}");
+    subject.runAdmin(
+        "create_collection_index",
+        "{'collection': 'c', 'name': 'sizes', 'unique': false, 'fields': [{'field': '$.sizes', 'type': 'DECIMAL(30,2)', 'array': true}]}");
     indexed = true;
   }
 

@@ -188,21 +188,6 @@ final class IndexTest {
   }
 
   @Test
-  void arrayIndexKeepsAnswers() {
-    try (DevApi api = DevApi.open(TestServer.EMBEDDED)) {
-      Collection collection =
-          api.collection(
-              "{'_id': 'a', 'tags': ['x', 'y']}",
-              "{'_id': 'b', 'tags': 'x'}",
-              "{'_id': 'c', 'tags': []}");
-      collection.createIndex(
-          "tags", json("{'fields': [{'field': '$.tags', 'type': 'CHAR(9)', 'array': true}]}"));
-      assertThat(ids(collection.find("'x' in tags").sort("_id"))).isEqualTo("a b");
-      assertThat(ids(collection.find("tags overlaps ['y', 'z']"))).isEqualTo("a");
-    }
-  }
-
-  @Test
   void indexDroppedBySqlIsNoLongerUsed() {
     try (DevApi api = DevApi.open(TestServer.EMBEDDED)) {
       Collection collection = api.collection("{'_id': 'a', 'n': 'x'}");

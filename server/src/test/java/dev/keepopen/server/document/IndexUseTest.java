@@ -101,6 +101,9 @@ final class IndexUseTest {
       People.create(wire);
       People.add(wire, 0, DOCUMENTS);
       assertPagesReadFewRows(wire);
+      wire.sql("LOCK TABLES c READ");
+      assertThat(wire.run(page("s", Order.Direction.ASC)).rows).hasSize(5);
+      wire.sql("UNLOCK TABLES");
       // These keys leave the order open, so a page that has them is sorted exactly.
       String start = "z".repeat(200);
       wire.sql("ALTER TABLE c DROP INDEX s");
@@ -193,7 +196,7 @@ final class IndexUseTest {
     assertThat(Math.max(answer.affected, answer.rows.size())).isGreaterThan(0);
   }
 
-  private static long rowsRead(Wire wire) {
+  static long rowsRead(Wire wire) {
     return wire.sql("SHOW SESSION STATUS LIKE 'Handler_read%'").stream()
         .mapToLong(row -> Long.parseLong(row.substring(row.indexOf('|') + 1)))
         .sum();

@@ -70,7 +70,9 @@ final class RandomCrud {
   private Expr search() {
     Expr field = Messages.path(json.pick(List.of("a", "b", "c")));
     JsonValue value = json.value(0);
-    return switch (random.nextInt(6)) {
+    return switch (random.nextInt(8)) {
+      case 6 -> operator("cont_in", constant(json.oneOrSome(json::string)), Messages.path("tags"));
+      case 7 -> operator("cont_in", constant(json.oneOrSome(json::number)), Messages.path("sizes"));
       case 0 -> operator("==", field, literal(value));
       case 1 -> operator("cont_in", literal(value), field);
       case 2 -> operator(json.pick(COMPARISONS), literal(value), field);

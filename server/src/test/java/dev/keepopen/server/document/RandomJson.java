@@ -1,5 +1,6 @@
 package dev.keepopen.server.document;
 
+import java.util.function.Supplier;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.ImmutableList;
@@ -173,8 +174,16 @@ final class RandomJson {
     members.put("b", random.nextInt(30) == 0 ? value(1) : JsonReader.cast(pick(NUMBERS.subList(0, 14))));
     members.put("c", value(1));
     members.put("t", time());
+    members.put("tags", oneOrSome(this::string));
+    members.put("sizes", oneOrSome(this::number));
     members.keySet().removeIf(key -> random.nextInt(8) == 0);
     return new JsonValue.Members(members);
+  }
+
+  JsonValue oneOrSome(Supplier<JsonValue> element) {
+    return random.nextInt(4) == 0
+        ? element.get()
+        : new JsonValue.Elements(Stream.generate(element).limit(random.nextInt(5)).toList());
   }
 
   JsonValue time() {

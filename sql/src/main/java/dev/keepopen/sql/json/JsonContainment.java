@@ -19,6 +19,11 @@ public final class JsonContainment {
 
   /** Whether the first JSON value contains the second. */
   public static String contains(Operand target, Operand candidate) {
+    JsonValue constant = candidate.constant();
+    if (constant != null && !constant.isContainer() && JsonText.rank(constant) != JsonText.NUMBER) {
+      // Respelled text has one spelling for such a value, and no object contains it.
+      return fill("JSON_CONTAINS(#0,#1)", target.sql(), candidate.sql());
+    }
     String whole = comparable(target);
     String part = comparable(candidate);
     String flattened = fill("JSON_CONTAINS(#0,#1)", whole, part);

@@ -234,13 +234,13 @@ public final class JsonText {
   }
 
   /** A table of the elements of an array, which its column {@code $i} numbers. */
-  static String elements(String array, String alias) {
+  public static String elements(String array, String alias) {
     return fill(
         "JSON_TABLE(#0,'$[*]' COLUMNS(`$i` FOR ORDINALITY,`$e` JSON PATH '$')) #1", array, alias);
   }
 
   /** The current element of such a table. */
-  static String element(String alias) {
+  public static String element(String alias) {
     return alias + ".`$e`";
   }
 }

@@ -56,7 +56,8 @@ final class CollectionCommands {
     TableName table = new TableName(arguments.string("schema"), arguments.string("name"));
     arguments.end();
     table.requireQualified("");
-    return layouts.change(table, "DROP TABLE " + table.sql(), request);
+    return new ArrayIndexes(table, request)
+        .dropCollection(() -> layouts.change(table, "DROP TABLE " + table.sql(), request));
   }
 
   CompletableFuture<Reply> modify(Arguments arguments, Request request) {

@@ -108,10 +108,10 @@ final class CrudRun {
   private CompletableFuture<Reply> execute(TableLayout layout) {
     return attempt(layout)
         .exceptionallyCompose(
-            failure ->
-                layout.mayGuess() && Guess.wasWrong(failure)
-                    ? attempt(layout.withoutGuesses())
-                    : failedFuture(failure));
+            failure -> {
+              TableLayout safer = Guess.afterFailure(layout, failure);
+              return safer == null ? failedFuture(failure) : execute(safer);
+            });
   }
 
   private CompletableFuture<Reply> attempt(TableLayout layout) {

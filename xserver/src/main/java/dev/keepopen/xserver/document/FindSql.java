@@ -1,5 +1,6 @@
 package dev.keepopen.xserver.document;
 
+import java.util.ArrayList;
 import dev.keepopen.proto.MysqlxExpr.Operator;
 import java.util.List;
 import static dev.keepopen.xserver.document.TableName.quote;
@@ -147,7 +148,7 @@ final class FindSql {
   }
 
   private String select(String columns) {
-    List<String> conditions = Clauses.conditions(rows, crud.criteria());
+    List<String> conditions = conditions();
     String from = " FROM " + target.table().sql();
     String where = Clauses.where(conditions);
     KeyOrder keys = new KeyOrder(rows, canSortByKeys() ? find.getOrderList() : List.of());
@@ -165,9 +166,18 @@ final class FindSql {
     return "SELECT " + columns + from + where + rest + Page.sql(page) + lock();
   }
 
+  private List<String> conditions() {
+    List<String> conditions = new ArrayList<>(Clauses.conditions(rows, crud.criteria()));
+    // A locking read sees the newest documents, but its subquery would see a snapshot of the index.
+    if (target.layout().mayGuess() && !find.hasLocking()) {
+      conditions.addAll(0, new ElementConditions(rows).impliedBy(crud.criteria()));
+    }
+    return conditions;
+  }
+
   /** Keys sort rows, not groups, and the statement that uses them tests the criteria twice. */
   private boolean canSortByKeys() {
-    if (find.getOrderCount() == 0 || isGrouped() || find.hasGroupingCriteria()) {
+    if (target.layout().shortcuts() == TableLayout.Shortcuts.NONE || find.getOrderCount() == 0 || isGrouped() || find.hasGroupingCriteria()) {
       return false;
     }
     for (Projection item : find.getProjectionList()) {

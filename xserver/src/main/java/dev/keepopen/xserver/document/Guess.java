@@ -1,18 +1,26 @@
 package dev.keepopen.xserver.document;
 
+import org.jspecify.annotations.Nullable;
+import dev.keepopen.session.errors.EngineCodes;
+import com.google.common.collect.ImmutableSet;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.sql.json.Sql;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import static dev.keepopen.sql.json.Sql.fill;
 /**
- * Something that a quick statement assumes about the stored documents, and checks itself. If the
+ * Something that a quick statement assumes about what is stored, and checks itself. If the
  * guess is wrong, the statement fails before it has sent a row or kept a change, and the message is
- * translated again {@linkplain TableLayout#withoutGuesses without guesses}.
+ * translated again without guesses.
  */
 final class Guess {
   private static final SqlError WRONG = new SqlError(1643, "02000", "retry");
   private static final String FAIL = Sql.failure(WRONG);
+
+  /** Under LOCK TABLES, a statement can read only those, and each only once. */
+  private static final int NOT_LOCKED = 1100;
+
+  private static final int TABLE_DENIED = 1142;
 
   private Guess() {}
 
@@ -21,8 +29,21 @@ final class Guess {
     return fill("IF(#0,#1,1)", condition, FAIL);
   }
 
-  static boolean wasWrong(Throwable failure) {
-    return ErrorCode.unwrap(failure) instanceof SqlException sql
-        && Sql.explain(sql.error()).equals(WRONG);
+  /** The layout with which to try again, or null if the failure is the request's answer. */
+  static @Nullable TableLayout afterFailure(TableLayout layout, Throwable failure) {
+    if (layout.shortcuts() == TableLayout.Shortcuts.NONE
+        || !(ErrorCode.unwrap(failure) instanceof SqlException sql)) {
+      return null;
+    }
+    SqlError error = Sql.explain(sql.error());
+    if (error.code() == NOT_LOCKED) {
+      return layout.with(TableLayout.Shortcuts.NONE);
+    }
+    boolean lacksElements =
+        (error.code() == TABLE_DENIED || error.code() == EngineCodes.NO_SUCH_TABLE)
+            && ElementTable.NAME.matcher(error.message().toString()).find();
+    return layout.mayGuess() && (lacksElements || error.equals(WRONG))
+        ? layout.with(TableLayout.Shortcuts.CERTAIN)
+        : null;
   }
 }

@@ -1,5 +1,6 @@
 package dev.keepopen.xserver.document;
 
+import com.google.common.collect.ImmutableList;
 import static dev.keepopen.xserver.document.TableName.quote;
 
 import com.google.common.collect.Iterables;
@@ -29,7 +30,7 @@ final class IndexCommands {
   private static final int COLUMN_NAME = 4;
   private static final int INDEX_COMMENT = 12;
 
-  private static final Pattern INDEX_COLUMN = Pattern.compile("\\$(?:ix_\\w+|k[nt])_[0-9A-F]{40}");
+  private static final Pattern INDEX_COLUMN = Pattern.compile("\\$(?:ix_\\w+|k[nt])_[0-9A-F]{40}|" + ElementTable.NAME);
   private static final Pattern VALUE_COLUMN = Pattern.compile("\\$v_[0-9A-F]{40}");
 
   private final Layouts layouts;
@@ -55,9 +56,22 @@ final class IndexCommands {
                   columns.forEach(
                       (name, type) -> clauses.add("ADD COLUMN " + quote(name) + " " + type));
                   clauses.addAll(keys);
-                  return layouts.alter(table, clauses, request);
+                  return add(table, index, clauses, request);
                 });
     return Statements.translating(created, error -> explain(error, table));
+  }
+
+  private CompletableFuture<Reply> add(
+      TableName table, IndexDefinition index, List<String> clauses, Request request) {
+    IndexField array = index.fields().stream().filter(IndexField::isArray).findAny().orElse(null);
+    if (array == null || !request.syntax().mariaDb()) {
+      return layouts.alter(table, clauses, request);
+    }
+    return new ArrayIndexes(table, request)
+        .create(
+            index.name(),
+            array,
+            more -> layouts.alter(table, ImmutableList.copyOf(Iterables.concat(clauses, more)), request));
   }
 
   CompletableFuture<Reply> drop(Arguments arguments, Request request) {
@@ -75,14 +89,13 @@ final class IndexCommands {
                     SchemaObjects.generatedColumns(table, request)
                         .thenCompose(
                             generated ->
-                                layouts.alter(
-                                    table, drops(name, parts, generated, request), request)));
+                                drop(table, name, parts, generated, request)));
     return Statements.translating(dropped, error -> explain(error, table));
   }
 
-  /** The index, its companion, and the columns that nothing else needs. */
-  private static List<String> drops(
-      String name, List<TextRow> parts, Map<String, String> generated, Request request) {
+  /** Drops the index, its companion, and the columns that nothing else needs. */
+  private CompletableFuture<Reply> drop(
+      TableName table, String name, List<TextRow> parts, Map<String, String> generated, Request request) {
     Set<String> clauses = new LinkedHashSet<>(List.of("DROP INDEX " + quote(name)));
     Set<String> own = new LinkedHashSet<>();
     Set<String> kept = new HashSet<>();
@@ -105,7 +118,8 @@ final class IndexCommands {
             (own.contains(column) ? values : kept).addAll(find(VALUE_COLUMN, expression)));
     values.removeAll(kept);
     Iterables.concat(own, values).forEach(column -> clauses.add("DROP COLUMN " + quote(column)));
-    return List.copyOf(clauses);
+    return new ArrayIndexes(table, request)
+        .dropIndex(own, () -> layouts.alter(table, List.copyOf(clauses), request));
   }
 
   private static List<String> find(Pattern pattern, String text) {

@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
+import dev.keepopen.sql.json.TextSieve;
 import java.util.Objects;
 import java.util.function.BiFunction;
 import java.util.function.Function;
@@ -23,7 +24,8 @@ import java.util.stream.Stream;
 /**
  * Derives conditions on MariaDB's index columns from a message's criteria. MariaDB uses an index
  * only where the query names its column. Each condition holds for every document that the criteria
- * select, and the criteria still decide, so an index never changes an answer.
+ * select, and the criteria still decide, so an index never changes an answer. A field without an
+ * index gets a {@link TextSieve} instead.
  */
 final class IndexConditions {
   private static final CharMatcher PADDING = CharMatcher.inRange('\0', ' ');
@@ -59,6 +61,9 @@ final class IndexConditions {
       }
       case "cont_in", "in", "between", "like" -> {
         JsonPath path = expressions.documentPath(operands.get(0));
+        if (path == null && name.equals("cont_in")) {
+          yield containing(operands.get(1), operands.get(0));
+        }
         List<Operand> rest = operands.stream().skip(1).map(expressions::value).toList();
         yield path == null || rest.stream().anyMatch(operand -> operand.constant() == null)
             ? List.of()
@@ -91,6 +96,9 @@ final class IndexConditions {
     String exact = layout.compareByKey(expressions.value(field), operator, operand);
     if (exact != null) {
       return List.of(exact);
+    }
+    if (operator.equals("=") && layout.valueColumn(path) == null) {
+      return sieve(path, List.of(value));
     }
     // Other values may share the bound's key.
     String inclusive = operator.equals("=") ? "=" : operator.charAt(0) + "=";
@@ -145,12 +153,30 @@ final class IndexConditions {
       }
       return List.of("`_id` IN (" + String.join(",", ids) + ")");
     }
+    List<JsonValue> possible = Stream.concat(values.stream(), Stream.of(ANY_ARRAY)).toList();
+    if (layout.valueColumn(path) == null) {
+      return sieve(path, possible);
+    }
     return onKeys(
         path,
-        (key, column) ->
-            Stream.concat(values.stream(), Stream.of(ANY_ARRAY))
-                .map(key::of)
-                .collect(joining(",", column + " IN (", ")")));
+        (key, column) -> possible.stream().map(key::of).collect(joining(",", column + " IN (", ")")));
+  }
+
+  private List<String> sieve(JsonPath path, List<JsonValue> values) {
+    String condition = layout.hasId() ? TextSieve.hasMember(document(), path, values) : null;
+    return condition == null ? List.of() : List.of(condition);
+  }
+
+  /** What contains a string has it in its text. */
+  private List<String> containing(Expr field, Expr candidate) {
+    String text = expressions.value(candidate).stringLiteral();
+    return text != null && layout.hasId() && expressions.documentPath(field) != null
+        ? List.of(TextSieve.hasString(document(), text))
+        : List.of();
+  }
+
+  private String document() {
+    return expressions.target().documentColumn();
   }
 
   private List<String> onKeys(JsonPath path, BiFunction<SearchKey, String, String> condition) {

@@ -58,6 +58,10 @@ record IndexField(
         field.optionalUnsigned("srid", WGS_84));
   }
 
+  SearchKey searchKey() {
+    return type.isNumeric() ? SearchKey.NUMBER : SearchKey.TEXT;
+  }
+
   /** The name of the column that has the declared type, which indexes share. */
   String column() {
     String traits = (type.isUnsigned() ? "u" : "") + (isRequired ? "r" : "");

@@ -79,7 +79,8 @@ final class KeyOrder {
   }
 
   /**
-   * A condition that checks the guess before a SELECT sends anything, by reading the page's keys.
+   * A condition that checks the guess before a SELECT sends anything, by reading the keys of the
+   * page, or the two ends of an index.
    *
    * @param rows the SELECT's FROM and WHERE
    */
@@ -87,6 +88,9 @@ final class KeyOrder {
     List<SearchKey.Stored> doubtful = doubtful(criteria);
     if (doubtful.isEmpty()) {
       return "";
+    }
+    if (lock.isEmpty() && doubtful.stream().allMatch(this::hasQuickExtremes)) {
+      return Guess.never(doubtful.stream().map(this::hasSharedExtreme).collect(joining(" OR ")));
     }
     String keys =
         doubtful.stream().map(SearchKey.Stored::column).distinct().collect(joining(","));
@@ -117,6 +121,21 @@ final class KeyOrder {
         first.direction,
         Page.sql(page.fromStart()),
         expressions.target().table().sql());
+  }
+
+  /** Numbers share keys only at the ends of their range. */
+  private boolean hasQuickExtremes(SearchKey.Stored key) {
+    return key.kind() == SearchKey.NUMBER
+        && expressions.target().layout().leadingColumns().contains(key.column());
+  }
+
+  private String hasSharedExtreme(SearchKey.Stored key) {
+    return key.kind()
+        .isShared(
+            fill(
+                "(SELECT GREATEST(-MIN(#0),MAX(#0)) FROM #1)",
+                key.column(),
+                expressions.target().table().sql()));
   }
 
   private static String anyShared(List<SearchKey.Stored> keys) {

@@ -88,7 +88,8 @@ final class MariaDbCollections implements CollectionDialect {
     return defaultValue != null && ID_DEFAULT.matcher(defaultValue).find();
   }
 
-  /** The name of the index that serves searches where the named one enforces uniqueness. */
+  /** The name of the index that serves searches where the named one enforces uniqueness, or that
+   * finds the rows which an array index lacks. */
   static String companion(String index) {
     return "$k_" + TableName.digest(index.toLowerCase(Locale.ROOT));
   }
@@ -129,7 +130,8 @@ final class MariaDbCollections implements CollectionDialect {
 
   @Override
   public String isDerivedColumn() {
-    return "COALESCE(generation_expression,column_default) REGEXP 'json_[a-z]+[(].*[[:<:]]doc[[:>:]]|[$]v_'";
+    return "(COALESCE(generation_expression,column_default) REGEXP 'json_[a-z]+[(].*[[:<:]]doc[[:>:]]|[$]v_'"
+        + " OR column_name REGEXP '^[$]e[nt]_[0-9A-F]{40}_')";
   }
 
   @Override
@@ -166,7 +168,7 @@ final class MariaDbCollections implements CollectionDialect {
       String value = SearchKey.valueColumn(field.path());
       columns.put(value, "LONGTEXT COLLATE utf8mb4_bin AS (" + extracted + ") VIRTUAL INVISIBLE");
       if (index.kind() == IndexDefinition.Kind.INDEX) {
-        SearchKey key = searchKey(field);
+        SearchKey key = field.searchKey();
         columns.put(key.column(field.path()), key.definition(quote(value)) + " STORED INVISIBLE");
       }
       if (hasTypedColumn(index, field)) {
@@ -176,10 +178,6 @@ final class MariaDbCollections implements CollectionDialect {
       }
     }
     return columns;
-  }
-
-  private static SearchKey searchKey(IndexField field) {
-    return field.type().isNumeric() ? SearchKey.NUMBER : SearchKey.TEXT;
   }
 
   /** Text of any length has nothing to enforce unless it must be there, or be unique. */
@@ -233,7 +231,7 @@ final class MariaDbCollections implements CollectionDialect {
     }
     List<String> searchKeys =
         fields.stream()
-            .map(field -> quote(searchKey(field).column(field.path())))
+            .map(field -> quote(field.searchKey().column(field.path())))
             .distinct()
             .toList();
     if (!index.isUnique()) {

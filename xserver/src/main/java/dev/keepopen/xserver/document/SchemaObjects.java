@@ -57,6 +57,9 @@ final class SchemaObjects {
     Map<String, TextRow> rows = new TreeMap<>();
     for (TextRow table : tables) {
       String name = Statements.text(table, 0, request);
+      if (ElementTable.NAME.matcher(name).matches()) {
+        continue;
+      }
       Shape shape = shapes.get(name);
       String type =
           Statements.text(table, 1, request).endsWith("VIEW")

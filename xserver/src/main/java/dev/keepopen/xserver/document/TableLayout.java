@@ -1,5 +1,6 @@
 package dev.keepopen.xserver.document;
 
+import java.util.HashSet;
 import java.util.Locale;
 import java.util.Map;
 import java.util.HashMap;
@@ -20,15 +21,32 @@ import static java.util.stream.Collectors.joining;
  * @param hasId MariaDB's {@code _id} holds the document's id
  * @param hasFloat some column is a FLOAT, which only a prepared statement delivers exactly
  * @param indexColumns the names of the columns that MariaDB's indexes added
+ * @param leadingColumns those of them with which an index starts, quoted
  * @param textColumns the declared bytes of each CHAR and VARCHAR, and 0 for a TEXT, by the column's
  *     name in lower case
- * @param mayGuess whether a statement may rest on a {@link Guess}
  */
-record TableLayout(boolean hasId, boolean hasFloat, Set<String> indexColumns, Map<String, Integer> textColumns, boolean mayGuess) {
-  static final TableLayout UNKNOWN = new TableLayout(false, false, Set.of(), Map.of(), false);
+record TableLayout(
+    boolean hasId,
+    boolean hasFloat,
+    Set<String> indexColumns,
+    Set<String> leadingColumns,
+    Map<String, Integer> textColumns,
+    Shortcuts shortcuts) {
+  static final TableLayout UNKNOWN =
+      new TableLayout(false, false, Set.of(), Set.of(), Map.of(), Shortcuts.NONE);
+
+  /** What a statement may do to read fewer rows. */
+  enum Shortcuts {
+    /** Rest on a {@link Guess}. */
+    ALL,
+    /** Read the table twice. */
+    CERTAIN,
+    NONE
+  }
 
   // Columns of the answer to SHOW FULL COLUMNS.
   private static final int COLLATION = 2;
+  private static final int KEY = 4;
   static final int DEFAULT = 5;
   static final int COMMENT = 8;
 
@@ -37,6 +55,7 @@ record TableLayout(boolean hasId, boolean hasFloat, Set<String> indexColumns, Ma
     boolean hasId = false;
     boolean hasFloat = false;
     Set<String> indexColumns = new TreeSet<>();
+    Set<String> leading = new HashSet<>();
     Map<String, Integer> textColumns = new HashMap<>();
     for (TextRow column : columns) {
       String name = Strings.nullToEmpty(column.string(0));
@@ -50,13 +69,21 @@ record TableLayout(boolean hasId, boolean hasFloat, Set<String> indexColumns, Ma
         }
       } else if (mariaDb) {
         indexColumns.add(name);
+        if (!Strings.isNullOrEmpty(column.string(KEY))) {
+          leading.add(TableName.quote(name));
+        }
       }
     }
-    return new TableLayout(hasId, hasFloat, indexColumns, textColumns, !indexColumns.isEmpty());
+    Shortcuts shortcuts = indexColumns.isEmpty() ? Shortcuts.NONE : Shortcuts.ALL;
+    return new TableLayout(hasId, hasFloat, indexColumns, leading, textColumns, shortcuts);
   }
 
-  TableLayout withoutGuesses() {
-    return new TableLayout(hasId, hasFloat, indexColumns, textColumns, false);
+  TableLayout with(Shortcuts fewer) {
+    return new TableLayout(hasId, hasFloat, indexColumns, leadingColumns, textColumns, fewer);
+  }
+
+  boolean mayGuess() {
+    return shortcuts == Shortcuts.ALL;
   }
 
   boolean isText(String column) {
@@ -69,6 +96,19 @@ record TableLayout(boolean hasId, boolean hasFloat, Set<String> indexColumns, Ma
 
   @Nullable String keyColumn(SearchKey key, JsonPath path) {
     return indexColumns.isEmpty() ? null : present(key.column(path));
+  }
+
+  /** Null if the path has no array index. */
+  @Nullable ElementTable elementTable(JsonPath path) {
+    for (SearchKey key : SearchKey.values()) {
+      String prefix = ElementTable.prefix(key, path);
+      for (String column : indexColumns) {
+        if (column.startsWith(prefix)) {
+          return new ElementTable(column);
+        }
+      }
+    }
+    return null;
   }
 
   /** The keys of an operand that is a {@link #valueColumn}; none for any other. */

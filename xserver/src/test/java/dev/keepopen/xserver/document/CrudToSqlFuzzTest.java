@@ -47,7 +47,7 @@ final class CrudToSqlFuzzTest extends FuzzTarget {
                   SearchKey.valueColumn(INDEXED),
                   SearchKey.NUMBER.column(INDEXED),
                   SearchKey.TEXT.column(INDEXED)),
- Map.of(), true));
+ Set.of(), Map.of(), TableLayout.Shortcuts.ALL));
 
   /** Random choices, kept if they make a statement. */
   @Override
