@@ -9,12 +9,17 @@ enum Counter {
   CONNECTIONS_CLOSED(true),
   CONNECTIONS_REJECTED(true),
   CONNECTION_ERRORS(true),
+  // These two stay 0: a failed start ends the server, and it hears of no group's changes.
+  INIT_ERROR(true),
+  NOTIFIED_BY_GROUP_REPLICATION(true),
   SESSIONS(true),
   SESSIONS_ACCEPTED(true),
   SESSIONS_CLOSED(true),
   SESSIONS_FATAL_ERROR(true),
   SESSIONS_KILLED(true),
   SESSIONS_REJECTED(true),
+  SSL_ACCEPTS(true),
+  SSL_FINISHED_ACCEPTS(true),
 
   BYTES_RECEIVED,
   BYTES_RECEIVED_COMPRESSED_PAYLOAD,
@@ -47,6 +52,8 @@ enum Counter {
   PREP_PREPARE,
   STMT_EXECUTE_MYSQLX,
   STMT_EXECUTE_SQL,
+  /** Stays 0, since that namespace is refused. */
+  STMT_EXECUTE_XPLUGIN,
 
   STMT_CREATE_COLLECTION,
   STMT_CREATE_COLLECTION_INDEX,

@@ -13,6 +13,7 @@ import java.util.EnumSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import javax.net.ssl.SSLSession;
 import org.jspecify.annotations.Nullable;
 
@@ -45,7 +46,14 @@ final class XClient implements Client {
   Map<String, String> status() {
     SSLSession tls = tls();
     CompressionOptions compression = settings.compression();
+    SslHandler handler = channel.pipeline().get(SslHandler.class);
+    String[] suites = handler == null ? new String[0] : handler.engine().getEnabledCipherSuites();
     return Map.of(
+        "Mysqlx_ssl_cipher_list",
+            String.join(":", Stream.of(suites).map(XClient::openSslName).toList()),
+        // No client certificate is asked for.
+        "Mysqlx_ssl_verify_depth", tls == null ? "" : "0",
+        "Mysqlx_ssl_verify_mode", tls == null ? "" : "0",
         "Mysqlx_ssl_active", tls == null ? "OFF" : "ON",
         "Mysqlx_ssl_version", tls == null ? "" : tls.getProtocol(),
         "Mysqlx_ssl_cipher", tls == null ? "" : openSslName(tls.getCipherSuite()),

@@ -121,6 +121,9 @@ final class XConnection extends ChannelInboundHandlerAdapter implements Conversa
   public void startTls() {
     outbox.flush();
     SslHandler tls = endpoint.newTlsHandler(channel);
+    counters.increment(Counter.SSL_ACCEPTS);
+    tls.handshakeFuture()
+        .addListener(done -> counters.add(Counter.SSL_FINISHED_ACCEPTS, done.isSuccess() ? 1 : 0));
     // What came after the request is the handshake, and must never pass for encrypted requests.
     ByteBuf early = inbox.takeBuffered();
     channel.pipeline().addFirst(tls).fireChannelRead(early);

@@ -51,8 +51,27 @@ public final class XVariables {
           names(EnumSet.allOf(Algorithm.class)),
           list -> names(algorithms(list)));
 
-  public static final ImmutableList<Variable<?>> ALL =
+  /** Settings of the X Plugin that are fixed here. Tools read them. */
+  private static final ImmutableList<Variable<?>> FIXED =
       ImmutableList.of(
+          fixed("mysqlx_deflate_default_compression_level", Algorithm.DEFLATE_STREAM.defaultLevel()),
+          fixed("mysqlx_deflate_max_client_compression_level", highestLevel(Algorithm.DEFLATE_STREAM)),
+          fixed("mysqlx_lz4_default_compression_level", Algorithm.LZ4_MESSAGE.defaultLevel()),
+          fixed("mysqlx_lz4_max_client_compression_level", highestLevel(Algorithm.LZ4_MESSAGE)),
+          fixed("mysqlx_zstd_default_compression_level", Algorithm.ZSTD_STREAM.defaultLevel()),
+          fixed("mysqlx_zstd_max_client_compression_level", highestLevel(Algorithm.ZSTD_STREAM)),
+          // Event loops do the work, so these two have MySQL's defaults and no effect.
+          fixed("mysqlx_idle_worker_thread_timeout", 60),
+          fixed("mysqlx_min_worker_threads", 2),
+          fixed("mysqlx_port_open_timeout", 0),
+          unset("mysqlx_ssl_ca"),
+          unset("mysqlx_ssl_capath"),
+          unset("mysqlx_ssl_cipher"),
+          unset("mysqlx_ssl_crl"),
+          unset("mysqlx_ssl_crlpath"));
+
+  public static final ImmutableList<Variable<?>> ALL =
+      ImmutableList.<Variable<?>>builder().add(
           PORT,
           SOCKET,
           BIND_ADDRESS,
@@ -68,7 +87,7 @@ public final class XVariables {
           DOCUMENT_ID_UNIQUE_PREFIX,
           ENABLE_HELLO_NOTICE,
           LEGACY_SESSION_CLOSE,
-          COMPRESSION_ALGORITHMS);
+          COMPRESSION_ALGORITHMS).addAll(FIXED).build();
 
   private XVariables() {}
 
@@ -91,5 +110,17 @@ public final class XVariables {
 
   private static Variable<Long> seconds(String name, long defaultValue) {
     return Variable.number(name, defaultValue, 1, MAX_SECONDS);
+  }
+
+  private static Variable<Long> fixed(String name, long value) {
+    return Variable.number(name, value, value, value).readOnly();
+  }
+
+  private static Variable<String> unset(String name) {
+    return Variable.text(name, "").readOnly();
+  }
+
+  private static int highestLevel(Algorithm algorithm) {
+    return algorithm.clampLevel(Long.MAX_VALUE);
   }
 }

@@ -123,6 +123,27 @@ final class IndexUseTest {
     }
   }
 
+  @Test
+  void onMariaDbGroupsOfAnIndexedFieldShowTheirValues() throws IOException {
+    try (Wire wire = new Wire(TestServer.EMBEDDED)) {
+      wire.collection("{'n': 2.0, 's': 'é\\n'}", "{'n': 7, 's': ''}", "{'n': 7, 's': true}", "{'s': null}");
+      wire.runAdmin(
+          "create_collection_index",
+          "{'collection': 'c', 'name': 'i', 'unique': false, 'fields': [{'field': '$.n', 'type': 'DOUBLE'}, {'field': '$.s'}]}");
+      assertThat(groups(wire, "n")).containsExactly("null 1", "2.0 1", "7 2");
+      assertThat(groups(wire, "s")).containsExactly("null 1", "true 1", "\"\" 1", "\"é\\n\" 1");
+    }
+  }
+
+  private static List<String> groups(Wire wire, String field) {
+    Find.Builder find =
+        Messages.find()
+            .addGrouping(Messages.path(field))
+            .addProjection(Messages.as(Messages.path(field), "a"))
+            .addProjection(Messages.as(Messages.expression("count(*)"), "b"));
+    return Lists.transform(wire.run(find).rows, row -> row.replaceAll("\\{\"a\": |, \"b\":|}", ""));
+  }
+
   private static Find.Builder page(String field, Order.Direction direction) {
     return Messages.find()
         .addOrder(Order.newBuilder().setExpr(Messages.path(field)).setDirection(direction))

@@ -177,13 +177,17 @@ final class RandomCrud {
 
   /** A group shows its members' ids, as which of equal values stands for it is open. */
   private Find.Builder grouping() {
+    Expr key = path();
     Find.Builder find =
         Messages.find()
-            .addGrouping(path())
+            .addGrouping(key)
             .addProjection(as(call("COUNT", operator("*")), "count"))
             .addProjection(as(call("COUNT", path()), "present"))
             .addProjection(as(call("MAX", ID), "last"))
             .addOrder(ascending(call("MIN", ID)));
+    if (random.nextBoolean()) {
+      find.setCriteria(search());
+    }
     return random.nextBoolean()
         ? find
         : find.setGroupingCriteria(operator(">", call("COUNT", operator("*")), literal(1)));

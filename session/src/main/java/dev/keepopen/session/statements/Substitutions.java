@@ -133,6 +133,9 @@ final class Substitutions {
     if (value instanceof Boolean on) {
       return sql.sql(on ? "(1+0)" : "(0+0)").build();
     }
+    if (variable.name().startsWith("mysqlx_ssl_") && value.equals("")) {
+      return sql.sql("(CONVERT(NULL USING utf8mb4))").build();
+    }
     return sql.sql("(").unicode(value.toString()).sql(")").build();
   }
 

@@ -152,7 +152,7 @@ public final class JsonText {
   }
 
   /** A DOUBLE as JSON, where a whole one keeps its point. */
-  static String doubleText(String value) {
+  public static String doubleText(String value) {
     return fill("REGEXP_REPLACE(CAST(#0 AS CHAR),'^-?[0-9]+$',#1)", value, Sql.text("\\0.0"));
   }
 

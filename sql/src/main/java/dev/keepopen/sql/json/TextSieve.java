@@ -38,19 +38,31 @@ public final class TextSieve {
         || !(Iterables.getLast(path.steps(), null) instanceof JsonPath.Member member)) {
       return null;
     }
+    if (values.size() == 1 && Iterables.getOnlyElement(values) instanceof JsonValue.Text text) {
+      return hasString(document, text.value());
+    }
     String anyValue = values.stream().map(TextSieve::start).collect(joining("|"));
     return orEscaped(
-        document, JsonText.matches(document, keyEnd(member.key()) + "\"\\s*+:\\s*+(?:" + anyValue + ")"));
+        document, matches(document, keyEnd(member.key()) + "\"\\s*+:\\s*+(?:" + anyValue + ")"));
   }
 
   /** For documents that have the string anywhere. */
   public static String hasString(String document, String value) {
     return orEscaped(
-        document, fill("LOCATE(#1,CAST(#0 AS BINARY))", document, Sql.hex(plainStart(value))));
+        document, fill("LOCATE(#1,#0)", document, binary(plainStart(value))));
   }
 
   private static String orEscaped(String document, String condition) {
-    return "(" + condition + " OR " + JsonText.matches(document, "\\\\u") + ")";
+    return "(" + condition + " OR " + matches(document, "\\\\u") + ")";
+  }
+
+  private static String matches(String document, String pattern) {
+    return fill("(#0 REGEXP #1)", document, binary(pattern.getBytes(UTF_8)));
+  }
+
+  /** The collation makes the engine search bytes. A cast would too, but copies each document. */
+  private static String binary(byte[] bytes) {
+    return "_binary " + Sql.hex(bytes) + " COLLATE `binary`";
   }
 
   /** The key from its rarest letter on: a match is tried wherever a pattern's first byte occurs. */
@@ -79,7 +91,7 @@ public final class TextSieve {
     // With at most 15 digits and no exponent, equal numbers differ only in zeros after the point.
     String shortest = JsonWriter.digits(Math.abs(Double.parseDouble(spelled)));
     String digits = new BigDecimal(shortest).toPlainString().replace(".", "\\.");
-    return "-?(?:" + digits + "(?![1-9])|[\\d.]{16}|[\\d.]++[eE])";
+    return "-?+(?:" + digits + "(?![1-9])|[\\d.]{1,15}+[\\d.eE])";
   }
 
   /** The quote and first bytes of a string, as far as they have one spelling without hex digits. */

@@ -50,7 +50,7 @@ record ElementTable(String name) {
 
   /** How the names of the tables for a path start. */
   static String prefix(SearchKey key, JsonPath path) {
-    return (key == SearchKey.NUMBER ? "$en_" : "$et_") + TableName.digest(path.toString()) + "_";
+    return (key == SearchKey.NUMBER ? "$en_" : "$et_") + SearchKey.digest(path) + "_";
   }
 
   SearchKey key() {

@@ -163,7 +163,22 @@ final class FindSql {
       return ("SELECT " + (columns.equals("*") ? target.table().sql() + ".*" : columns))
           + (keys.fromRowsUpTo(page, from + where) + where + rest + Page.sql(page) + lock());
     }
-    return "SELECT " + columns + from + where + rest + Page.sql(page) + lock();
+    return ("SELECT " + columns + from + Clauses.where(conditions, checkGroupKeys(from, where)))
+        + (rest + Page.sql(page) + lock());
+  }
+
+  /** Where it may, {@link MariaDbJson} groups by search keys alone. */
+  private String checkGroupKeys(String from, String where) {
+    if (!isGrouped() || !target.layout().mayGuess()) {
+      return "";
+    }
+    Expressions scope = rows.withAliases(aliases());
+    List<SearchKey.Stored> keys =
+        find.getGroupingList().stream()
+            .flatMap(key -> target.layout().keysOf(scope.value(key)).stream().limit(1))
+            .toList();
+    boolean varies = Functions.anyCall(find.getCriteria(), Functions::mayVary);
+    return Guess.noSharedKeys(keys, target, varies ? from : from + where, lock());
   }
 
   private List<String> conditions() {

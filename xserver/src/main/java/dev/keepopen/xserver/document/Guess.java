@@ -1,5 +1,7 @@
 package dev.keepopen.xserver.document;
 
+import java.util.List;
+import static java.util.stream.Collectors.joining;
 import org.jspecify.annotations.Nullable;
 import dev.keepopen.session.errors.EngineCodes;
 import com.google.common.collect.ImmutableSet;
@@ -27,6 +29,37 @@ final class Guess {
   /** A condition that is true, unless the given one is: then it fails the statement. */
   static String never(String condition) {
     return fill("IF(#0,#1,1)", condition, FAIL);
+  }
+
+  /**
+   * A condition that checks, before a SELECT sends anything, that none of its rows has a key that
+   * different values can share. Empty if there are no keys.
+   *
+   * @param rows the SELECT from its FROM up to its lock
+   */
+  static String noSharedKeys(List<SearchKey.Stored> keys, Target target, String rows, String lock) {
+    if (keys.isEmpty()) {
+      return "";
+    }
+    // Numbers share keys only at the ends of their range, which an index has at hand.
+    if (lock.isEmpty() && keys.stream().allMatch(key -> isIndexedNumber(key, target.layout()))) {
+      return never(keys.stream().map(key -> hasSharedEnd(key, target.table())).collect(joining(" OR ")));
+    }
+    String columns = keys.stream().map(SearchKey.Stored::column).distinct().collect(joining(","));
+    return never(
+        fill("EXISTS(SELECT 1 FROM (SELECT #0#1#2) `$page` WHERE #3)", columns, rows, lock, anyShared(keys)));
+  }
+
+  static String anyShared(List<SearchKey.Stored> keys) {
+    return keys.stream().map(SearchKey.Stored::isShared).collect(joining(" OR "));
+  }
+
+  private static boolean isIndexedNumber(SearchKey.Stored key, TableLayout layout) {
+    return key.kind() == SearchKey.NUMBER && layout.leadingColumns().contains(key.column());
+  }
+
+  private static String hasSharedEnd(SearchKey.Stored key, TableName table) {
+    return key.kind().isShared(fill("(SELECT GREATEST(-MIN(#0),MAX(#0)) FROM #1)", key.column(), table.sql()));
   }
 
   /** The layout with which to try again, or null if the failure is the request's answer. */

@@ -75,34 +75,17 @@ final class KeyOrder {
   /** A condition that checks the guess in each row. It suits a write, which a failure undoes. */
   String checkEachRow(@Nullable Expr criteria) {
     List<SearchKey.Stored> doubtful = doubtful(criteria);
-    return doubtful.isEmpty() ? "" : Guess.never(anyShared(doubtful));
+    return doubtful.isEmpty() ? "" : Guess.never(Guess.anyShared(doubtful));
   }
 
   /**
-   * A condition that checks the guess before a SELECT sends anything, by reading the keys of the
-   * page, or the two ends of an index.
+   * A condition that checks the guess before a SELECT sends anything.
    *
    * @param rows the SELECT's FROM and WHERE
    */
   String checkFirst(@Nullable Expr criteria, String rows, @Nullable Page page, String lock) {
-    List<SearchKey.Stored> doubtful = doubtful(criteria);
-    if (doubtful.isEmpty()) {
-      return "";
-    }
-    if (lock.isEmpty() && doubtful.stream().allMatch(this::hasQuickExtremes)) {
-      return Guess.never(doubtful.stream().map(this::hasSharedExtreme).collect(joining(" OR ")));
-    }
-    String keys =
-        doubtful.stream().map(SearchKey.Stored::column).distinct().collect(joining(","));
     String limit = page == null ? "" : orderBy() + Page.sql(page.fromStart());
-    return Guess.never(
-        fill(
-            "EXISTS(SELECT 1 FROM (SELECT #0#1#2#3) `$page` WHERE #4)",
-            keys,
-            rows,
-            limit,
-            lock,
-            anyShared(doubtful)));
+    return Guess.noSharedKeys(doubtful(criteria), expressions.target(), rows + limit, lock);
   }
 
   /**
@@ -121,25 +104,6 @@ final class KeyOrder {
         first.direction,
         Page.sql(page.fromStart()),
         expressions.target().table().sql());
-  }
-
-  /** Numbers share keys only at the ends of their range. */
-  private boolean hasQuickExtremes(SearchKey.Stored key) {
-    return key.kind() == SearchKey.NUMBER
-        && expressions.target().layout().leadingColumns().contains(key.column());
-  }
-
-  private String hasSharedExtreme(SearchKey.Stored key) {
-    return key.kind()
-        .isShared(
-            fill(
-                "(SELECT GREATEST(-MIN(#0),MAX(#0)) FROM #1)",
-                key.column(),
-                expressions.target().table().sql()));
-  }
-
-  private static String anyShared(List<SearchKey.Stored> keys) {
-    return keys.stream().map(SearchKey.Stored::isShared).collect(joining(" OR "));
   }
 
   /** The keys that might be shared in a row that the criteria select. */

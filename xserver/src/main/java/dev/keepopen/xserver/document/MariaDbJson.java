@@ -119,15 +119,21 @@ final class MariaDbJson implements JsonDialect {
 
   @Override
   public String groupKey(Operand json) {
-    String digest = JsonOrder.groupKey(json.sql());
     SearchKey.Stored key = Iterables.getFirst(layout.keysOf(json), null);
-    return key == null ? digest : fill("#0,IF(#1,#2,NULL)", key.column(), key.isShared(), digest);
+    if (key == null) {
+      return JsonOrder.groupKey(json.sql());
+    }
+    return layout.mayGuess()
+        ? key.column()
+        : fill("#0,IF(#1,#2,NULL)", key.column(), key.isShared(), JsonOrder.groupKey(json.sql()));
   }
 
   /** The group's key is not the value itself, which ONLY_FULL_GROUP_BY would object to. */
   @Override
   public Operand grouped(Operand json) {
-    return Operand.json("MIN(" + json.sql() + ")");
+    SearchKey.Stored key = Iterables.getFirst(layout.keysOf(json), null);
+    return Operand.json(
+        key != null && layout.mayGuess() ? key.ofGroup(json.sql()) : "MIN(" + json.sql() + ")");
   }
 
   @Override

@@ -1,10 +1,13 @@
 package dev.keepopen.xserver.document;
 
+import com.google.common.cache.CacheBuilder;
 import com.google.common.base.Utf8;
 import org.jspecify.annotations.Nullable;
 import static dev.keepopen.sql.json.Sql.fill;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.common.cache.CacheLoader;
+import com.google.common.cache.LoadingCache;
 import dev.keepopen.sql.json.JsonPath;
 import dev.keepopen.sql.json.JsonText;
 import dev.keepopen.sql.json.JsonValue;
@@ -26,11 +29,18 @@ enum SearchKey {
   private static final int TEXT_BYTES = 191;
 
   /** Below this size, no two of JSON's numbers share a double. */
-  private static final String EXACT_BELOW = "9e15";
+  private static final double EXACT_BELOW = 9e15;
 
   private static final String VALUE_PREFIX = "$v_";
   private static final String HIGHEST = "1.7976931348623157e308";
   private static final String LOWEST = "-" + HIGHEST;
+
+  /** A request looks each of its paths up several times. The weight is in characters. */
+  private static final LoadingCache<JsonPath, String> DIGESTS =
+      CacheBuilder.newBuilder()
+          .maximumWeight(200_000)
+          .<JsonPath, String>weigher((path, digest) -> digest.length() + path.toString().length())
+          .build(CacheLoader.from(path -> TableName.digest(path.toString())));
 
   private final String prefix;
 
@@ -39,12 +49,16 @@ enum SearchKey {
   }
 
   String column(JsonPath path) {
-    return prefix + TableName.digest(path.toString());
+    return prefix + digest(path);
   }
 
   /** The column that holds the JSON value at the path, from which the others are computed. */
   static String valueColumn(JsonPath path) {
-    return VALUE_PREFIX + TableName.digest(path.toString());
+    return VALUE_PREFIX + digest(path);
+  }
+
+  static String digest(JsonPath path) {
+    return DIGESTS.getUnchecked(path);
   }
 
   /** The name of this key's column for the path of a {@link #valueColumn}; null for another. */
@@ -86,9 +100,7 @@ enum SearchKey {
   /** Whether no other value has this one's key, so that comparing keys is comparing values. */
   boolean identifies(JsonValue value) {
     if (JsonText.rank(value) == JsonText.NUMBER) {
-      return this == NUMBER
-          && Math.abs(Double.parseDouble(JsonWriter.MYSQL.write(value)))
-              < Double.parseDouble(EXACT_BELOW);
+      return this == NUMBER && Math.abs(asDouble(value)) < EXACT_BELOW;
     }
     return this == TEXT
         && (value instanceof JsonValue.Text text
@@ -99,7 +111,7 @@ enum SearchKey {
   /** A condition for the keys that different values can share. */
   String isShared(String column) {
     return this == NUMBER
-        ? fill("ABS(#0)>=#1", column, EXACT_BELOW)
+        ? fill("ABS(#0)>=#1", column, Double.toString(EXACT_BELOW))
         : fill("(OCTET_LENGTH(#0)=#1 OR #0 IN ('1','3','4'))", column, Integer.toString(TEXT_BYTES));
   }
 
@@ -112,9 +124,15 @@ enum SearchKey {
           : "'" + rank + "'";
     }
     if (rank == JsonText.NUMBER) {
-      return Double.toString(Double.parseDouble(JsonWriter.MYSQL.write(value)));
+      return Double.toString(asDouble(value));
     }
     return rank < JsonText.NUMBER ? LOWEST : HIGHEST;
+  }
+
+  private static double asDouble(JsonValue number) {
+    return number instanceof JsonValue.Int integer
+        ? integer.value().doubleValue()
+        : ((JsonValue.Real) number).value();
   }
 
   /** The {@link #TEXT} key of a string with these bytes. */
@@ -140,6 +158,21 @@ enum SearchKey {
   record Stored(SearchKey kind, String column) {
     String isShared() {
       return kind.isShared(column);
+    }
+
+    /**
+     * The JSON value of rows that are grouped by this key, if it is not shared. The result is short
+     * enough for a temporary table in memory.
+     */
+    String ofGroup(String value) {
+      // Only the text tells 1 from 1.0.
+      return kind == NUMBER
+          ? fill("MIN(LEFT(IF(LENGTH(#0)>40,#1,#0),40))", value, JsonText.doubleText(column))
+          : Sql.exact(
+              fill(
+                  "CASE LEFT(MIN(#0),1) WHEN '2' THEN IF(MIN(#0)='2','\"\"',JSON_QUOTE(CONVERT(SUBSTRING(MIN(#0),2) USING utf8mb4)))"
+                      + " WHEN '0' THEN 'null' WHEN '5' THEN 'false' WHEN '6' THEN 'true' END",
+                  column));
     }
   }
 }
