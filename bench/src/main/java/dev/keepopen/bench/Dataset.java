@@ -4,9 +4,9 @@ import com.google.common.collect.Lists;
 import dev.keepopen.classic.client.ClassicClient;
 import dev.keepopen.xclient.BlockingClient;
 import dev.keepopen.xclient.Requests;
-import java.util.ArrayList;
 import java.time.LocalDateTime;
 import java.time.format.DateTimeFormatter;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -78,7 +78,14 @@ final class Dataset {
   private static String order(int number) {
     return ("{\"_id\": \"%s\", \"n\": %d, \"name\": \"%s\", \"at\": \"%s\", \"shelf\": %d,"
             + " \"code\": %d, \"buyer\": \"customer %d\", \"price\": 9.95, \"tags\": [\"new\", \"local\"]}")
-        .formatted(documentId(number), number, name(number), time(number), number % SHELVES, number, number);
+        .formatted(
+            documentId(number),
+            number,
+            name(number),
+            time(number),
+            number % SHELVES,
+            number,
+            number);
   }
 
   private static void createIndex(
@@ -87,12 +94,16 @@ final class Dataset {
         Requests.admin(
             "create_collection_index",
             Map.of(
-                "schema", Endpoint.NAME,
-                "collection", collection,
-                "name", field,
-                "unique", false,
+                "schema",
+                Endpoint.NAME,
+                "collection",
+                collection,
+                "name",
+                field,
+                "unique",
+                false,
                 "constraint",
-                    List.of(Map.of("member", "$." + field, "type", type, "required", false)))));
+                List.of(Map.of("member", "$." + field, "type", type, "required", false)))));
   }
 
   static void createCollection(BlockingClient client, String name) {

@@ -1,29 +1,29 @@
 package dev.keepopen.bench;
 
-import java.util.List;
-import dev.keepopen.proto.MysqlxExpr.Identifier;
-import dev.keepopen.proto.MysqlxCrud.DataModel;
-import dev.keepopen.proto.MysqlxCrud.Find;
-import java.util.function.IntFunction;
-import dev.keepopen.proto.MysqlxCrud.Limit;
-import dev.keepopen.proto.MysqlxCrud.Projection;
-import dev.keepopen.proto.MysqlxCrud.Update;
-import dev.keepopen.xclient.Requests;
-import dev.keepopen.proto.MysqlxExpr.Expr;
-import java.util.stream.Stream;
-import dev.keepopen.proto.MysqlxCrud.UpdateOperation;
-import dev.keepopen.proto.MysqlxCrud.Order;
-import dev.keepopen.proto.MysqlxExpr.FunctionCall;
-import java.util.ArrayList;
-import java.util.function.Predicate;
-import java.util.Locale;
 import static dev.keepopen.xclient.Requests.literal;
 import static dev.keepopen.xclient.Requests.member;
 import static dev.keepopen.xclient.Requests.operator;
 
 import com.google.protobuf.MessageLite;
+import dev.keepopen.proto.MysqlxCrud.DataModel;
+import dev.keepopen.proto.MysqlxCrud.Find;
+import dev.keepopen.proto.MysqlxCrud.Limit;
+import dev.keepopen.proto.MysqlxCrud.Order;
 import dev.keepopen.proto.MysqlxCrud.Order.Direction;
+import dev.keepopen.proto.MysqlxCrud.Projection;
+import dev.keepopen.proto.MysqlxCrud.Update;
+import dev.keepopen.proto.MysqlxCrud.UpdateOperation;
+import dev.keepopen.proto.MysqlxExpr.Expr;
+import dev.keepopen.proto.MysqlxExpr.FunctionCall;
+import dev.keepopen.proto.MysqlxExpr.Identifier;
 import dev.keepopen.xclient.Reply;
+import dev.keepopen.xclient.Requests;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.IntFunction;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /** The rows that query an indexed collection, beside the X Plugin. */
 final class DocumentRows {
@@ -46,6 +46,7 @@ final class DocumentRows {
   static List<Comparison> after(List<Comparison> others) {
     DocumentRows small = new DocumentRows("query", Dataset.DOCUMENTS);
     small.addIndexed();
+    small.addConcurrent();
     small.addScans();
     small.addPipelined();
     DocumentRows large = new DocumentRows("million", 1_000_000);
@@ -55,30 +56,114 @@ final class DocumentRows {
 
   private void addIndexed() {
     add("equal", "Equality on a number", 0.6, 16, 1, n -> find(equal("n", n)));
-    add("top", "First 10 by a number", 0.5, 1, PAGE, n -> page(from("n", 0), "n", Direction.ASC, 0));
-    add("descending", "Last 10 by a number", PARITY, 1, PAGE, n -> page(from("n", 0), "n", Direction.DESC, 0));
-    add("offset", "Page 11 by a number", PARITY, 1, PAGE, n -> page(from("n", 0), "n", Direction.ASC, 10 * PAGE));
-    add("ties", "First 10 by a number with 10 values", PARITY, 1, PAGE, n -> page(from("shelf", 0), "shelf", Direction.ASC, 0));
+    add(
+        "top",
+        "First 10 by a number",
+        0.5,
+        1,
+        PAGE,
+        n -> page(from("n", 0), "n", Direction.ASC, 0));
+    add(
+        "descending",
+        "Last 10 by a number",
+        PARITY,
+        1,
+        PAGE,
+        n -> page(from("n", 0), "n", Direction.DESC, 0));
+    add(
+        "offset",
+        "Page 11 by a number",
+        PARITY,
+        1,
+        PAGE,
+        n -> page(from("n", 0), "n", Direction.ASC, 10 * PAGE));
+    add(
+        "ties",
+        "First 10 by a number with 10 values",
+        PARITY,
+        1,
+        PAGE,
+        n -> page(from("shelf", 0), "shelf", Direction.ASC, 0));
     add("range", "Sorted range of 20 numbers", 0.5, 1, RANGE, n -> range("n", n, n + RANGE));
     add("text-equal", "Equality on text", PARITY, 1, 1, n -> find(equal("name", Dataset.name(n))));
-    add("text-page", "Next 10 by text", PARITY, 1, PAGE, n -> page(from("name", Dataset.name(n)), "name", Direction.ASC, 0));
-    add("date-range", "Sorted range of 20 times", PARITY, 1, RANGE, n -> range("at", Dataset.time(n), Dataset.time(n + RANGE)));
-    add("count", "Count of a range of 20", PARITY, 1, 1, n -> counted(find(between("n", n, n + RANGE))));
-    add("group", "A range of 20 in 10 groups", PARITY, 1, Dataset.SHELVES, n -> grouped(find(between("n", n, n + RANGE))));
+    add(
+        "text-page",
+        "Next 10 by text",
+        PARITY,
+        1,
+        PAGE,
+        n -> page(from("name", Dataset.name(n)), "name", Direction.ASC, 0));
+    add(
+        "date-range",
+        "Sorted range of 20 times",
+        PARITY,
+        1,
+        RANGE,
+        n -> range("at", Dataset.time(n), Dataset.time(n + RANGE)));
+    add(
+        "count",
+        "Count of a range of 20",
+        PARITY,
+        1,
+        1,
+        n -> counted(find(between("n", n, n + RANGE))));
+    add(
+        "group",
+        "A range of 20 in 10 groups",
+        PARITY,
+        1,
+        Dataset.SHELVES,
+        n -> grouped(find(between("n", n, n + RANGE))));
+  }
+
+  private void addConcurrent() {
+    add(
+        "top-16",
+        "First 10 by a number",
+        0.5,
+        16,
+        PAGE,
+        n -> page(from("n", 0), "n", Direction.ASC, 0));
+    add("range-16", "Sorted range of 20 numbers", 0.5, 16, RANGE, n -> range("n", n, n + RANGE));
   }
 
   private void addScans() {
-    add("scan-number", "Equality on a number with no index", 0.6, 1, 1, n -> find(equal("code", n)));
-    add("scan-text", "Equality on text with no index", 0.6, 1, 1, n -> find(equal("buyer", "customer " + n)));
+    add(
+        "scan-number",
+        "Equality on a number with no index",
+        0.6,
+        1,
+        1,
+        n -> find(equal("code", n)));
+    add(
+        "scan-text",
+        "Equality on text with no index",
+        0.6,
+        1,
+        1,
+        n -> find(equal("buyer", "customer " + n)));
   }
 
   private void addPipelined() {
-    add("pipelined-equal", "Equality on a number, 4 clients × 32 in flight", 0.8, load(4, 32, n -> find(equal("n", n)).build(), reply -> reply.rows().size() == 1));
-    add("pipelined-modify", "Modify by id, 4 clients × 32 in flight", 1, load(4, 32, this::modify, reply -> reply.affectedRows() == 1));
+    add(
+        "pipelined-equal",
+        "Equality on a number, 4 clients × 32 in flight",
+        0.8,
+        load(4, 32, n -> find(equal("n", n)).build(), reply -> reply.rows().size() == 1));
+    add(
+        "pipelined-modify",
+        "Modify by id, 4 clients × 32 in flight",
+        1,
+        load(4, 32, this::modify, reply -> reply.affectedRows() == 1));
   }
 
   private void add(
-      String name, String work, double target, int clients, int found, IntFunction<Find.Builder> find) {
+      String name,
+      String work,
+      double target,
+      int clients,
+      int found,
+      IntFunction<Find.Builder> find) {
     add(
         name,
         work + (clients == 1 ? ", 1 client" : ", " + clients + " clients"),

@@ -54,8 +54,11 @@ public final class XVariables {
   /** Settings of the X Plugin that are fixed here. Tools read them. */
   private static final ImmutableList<Variable<?>> FIXED =
       ImmutableList.of(
-          fixed("mysqlx_deflate_default_compression_level", Algorithm.DEFLATE_STREAM.defaultLevel()),
-          fixed("mysqlx_deflate_max_client_compression_level", highestLevel(Algorithm.DEFLATE_STREAM)),
+          fixed(
+              "mysqlx_deflate_default_compression_level", Algorithm.DEFLATE_STREAM.defaultLevel()),
+          fixed(
+              "mysqlx_deflate_max_client_compression_level",
+              highestLevel(Algorithm.DEFLATE_STREAM)),
           fixed("mysqlx_lz4_default_compression_level", Algorithm.LZ4_MESSAGE.defaultLevel()),
           fixed("mysqlx_lz4_max_client_compression_level", highestLevel(Algorithm.LZ4_MESSAGE)),
           fixed("mysqlx_zstd_default_compression_level", Algorithm.ZSTD_STREAM.defaultLevel()),
@@ -71,23 +74,26 @@ public final class XVariables {
           unset("mysqlx_ssl_crlpath"));
 
   public static final ImmutableList<Variable<?>> ALL =
-      ImmutableList.<Variable<?>>builder().add(
-          PORT,
-          SOCKET,
-          BIND_ADDRESS,
-          SSL_CERT,
-          SSL_KEY,
-          MAX_CONNECTIONS,
-          MAX_ALLOWED_PACKET,
-          CONNECT_TIMEOUT,
-          INTERACTIVE_TIMEOUT,
-          WAIT_TIMEOUT,
-          READ_TIMEOUT,
-          WRITE_TIMEOUT,
-          DOCUMENT_ID_UNIQUE_PREFIX,
-          ENABLE_HELLO_NOTICE,
-          LEGACY_SESSION_CLOSE,
-          COMPRESSION_ALGORITHMS).addAll(FIXED).build();
+      ImmutableList.<Variable<?>>builder()
+          .add(
+              PORT,
+              SOCKET,
+              BIND_ADDRESS,
+              SSL_CERT,
+              SSL_KEY,
+              MAX_CONNECTIONS,
+              MAX_ALLOWED_PACKET,
+              CONNECT_TIMEOUT,
+              INTERACTIVE_TIMEOUT,
+              WAIT_TIMEOUT,
+              READ_TIMEOUT,
+              WRITE_TIMEOUT,
+              DOCUMENT_ID_UNIQUE_PREFIX,
+              ENABLE_HELLO_NOTICE,
+              LEGACY_SESSION_CLOSE,
+              COMPRESSION_ALGORITHMS)
+          .addAll(FIXED)
+          .build();
 
   private XVariables() {}
 

@@ -1,19 +1,20 @@
 package dev.keepopen.server.document;
 
-import dev.keepopen.proto.MysqlxCrud.Find;
-import dev.keepopen.proto.MysqlxCrud.Limit;
-import java.util.List;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.keepopen.proto.MysqlxCrud.UpdateOperation.UpdateType;
-import java.io.IOException;
-import com.google.common.collect.Iterables;
-import java.util.stream.IntStream;
-import org.junit.jupiter.params.provider.ValueSource;
-import dev.keepopen.server.support.TestServer;
 import static com.google.common.truth.Truth.assertThat;
 import static com.google.common.truth.Truth.assertWithMessage;
+
+import com.google.common.collect.Iterables;
+import dev.keepopen.proto.MysqlxCrud.Find;
+import dev.keepopen.proto.MysqlxCrud.Limit;
+import dev.keepopen.proto.MysqlxCrud.UpdateOperation.UpdateType;
+import dev.keepopen.server.support.TestServer;
+import java.io.IOException;
+import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Array indexes on MariaDB. */
 final class ArrayIndexTest {
@@ -50,7 +51,9 @@ final class ArrayIndexTest {
   void findsByElementReadFewRows() {
     wire.collection(
         IntStream.range(0, DOCUMENTS)
-            .mapToObj("{'_id': '%1$d', 'tags': ['all', 't%1$d'], 'n': [%1$d, -1], 'items': [{'sku': 's%1$d'}]}"::formatted)
+            .mapToObj(
+                "{'_id': '%1$d', 'tags': ['all', 't%1$d'], 'n': [%1$d, -1], 'items': [{'sku': 's%1$d'}]}"
+                    ::formatted)
             .toArray(String[]::new));
     assertThat(index("tags", "CHAR(9)").error()).isEqualTo("0 ");
     assertThat(index("n", "SIGNED").error()).isEqualTo("0 ");
@@ -68,7 +71,9 @@ final class ArrayIndexTest {
             "'s7' in items[*].sku")) {
       long before = IndexUseTest.rowsRead(wire);
       assertWithMessage(criteria).that(ids(criteria)).containsExactly("7");
-      assertWithMessage(criteria).that(IndexUseTest.rowsRead(wire) - before).isLessThan(DOCUMENTS / 10);
+      assertWithMessage(criteria)
+          .that(IndexUseTest.rowsRead(wire) - before)
+          .isLessThan(DOCUMENTS / 10);
     }
     long before = IndexUseTest.rowsRead(wire);
     Find.Builder common = Messages.find().setCriteria(Messages.expression("'all' in tags"));
@@ -82,12 +87,17 @@ final class ArrayIndexTest {
   @ValueSource(strings = {"STRICT_ALL_TABLES", "", "ORACLE", "ANSI,NO_BACKSLASH_ESCAPES"})
   void followsRollbacksAndWritesInSql(String sqlMode) {
     wire.sql("SET sql_mode = '" + sqlMode + "'");
-    wire.collection("{'_id': 'a', 'tags': ['x', 'é', 'x']}", "{'_id': 'b', 'tags': 'x'}", "{'_id': 'c', 'tags': []}");
+    wire.collection(
+        "{'_id': 'a', 'tags': ['x', 'é', 'x']}",
+        "{'_id': 'b', 'tags': 'x'}",
+        "{'_id': 'c', 'tags': []}");
     assertThat(index("tags", "CHAR(9)").error()).isEqualTo("0 ");
     assertThat(ids("'x' in tags")).containsExactly("a", "b");
 
     wire.sql("START TRANSACTION");
-    wire.sql("INSERT INTO c (doc) VALUES (?)", Messages.json("{'_id': 'd', 'tags': [1], 't\\u0061gs': ['\\u00e9']}"));
+    wire.sql(
+        "INSERT INTO c (doc) VALUES (?)",
+        Messages.json("{'_id': 'd', 'tags': [1], 't\\u0061gs': ['\\u00e9']}"));
     wire.sql("UPDATE c SET doc = JSON_ARRAY_APPEND(doc, '$.tags', 'x') WHERE _id = 'c'");
     wire.sql("DELETE FROM c WHERE _id = 'a'");
     wire.sql("REPLACE INTO c (doc) VALUES (?)", Messages.json("{'_id': 'b', 'tags': ['é']}"));
@@ -102,9 +112,12 @@ final class ArrayIndexTest {
     wire.run(
         Messages.modify()
             .setCriteria(Messages.expression("'x' in tags"))
-            .addOperation(Messages.change(UpdateType.ARRAY_APPEND, Messages.path("tags"), Messages.literal("y"))));
+            .addOperation(
+                Messages.change(
+                    UpdateType.ARRAY_APPEND, Messages.path("tags"), Messages.literal("y"))));
     assertThat(ids("'y' in tags")).containsExactly("a", "b");
-    assertThat(wire.run(Messages.remove().setCriteria(Messages.expression("'y' in tags"))).affected).isEqualTo(2);
+    assertThat(wire.run(Messages.remove().setCriteria(Messages.expression("'y' in tags"))).affected)
+        .isEqualTo(2);
     assertThat(wire.sql("SELECT id FROM " + elementTable())).isEmpty();
   }
 
@@ -130,7 +143,8 @@ final class ArrayIndexTest {
           .that(wire.ask(Messages.add("{'f%d': [%s, %s]}".formatted(i, type[1], type[2]))).error())
           .startsWith(type[3]);
     }
-    assertThat(wire.ask(Messages.sql("UPDATE c SET doc = JSON_SET(doc, '$.f0', 1.5)")).code).isEqualTo(3903);
+    assertThat(wire.ask(Messages.sql("UPDATE c SET doc = JSON_SET(doc, '$.f0', 1.5)")).code)
+        .isEqualTo(3903);
     assertThat(wire.run(Messages.find()).rows).hasSize(cases.length);
   }
 

@@ -1,6 +1,5 @@
 package dev.keepopen.server.document;
 
-import java.util.Collections;
 import com.google.common.collect.Iterables;
 import com.google.protobuf.Message;
 import com.google.protobuf.TextFormat;
@@ -8,6 +7,7 @@ import dev.keepopen.proto.MysqlxCrud.Find;
 import dev.keepopen.proto.MysqlxCrud.Insert;
 import dev.keepopen.sql.json.JsonValue;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
 import java.util.Random;

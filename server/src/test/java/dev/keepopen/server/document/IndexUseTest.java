@@ -1,14 +1,14 @@
 package dev.keepopen.server.document;
 
-import com.google.common.collect.Lists;
-import dev.keepopen.proto.MysqlxCrud.Limit;
-import dev.keepopen.proto.MysqlxCrud.Order;
 import static com.google.common.truth.Truth.assertThat;
 import static com.google.common.truth.Truth.assertWithMessage;
 
+import com.google.common.collect.Lists;
 import com.google.common.math.Quantiles;
 import com.google.protobuf.Message;
 import dev.keepopen.proto.MysqlxCrud.Find;
+import dev.keepopen.proto.MysqlxCrud.Limit;
+import dev.keepopen.proto.MysqlxCrud.Order;
 import dev.keepopen.proto.MysqlxCrud.UpdateOperation.UpdateType;
 import dev.keepopen.proto.MysqlxExpr.Expr;
 import dev.keepopen.server.document.People.Search;
@@ -114,7 +114,10 @@ final class IndexUseTest {
               "{'_id': 'z', 'n': '8', 's': '" + start + "3'}"));
       assertPagesReadFewRows(wire);
       for (String field : List.of("n", "s")) {
-        Wire.Answer top = wire.run(page(field, Order.Direction.DESC).addProjection(Messages.as(Messages.path("_id"), "i")));
+        Wire.Answer top =
+            wire.run(
+                page(field, Order.Direction.DESC)
+                    .addProjection(Messages.as(Messages.path("_id"), "i")));
         assertThat(top.columns).hasSize(1);
         assertThat(top.rows.subList(0, 3).stream().map(row -> row.charAt(7)))
             .containsExactlyElementsIn(Lists.charactersOf(field.equals("n") ? "xzy" : "zxy"))
@@ -126,7 +129,8 @@ final class IndexUseTest {
   @Test
   void onMariaDbGroupsOfAnIndexedFieldShowTheirValues() throws IOException {
     try (Wire wire = new Wire(TestServer.EMBEDDED)) {
-      wire.collection("{'n': 2.0, 's': 'é\\n'}", "{'n': 7, 's': ''}", "{'n': 7, 's': true}", "{'s': null}");
+      wire.collection(
+          "{'n': 2.0, 's': 'é\\n'}", "{'n': 7, 's': ''}", "{'n': 7, 's': true}", "{'s': null}");
       wire.runAdmin(
           "create_collection_index",
           "{'collection': 'c', 'name': 'i', 'unique': false, 'fields': [{'field': '$.n', 'type': 'DOUBLE'}, {'field': '$.s'}]}");
@@ -156,7 +160,8 @@ final class IndexUseTest {
       for (Order.Direction direction : Order.Direction.values()) {
         assertReadsFewRows(wire, page(field, direction));
         assertReadsFewRows(wire, page(field, direction).setCriteria(nearlyAll));
-        assertReadsFewRows(wire, page(field, direction).addOrder(Messages.ascending(Messages.path("tags"))));
+        assertReadsFewRows(
+            wire, page(field, direction).addOrder(Messages.ascending(Messages.path("tags"))));
       }
       Find.Builder first = page(field, Order.Direction.ASC).setCriteria(nearlyAll);
       assertReadsFewRows(wire, first.clone().setLocking(Find.RowLock.EXCLUSIVE_LOCK));

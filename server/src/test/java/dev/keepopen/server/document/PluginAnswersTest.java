@@ -1,34 +1,39 @@
 package dev.keepopen.server.document;
 
-import java.util.ArrayList;
-import dev.keepopen.proto.MysqlxCrud.UpdateOperation.UpdateType;
-import org.junit.jupiter.params.ParameterizedTest;
+import static com.google.common.truth.Truth.assertThat;
+
 import com.google.common.base.Splitter;
+import com.google.common.collect.Iterables;
+import dev.keepopen.proto.MysqlxCrud.DataModel;
+import dev.keepopen.proto.MysqlxCrud.Find;
+import dev.keepopen.proto.MysqlxCrud.UpdateOperation.UpdateType;
+import dev.keepopen.proto.MysqlxExpr.Expr;
 import dev.keepopen.server.support.TestServer;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Stream;
 import java.util.function.Function;
-import dev.keepopen.proto.MysqlxCrud.Find;
-import com.google.common.collect.Iterables;
-import dev.keepopen.proto.MysqlxExpr.Expr;
-import org.junit.jupiter.params.provider.EnumSource;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import dev.keepopen.proto.MysqlxCrud.DataModel;
-import static com.google.common.truth.Truth.assertThat;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
 /** Requests at the edges get the answers that the X Plugin itself gives. */
 final class PluginAnswersTest {
   private static void assertSame(TestServer server, Function<Wire, List<String>> answers)
       throws IOException {
     try (Wire plugin = new Wire(TestServer.mysql().xPort());
         Wire keepopen = new Wire(server)) {
-      assertThat(answers.apply(keepopen)).containsExactlyElementsIn(answers.apply(plugin)).inOrder();
+      assertThat(answers.apply(keepopen))
+          .containsExactlyElementsIn(answers.apply(plugin))
+          .inOrder();
     }
   }
 
   private static Find.Builder select(String... columns) {
     Find.Builder find = Messages.find().setDataModel(DataModel.TABLE);
-    Stream.of(columns).forEach(column -> find.addProjectionBuilder().setSource(Messages.columns(column)));
+    Stream.of(columns)
+        .forEach(column -> find.addProjectionBuilder().setSource(Messages.columns(column)));
     return find;
   }
 
@@ -49,7 +54,9 @@ final class PluginAnswersTest {
                   select("lower(Upper(a))", "json_length(doc)", "n % 2", "-n"))) {
             wire.run(find).columns.forEach(column -> answers.add(column.getName().toStringUtf8()));
           }
-          wire.run(select("a", "b", "w", "t")).columns.forEach(column -> answers.add("length " + column.getLength()));
+          wire.run(select("a", "b", "w", "t"))
+              .columns
+              .forEach(column -> answers.add("length " + column.getLength()));
           answers.addAll(wire.run(select("t + INTERVAL 1 SECOND")).rows);
           answers.addAll(
               wire.run(
@@ -68,7 +75,8 @@ final class PluginAnswersTest {
       for (String row : plugin.sql("SHOW VARIABLES LIKE 'mysqlx%'")) {
         assertThat(keepopen.sql("SELECT @@" + row.substring(0, row.indexOf('|')))).hasSize(1);
       }
-      assertThat(keepopen.sql("SELECT @@mysqlx_zstd_max_client_compression_level")).containsExactly("11");
+      assertThat(keepopen.sql("SELECT @@mysqlx_zstd_max_client_compression_level"))
+          .containsExactly("11");
     }
   }
 
@@ -89,7 +97,8 @@ final class PluginAnswersTest {
                   "SPATIAL GEOJSON GEOJSON",
                   "FULLTEXT TEXT(9)",
                   "FULLTEXT GEOJSON")) {
-            answers.add(index + ": " + createIndex(wire, Splitter.on(' ').splitToList(index)).error());
+            answers.add(
+                index + ": " + createIndex(wire, Splitter.on(' ').splitToList(index)).error());
           }
           answers.addAll(
               wire.sql(
@@ -103,7 +112,8 @@ final class PluginAnswersTest {
   private static Wire.Answer createIndex(Wire wire, List<String> words) {
     List<String> fields = new ArrayList<>();
     for (String type : Iterables.skip(words, 1)) {
-      fields.add("{'member': '$.f%d', 'type': '%s', 'required': true}".formatted(fields.size(), type));
+      fields.add(
+          "{'member': '$.f%d', 'type': '%s', 'required': true}".formatted(fields.size(), type));
     }
     boolean unique = words.get(0).equals("UNIQUE");
     return wire.admin(
@@ -129,7 +139,11 @@ final class PluginAnswersTest {
           }
           Expr tooLong = Messages.path(longest + "k");
           answers.add(
-              wire.ask(Messages.modify().addOperation(Messages.change(UpdateType.ITEM_SET, tooLong, Messages.literal(1)))).error());
+              wire.ask(
+                      Messages.modify()
+                          .addOperation(
+                              Messages.change(UpdateType.ITEM_SET, tooLong, Messages.literal(1))))
+                  .error());
           answers.addAll(wire.sql("SELECT _id FROM c ORDER BY _id"));
           return answers;
         });

@@ -1,6 +1,5 @@
 package dev.keepopen.server.document;
 
-import java.util.function.Supplier;
 import static dev.keepopen.server.document.Messages.as;
 import static dev.keepopen.server.document.Messages.ascending;
 import static dev.keepopen.server.document.Messages.call;
@@ -28,6 +27,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 
 /** Seeded CRUD messages about {@link RandomJson}'s documents, whose answers MySQL defines. */
@@ -76,7 +76,8 @@ final class RandomCrud {
       case 0 -> operator("==", field, literal(value));
       case 1 -> operator("cont_in", literal(value), field);
       case 2 -> operator(json.pick(COMPARISONS), literal(value), field);
-      case 3 -> operator(json.pick(List.of("&&", "||")), search(), operator("==", field, literal(value)));
+      case 3 ->
+          operator(json.pick(List.of("&&", "||")), search(), operator("==", field, literal(value)));
       default -> {
         Supplier<JsonValue> bound = random.nextBoolean() ? json::number : json::string;
         yield operator(
@@ -120,7 +121,8 @@ final class RandomCrud {
   }
 
   private Expr later(Expr time) {
-    String unit = json.pick(List.of("MICROSECOND", "SECOND", "SECOND", "HOUR", "DAY", "MONTH", "YEAR"));
+    String unit =
+        json.pick(List.of("MICROSECOND", "SECOND", "SECOND", "HOUR", "DAY", "MONTH", "YEAR"));
     return operator(
         json.pick(List.of("date_add", "date_sub")),
         time,

@@ -1,6 +1,5 @@
 package dev.keepopen.server.document;
 
-import java.util.function.Supplier;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.ImmutableList;
@@ -15,6 +14,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Seeded values that are likely to be confused with each other, and their many spellings. */
@@ -170,8 +170,10 @@ final class RandomJson {
   /** A document as applications have them: each field keeps its type, with rare exceptions. */
   JsonValue.Members record() {
     Map<String, JsonValue> members = new HashMap<>();
-    members.put("a", random.nextInt(30) == 0 ? value(1) : new JsonValue.Text(pick(STRINGS.subList(0, 11))));
-    members.put("b", random.nextInt(30) == 0 ? value(1) : JsonReader.cast(pick(NUMBERS.subList(0, 14))));
+    members.put(
+        "a", random.nextInt(30) == 0 ? value(1) : new JsonValue.Text(pick(STRINGS.subList(0, 11))));
+    members.put(
+        "b", random.nextInt(30) == 0 ? value(1) : JsonReader.cast(pick(NUMBERS.subList(0, 14))));
     members.put("c", value(1));
     members.put("t", time());
     members.put("tags", oneOrSome(this::string));

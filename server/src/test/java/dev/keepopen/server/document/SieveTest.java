@@ -1,10 +1,12 @@
 package dev.keepopen.server.document;
 
-import dev.keepopen.server.support.TestServer;
-import java.util.List;
-import java.io.IOException;
-import org.junit.jupiter.api.Test;
 import static com.google.common.truth.Truth.assertWithMessage;
+
+import dev.keepopen.server.support.TestServer;
+import java.io.IOException;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
 /** A search without an index finds a value however its document spells it. */
 final class SieveTest {
   @Test
@@ -30,7 +32,9 @@ final class SieveTest {
         }
         for (String criteria : List.of("size = %s", "size in [%s, 'other']")) {
           String test = criteria.formatted(spellings[0]);
-          assertWithMessage(test).that(wire.run(Messages.find(test)).rows).hasSize(3 * (spellings.length - 1));
+          assertWithMessage(test)
+              .that(wire.run(Messages.find(test)).rows)
+              .hasSize(3 * (spellings.length - 1));
         }
       }
     }

@@ -1,18 +1,18 @@
 package dev.keepopen.server.document;
 
-import dev.keepopen.proto.MysqlxCrud.Insert;
-import com.google.common.base.CharMatcher;
-import org.junit.jupiter.params.ParameterizedTest;
 import static com.google.common.truth.Truth.assertThat;
 import static dev.keepopen.server.document.Messages.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.common.base.CharMatcher;
 import com.google.common.io.Resources;
+import dev.keepopen.proto.MysqlxCrud.Insert;
 import dev.keepopen.proto.MysqlxCrud.UpdateOperation.UpdateType;
 import dev.keepopen.server.support.TestServer;
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Collections that exist already must keep working. */
@@ -66,11 +66,14 @@ final class StorageFormatTest {
         index(wire, "x", "'unique': false, 'fields': [{'field': '$.x'}]");
         wire.runAdmin("drop_collection_index", "{'collection': 'c', 'name': 'x'}");
       } else {
-        wire.runAdmin("modify_collection_options", "{'name': 'c', 'options': {'validation': {'level': 'strict'}}}");
+        wire.runAdmin(
+            "modify_collection_options",
+            "{'name': 'c', 'options': {'validation': {'level': 'strict'}}}");
       }
       wire.run(nullId);
       assertThat(wire.sql("SELECT _id FROM c ORDER BY _id")).containsExactly("a", "null");
-      assertThat(lines(definition(wire))).containsExactlyElementsIn(lines(released("collection.sql")));
+      assertThat(lines(definition(wire)))
+          .containsExactlyElementsIn(lines(released("collection.sql")));
     }
   }
 

@@ -34,7 +34,7 @@ public final class JsonEditor {
    * row as unchanged.
    */
   public static String assignment(String column, List<JsonEdit> edits) {
-    String before = editable(JsonText.respell(column), edits);
+    String before = editable(JsonText.respellColumn(column), edits);
     String after = edit(before, edits);
     // Outside strict mode, a result that is too deep is a mere warning, and NULL.
     boolean mayBeNull = edits.stream().anyMatch(JsonEditor::mayMergeNull);
@@ -45,7 +45,8 @@ public final class JsonEditor {
 
   /** Whether a column equals JSON text that has no duplicate keys. */
   public static String holds(String column, String json) {
-    return isSame(JsonText.withoutDuplicates(JsonText.respell(column)), JsonText.respell(json));
+    return isSame(
+        JsonText.withoutDuplicates(JsonText.respellColumn(column)), JsonText.respell(json));
   }
 
   /** MySQL leaves a row alone if its new value equals the old one, as 1 equals 1.0. */

@@ -5,11 +5,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.sql.Heap;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 
 /**
  * Gives stored JSON text MySQL's spelling on its way to a client. Most documents have it already,
- * and finding that out allocates nothing.
+ * and finding that out takes one pass.
  */
 public final class JsonSpelling {
   private static final int NO = -1;
@@ -30,8 +31,12 @@ public final class JsonSpelling {
    * as it is.
    */
   public static ByteBuf asMySql(ByteBuf text) {
-    if (text.readableBytes() > LONGEST
-        || value(text, text.readerIndex(), 0) == text.writerIndex()) {
+    if (text.readableBytes() > LONGEST) {
+      return text;
+    }
+    // Copying costs less than a buffer's checks for each byte.
+    byte[] bytes = ByteBufUtil.getBytes(text);
+    if (value(bytes, 0, 0) == bytes.length) {
       return text;
     }
     try {
@@ -44,7 +49,7 @@ public final class JsonSpelling {
 
   // Each method returns the end of what starts at the index, or NO if MySQL might spell it
   // otherwise.
-  private static int value(ByteBuf text, int start, int nesting) {
+  private static int value(byte[] text, int start, int nesting) {
     return switch (nesting > MAX_NESTING ? NO : at(text, start)) {
       case NO -> NO;
       case '"' -> string(text, start);
@@ -56,7 +61,7 @@ public final class JsonSpelling {
     };
   }
 
-  private static int object(ByteBuf text, int start, int nesting) {
+  private static int object(byte[] text, int start, int nesting) {
     if (at(text, start + 1) == '}') {
       return start + 2;
     }
@@ -66,7 +71,7 @@ public final class JsonSpelling {
     while (at(text, key) == '"') {
       int keyEnd = string(text, key);
       if (!isSeparator(text, keyEnd, ':')
-          || text.indexOf(key, keyEnd, (byte) '\\') >= 0
+          || hasEscape(text, key, keyEnd)
           || !follows(text, key, keyEnd - key, previous, previousLength)) {
         return NO;
       }
@@ -81,7 +86,16 @@ public final class JsonSpelling {
     return NO;
   }
 
-  private static boolean follows(ByteBuf text, int key, int length, int other, int otherLength) {
+  private static boolean hasEscape(byte[] text, int start, int end) {
+    for (int i = start; i < end; i++) {
+      if (text[i] == '\\') {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static boolean follows(byte[] text, int key, int length, int other, int otherLength) {
     int difference = length - otherLength;
     for (int i = 0; difference == 0 && i < length; i++) {
       difference = at(text, key + i) - at(text, other + i);
@@ -89,7 +103,7 @@ public final class JsonSpelling {
     return difference > 0;
   }
 
-  private static int array(ByteBuf text, int start, int nesting) {
+  private static int array(byte[] text, int start, int nesting) {
     int end = at(text, start + 1) == ']' ? start + 1 : value(text, start + 1, nesting + 1);
     while (isSeparator(text, end, ',')) {
       end = value(text, end + 2, nesting + 1);
@@ -97,7 +111,7 @@ public final class JsonSpelling {
     return at(text, end) == ']' ? end + 1 : NO;
   }
 
-  private static int string(ByteBuf text, int start) {
+  private static int string(byte[] text, int start) {
     int index = start + 1;
     for (int current = at(text, index); current != '"'; current = at(text, ++index)) {
       if (current == NO || (current == '\\' && "\"\\bfnrt".indexOf(at(text, ++index)) < 0)) {
@@ -107,7 +121,7 @@ public final class JsonSpelling {
     return index + 1;
   }
 
-  private static int number(ByteBuf text, int start) {
+  private static int number(byte[] text, int start) {
     int first = at(text, start) == '-' ? start + 1 : start;
     int point = digits(text, first);
     if (at(text, point) != '.') {
@@ -119,7 +133,7 @@ public final class JsonSpelling {
     return trimmed && end - first - 1 <= EXACT_DIGITS ? end : NO;
   }
 
-  private static int digits(ByteBuf text, int start) {
+  private static int digits(byte[] text, int start) {
     int end = start;
     while (at(text, end) >= '0' && at(text, end) <= '9') {
       end++;
@@ -127,11 +141,11 @@ public final class JsonSpelling {
     return end;
   }
 
-  private static boolean isSeparator(ByteBuf text, int index, char separator) {
+  private static boolean isSeparator(byte[] text, int index, char separator) {
     return at(text, index) == separator && at(text, index + 1) == ' ';
   }
 
-  private static int at(ByteBuf text, int index) {
-    return index >= 0 && index < text.writerIndex() ? text.getUnsignedByte(index) : NO;
+  private static int at(byte[] text, int index) {
+    return index >= 0 && index < text.length ? text[index] & 0xFF : NO;
   }
 }

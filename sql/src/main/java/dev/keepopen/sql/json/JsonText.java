@@ -36,24 +36,40 @@ public final class JsonText {
           + A_STRING
           + ")(?<v>\\s*+(?:(?&s)|[\\[{](?:[^\\[\\]{}\"]++|(?&v))*+[\\]}]|[-+.\\w]++)\\s*+))";
 
-  // The whole text becomes one JSON string, which JSON_VALUE decodes and JSON_QUOTE encodes again.
-  // Meanwhile a backslash marks the strings' delimiters and backslashes. REPLACE would be simpler,
-  // but takes time quadratic in the length of the text.
-  private static final String MARKED =
-      replace(
-          "JSON_EXTRACT(CONVERT(#0 USING utf8mb4),'$')",
-          "(?|(\")|(\\\\)(?:\\\\|u005[cC]))|\\\\.(*SKIP)(*F)",
-          "\\\\\\\\\\\\\\1");
   private static final String RESPELLED =
       fill(
           "IF(LOCATE(X'5c75',CAST(#0 AS BINARY)) OR LOCATE(X'5c2f',CAST(#0 AS BINARY)),#1,#0)",
           "#0",
-          replace(
-              "JSON_QUOTE(JSON_VALUE(CONCAT('\"'," + MARKED + ",'\"'),'$'))",
-              "\\\\\\\\(?|\\\\(\")|(\\\\\\\\))|^\"|\"\\z",
-              "\\1"));
+          respelled("#0"));
+
+  // Most documents have no such escapes. So this neither copies each one for a cast, nor has the
+  // engine compile the patterns for each statement, which it does if they are constants.
+  private static final String RESPELLED_COLUMN =
+      fill(
+          "IF(LOCATE(CAST(X'5c75' AS BINARY),#0) OR LOCATE(CAST(X'5c2f' AS BINARY),#0),#1,#0)",
+          "#0",
+          respelled("IF(#1 IS NULL,NULL,#0)"));
 
   private JsonText() {}
+
+  /**
+   * A template for respelling. The whole text becomes one JSON string, which JSON_VALUE decodes and
+   * JSON_QUOTE encodes again. Meanwhile a backslash marks the strings' delimiters and backslashes.
+   * REPLACE would be simpler, but takes time quadratic in the length of the text.
+   *
+   * @param pattern a template that makes an argument of a pattern and the text
+   */
+  private static String respelled(String pattern) {
+    String marked =
+        replaceMatches(
+            "JSON_EXTRACT(CONVERT(#0 USING utf8mb4),'$')",
+            fill(pattern, bytes("(?|(\")|(\\\\)(?:\\\\|u005[cC]))|\\\\.(*SKIP)(*F)"), "#0"),
+            "\\\\\\\\\\\\\\1");
+    return replaceMatches(
+        "JSON_QUOTE(JSON_VALUE(CONCAT('\"'," + marked + ",'\"'),'$'))",
+        fill(pattern, bytes("\\\\\\\\(?|\\\\(\")|(\\\\\\\\))|^\"|\"\\z"), "#0"),
+        "\\1");
+  }
 
   /** Throws a {@code SqlException} if MariaDB cannot hold JSON that is nested so deeply. */
   public static void checkNesting(int nesting) {
@@ -71,6 +87,11 @@ public final class JsonText {
     return fill(RESPELLED, text);
   }
 
+  /** The same for a column, and cheaper. Tables' definitions have the other form. */
+  static String respellColumn(String column) {
+    return fill(RESPELLED_COLUMN, column);
+  }
+
   /** MySQL's JSON_EXTRACT for one path, on respelled text. */
   public static String extract(String json, JsonPath path) {
     String source =
@@ -82,10 +103,19 @@ public final class JsonText {
 
   /** The same on a column as it is stored, and quick enough for a scan. */
   public static String extractFromColumn(String column, JsonPath path) {
+    return extractFromColumn(column, respellColumn(column), path);
+  }
+
+  /** The same as a table's definition has it, which is a storage format. */
+  public static String extractInDefinition(String column, JsonPath path) {
+    return extractFromColumn(column, respell(column), path);
+  }
+
+  private static String extractFromColumn(String column, String respelled, JsonPath path) {
     if (path.isRoot() || path.hasWildcard()) {
-      return extract(respell(column), path);
+      return extract(respelled, path);
     }
-    String value = respell(column);
+    String value = respelled;
     for (JsonPath.Step step : path.steps()) {
       String stepPath = path(JsonPath.ROOT.with(step).toString(), column);
       // Two paths make MariaDB list every match, and of duplicate keys MySQL keeps the last.
@@ -216,8 +246,12 @@ public final class JsonText {
   }
 
   static String replace(String json, String pattern, String replacement) {
+    return replaceMatches(json, bytes(pattern), replacement);
+  }
+
+  private static String replaceMatches(String json, String patternSql, String replacement) {
     return Sql.exact(
-        fill("REGEXP_REPLACE(CAST(#0 AS BINARY),#1,#2)", json, bytes(pattern), bytes(replacement)));
+        fill("REGEXP_REPLACE(CAST(#0 AS BINARY),#1,#2)", json, patternSql, bytes(replacement)));
   }
 
   /**

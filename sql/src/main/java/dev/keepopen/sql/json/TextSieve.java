@@ -1,15 +1,16 @@
 package dev.keepopen.sql.json;
 
-import java.util.Collection;
-import java.util.Arrays;
+import static dev.keepopen.sql.json.Sql.fill;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
 import com.google.common.base.CharMatcher;
 import com.google.common.collect.Iterables;
-import org.jspecify.annotations.Nullable;
-import java.util.HexFormat;
-import static java.util.stream.Collectors.joining;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static dev.keepopen.sql.json.Sql.fill;
 import java.math.BigDecimal;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.HexFormat;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Conditions on a document's text that cost a fraction of parsing it. They let through every
@@ -17,10 +18,14 @@ import java.math.BigDecimal;
  */
 public final class TextSieve {
   private static final CharMatcher WORD =
-      CharMatcher.inRange('a', 'z').or(CharMatcher.inRange('A', 'Z')).or(CharMatcher.inRange('0', '9')).or(CharMatcher.is('_'));
+      CharMatcher.inRange('a', 'z')
+          .or(CharMatcher.inRange('A', 'Z'))
+          .or(CharMatcher.inRange('0', '9'))
+          .or(CharMatcher.is('_'));
 
   /** The characters that have an escape besides the one with four hex digits. */
-  private static final CharMatcher SHORT_ESCAPE = CharMatcher.inRange('\0', '\037').or(CharMatcher.anyOf("\"\\/"));
+  private static final CharMatcher SHORT_ESCAPE =
+      CharMatcher.inRange('\0', '\037').or(CharMatcher.anyOf("\"\\/"));
 
   private static final String COMMONEST_LAST = "zqxjkvbwyfgpmhudclnrsioate9876543210";
   private static final int MOST_VALUES = 20;
@@ -32,7 +37,8 @@ public final class TextSieve {
    * For documents in which the path leads to one of the values; null if text cannot tell. An array
    * or object among the values stands for any other.
    */
-  public static @Nullable String hasMember(String document, JsonPath path, Collection<JsonValue> values) {
+  public static @Nullable String hasMember(
+      String document, JsonPath path, Collection<JsonValue> values) {
     if (path.hasWildcard()
         || values.size() > MOST_VALUES
         || !(Iterables.getLast(path.steps(), null) instanceof JsonPath.Member member)) {
@@ -48,8 +54,7 @@ public final class TextSieve {
 
   /** For documents that have the string anywhere. */
   public static String hasString(String document, String value) {
-    return orEscaped(
-        document, fill("LOCATE(#1,#0)", document, binary(plainStart(value))));
+    return orEscaped(document, fill("LOCATE(#1,#0)", document, binary(plainStart(value))));
   }
 
   private static String orEscaped(String document, String condition) {

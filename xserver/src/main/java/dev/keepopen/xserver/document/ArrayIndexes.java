@@ -1,18 +1,19 @@
 package dev.keepopen.xserver.document;
 
-import java.util.List;
-import java.util.ArrayList;
-import java.util.function.Supplier;
-import java.util.Set;
-import dev.keepopen.xserver.request.Request;
-import dev.keepopen.xserver.request.Reply;
-import java.util.function.Function;
-import java.util.regex.Matcher;
-import dev.keepopen.session.TextRow;
-import java.util.concurrent.CompletableFuture;
 import static dev.keepopen.sql.json.Sql.fill;
 import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.keepopen.session.TextRow;
 import dev.keepopen.xserver.document.ElementTable.Trigger;
+import dev.keepopen.xserver.request.Reply;
+import dev.keepopen.xserver.request.Request;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.regex.Matcher;
 
 /**
  * Builds and removes {@link ElementTable}s. DDL has no transactions, so the steps are in an order
@@ -78,7 +79,9 @@ final class ArrayIndexes {
         .thenApply(all -> all.stream().filter(table -> columns.contains(table.name())).toList())
         .thenCompose(
             tables ->
-                run(tables.stream().map(table -> table.dropTrigger(Trigger.MARK, collection)).toArray(String[]::new))
+                run(tables.stream()
+                        .map(table -> table.dropTrigger(Trigger.MARK, collection))
+                        .toArray(String[]::new))
                     .thenCompose(done -> statement.get())
                     .thenCompose(done -> remove(tables)));
   }

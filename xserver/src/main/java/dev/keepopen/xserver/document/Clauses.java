@@ -1,13 +1,13 @@
 package dev.keepopen.xserver.document;
 
-import dev.keepopen.proto.MysqlxExpr.Operator;
-import java.util.Arrays;
 import dev.keepopen.proto.MysqlxCrud.Limit;
 import dev.keepopen.proto.MysqlxCrud.LimitExpr;
 import dev.keepopen.proto.MysqlxCrud.Order;
 import dev.keepopen.proto.MysqlxDatatypes.Scalar;
 import dev.keepopen.proto.MysqlxExpr.Expr;
+import dev.keepopen.proto.MysqlxExpr.Operator;
 import dev.keepopen.sql.json.Operand;
+import java.util.Arrays;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;

@@ -71,11 +71,14 @@ final class CollectionCommands {
           "Arguments value used under \"validation\" must be an object with at least one field");
     }
     return revalidate(
-        table,
-        present -> present.hasColumn() ? change.applyTo(present.validation()) : change.initial(),
-        request)
+            table,
+            present ->
+                present.hasColumn() ? change.applyTo(present.validation()) : change.initial(),
+            request)
         .thenCompose(done -> Layouts.describe(table, request))
-        .thenCompose(columns -> layouts.alter(table, CollectionDialect.of(request).upgrade(columns), request));
+        .thenCompose(
+            columns ->
+                layouts.alter(table, CollectionDialect.of(request).upgrade(columns), request));
   }
 
   CompletableFuture<Reply> options(Arguments arguments, Request request) {

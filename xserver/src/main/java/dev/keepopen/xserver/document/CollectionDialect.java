@@ -1,7 +1,6 @@
 package dev.keepopen.xserver.document;
 
 import dev.keepopen.session.TextRow;
-import org.jspecify.annotations.Nullable;
 import dev.keepopen.sql.SqlSyntax;
 import dev.keepopen.xserver.request.Request;
 import java.util.List;

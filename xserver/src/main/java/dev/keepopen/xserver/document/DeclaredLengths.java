@@ -1,12 +1,13 @@
 package dev.keepopen.xserver.document;
 
-import dev.keepopen.session.Row;
-import java.util.regex.Matcher;
-import dev.keepopen.xserver.request.ResultEditor;
-import java.util.regex.Pattern;
 import dev.keepopen.session.Column;
-import java.util.Locale;
+import dev.keepopen.session.Row;
+import dev.keepopen.xserver.request.ResultEditor;
 import java.util.List;
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
 /**
  * Gives a table's CHAR and VARCHAR columns their length in their own character set, as the X Plugin
  * does. The classic protocol gives it in the character set of the results.

@@ -1,16 +1,17 @@
 package dev.keepopen.xserver.document;
 
-import java.util.List;
 import com.google.common.base.Ascii;
+import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Iterables;
+import dev.keepopen.proto.MysqlxExpr.Expr;
+import dev.keepopen.proto.MysqlxExpr.FunctionCall;
+import dev.keepopen.sql.json.JsonPath;
+import dev.keepopen.sql.json.JsonValue;
 import dev.keepopen.sql.json.Operand;
 import java.util.ArrayList;
-import dev.keepopen.sql.json.JsonPath;
-import com.google.common.collect.Iterables;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
-import dev.keepopen.sql.json.JsonValue;
-import dev.keepopen.proto.MysqlxExpr.Expr;
-import com.google.common.collect.ImmutableList;
-import dev.keepopen.proto.MysqlxExpr.FunctionCall;
+
 /** Derives a condition on an array index from criteria that look for elements. */
 final class ElementConditions {
   private final Expressions expressions;
@@ -44,7 +45,9 @@ final class ElementConditions {
     }
     Expr first = operands.get(0);
     Expr second = operands.get(1);
-    return switch (isCall ? Ascii.toUpperCase(call.getName().getName()) : test.getOperator().getName()) {
+    return switch (isCall
+        ? Ascii.toUpperCase(call.getName().getName())
+        : test.getOperator().getName()) {
       case "||" -> either(wanted(first), wanted(second));
       case "cont_in" -> containing(second, expressions.value(first).constant());
       case "JSON_CONTAINS" -> containing(first, argument(second, isCall));
@@ -65,7 +68,8 @@ final class ElementConditions {
   private static @Nullable Wanted either(@Nullable Wanted first, @Nullable Wanted second) {
     return first == null || second == null || !first.table.equals(second.table)
         ? null
-        : new Wanted(first.table, ImmutableList.copyOf(Iterables.concat(first.elements, second.elements)));
+        : new Wanted(
+            first.table, ImmutableList.copyOf(Iterables.concat(first.elements, second.elements)));
   }
 
   /** All of the candidate's elements must be there, so the first will do. */
@@ -92,7 +96,9 @@ final class ElementConditions {
     TableLayout layout = expressions.target().layout();
     ElementTable table = layout.elementTable(path);
     List<JsonPath.Step> steps = path.steps();
-    if (table == null && !path.isRoot() && Iterables.getLast(steps).equals(new JsonPath.Wildcard("[*]"))) {
+    if (table == null
+        && !path.isRoot()
+        && steps.get(steps.size() - 1).equals(new JsonPath.Wildcard("[*]"))) {
       JsonPath array = new JsonPath(steps.subList(0, steps.size() - 1));
       table = array.hasWildcard() ? null : layout.elementTable(array);
     }

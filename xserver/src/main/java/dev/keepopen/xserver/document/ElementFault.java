@@ -1,9 +1,11 @@
 package dev.keepopen.xserver.document;
 
-import dev.keepopen.session.SqlException;
-import dev.keepopen.session.SqlError;
-import dev.keepopen.sql.json.JsonText;
 import static dev.keepopen.sql.json.Sql.fill;
+
+import dev.keepopen.session.SqlError;
+import dev.keepopen.session.SqlException;
+import dev.keepopen.sql.json.JsonText;
+
 /** Why an array index refuses an element, with MySQL's codes. */
 enum ElementFault {
   WRONG_TYPE(3903, "22018", "Invalid JSON value for CAST for functional index."),
@@ -29,7 +31,13 @@ enum ElementFault {
   }
 
   String signal() {
-    return "SIGNAL SQLSTATE '" + sqlState + "' SET MYSQL_ERRNO=" + code + ",MESSAGE_TEXT='" + message + "'";
+    return "SIGNAL SQLSTATE '"
+        + sqlState
+        + "' SET MYSQL_ERRNO="
+        + code
+        + ",MESSAGE_TEXT='"
+        + message
+        + "'";
   }
 
   /** SQL for the code of the element's fault, which is NULL if the element fits the type. */

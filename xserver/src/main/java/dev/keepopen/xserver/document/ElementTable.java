@@ -1,29 +1,31 @@
 package dev.keepopen.xserver.document;
 
-import java.util.List;
-import java.util.concurrent.ThreadLocalRandom;
+import static dev.keepopen.sql.json.Sql.fill;
+import static dev.keepopen.xserver.document.TableName.quote;
+import static java.util.stream.Collectors.joining;
+
 import dev.keepopen.sql.json.JsonPath;
-import java.util.regex.Pattern;
-import java.util.HexFormat;
+import dev.keepopen.sql.json.JsonText;
 import dev.keepopen.sql.json.JsonValue;
 import java.util.Collection;
-import dev.keepopen.sql.json.JsonText;
-import static dev.keepopen.sql.json.Sql.fill;
-import static java.util.stream.Collectors.joining;
-import static dev.keepopen.xserver.document.TableName.quote;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.regex.Pattern;
 
 /**
  * The table that holds an array index on MariaDB: one row for each distinct element of each
  * document, kept by triggers. It may have rows too many, as after TRUNCATE, since it only narrows a
  * search. Its definition is part of the storage format.
  *
- * <p>A column of the same name in the collection tells that the table exists. It is 0 in a row that was
- * inserted without the triggers, as into a copy made by CREATE TABLE LIKE. While there is such a
- * row, searches do not use the table.
+ * <p>A column of the same name in the collection tells that the table exists. It is 0 in a row that
+ * was inserted without the triggers, as into a copy made by CREATE TABLE LIKE. While there is such
+ * a row, searches do not use the table.
  */
 record ElementTable(String name) {
   /** The kind of key, the digest of the path, and what keeps collections' tables apart. */
-  static final Pattern NAME = Pattern.compile("\\$e[nt]_[0-9A-F]{40}_[0-9A-F]{16}", Pattern.CASE_INSENSITIVE);
+  static final Pattern NAME =
+      Pattern.compile("\\$e[nt]_[0-9A-F]{40}_[0-9A-F]{16}", Pattern.CASE_INSENSITIVE);
 
   private static final String ELEMENTS = "`$elements`";
 
@@ -44,7 +46,8 @@ record ElementTable(String name) {
   }
 
   static ElementTable create(IndexField field) {
-    String unique = HexFormat.of().withUpperCase().toHexDigits(ThreadLocalRandom.current().nextLong());
+    String unique =
+        HexFormat.of().withUpperCase().toHexDigits(ThreadLocalRandom.current().nextLong());
     return new ElementTable(prefix(field.searchKey(), field.path()) + unique);
   }
 
@@ -59,7 +62,8 @@ record ElementTable(String name) {
 
   /**
    * A condition that holds for every document with one of these elements, on the guess that all
-   * have been marked. The engine takes MIN from the index while it plans, so before any row is read.
+   * have been marked. The engine takes MIN from the index while it plans, so before any row is
+   * read.
    */
   String hasAny(Collection<JsonValue> elements, TableName collection) {
     return fill(
@@ -126,7 +130,8 @@ record ElementTable(String name) {
 
   /** A query for the code of an {@link ElementFault} among the stored documents, or NULL. */
   static String findFault(IndexField field, TableName collection) {
-    return fill("SELECT MIN(#0) FROM #1 `$c`,#2", fault(field), collection.sql(), elements("`$c`", field));
+    return fill(
+        "SELECT MIN(#0) FROM #1 `$c`,#2", fault(field), collection.sql(), elements("`$c`", field));
   }
 
   String addStored(IndexField field, TableName collection) {
@@ -141,7 +146,11 @@ record ElementTable(String name) {
   /** Clauses of the ALTER TABLE that adds the index. The comment records the declared type. */
   List<String> addMark(String index, IndexField field) {
     return List.of(
-        "ADD COLUMN " + quote(name) + " TINYINT NOT NULL DEFAULT 1 INVISIBLE COMMENT '" + field.type().sql() + "'",
+        "ADD COLUMN "
+            + quote(name)
+            + " TINYINT NOT NULL DEFAULT 1 INVISIBLE COMMENT '"
+            + field.type().sql()
+            + "'",
         "ADD INDEX " + quote(MariaDbCollections.companion(index)) + " (" + quote(name) + ")");
   }
 

@@ -1,6 +1,5 @@
 package dev.keepopen.xserver.document;
 
-import java.util.function.Function;
 import static dev.keepopen.xserver.document.TableName.quote;
 import static java.util.Objects.requireNonNull;
 
@@ -17,6 +16,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Turns the expressions of one message into SQL. */

@@ -1,8 +1,5 @@
 package dev.keepopen.xserver.document;
 
-import java.util.ArrayList;
-import dev.keepopen.proto.MysqlxExpr.Operator;
-import java.util.List;
 import static dev.keepopen.xserver.document.TableName.quote;
 
 import com.google.common.base.Ascii;
@@ -10,11 +7,14 @@ import com.google.common.base.CharMatcher;
 import dev.keepopen.proto.MysqlxCrud.Find;
 import dev.keepopen.proto.MysqlxCrud.Projection;
 import dev.keepopen.proto.MysqlxExpr.Expr;
+import dev.keepopen.proto.MysqlxExpr.Operator;
 import dev.keepopen.sql.json.Operand;
+import dev.keepopen.xserver.document.Clauses.Page;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
-import dev.keepopen.xserver.document.Clauses.Page;
 import java.util.StringJoiner;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -192,7 +192,10 @@ final class FindSql {
 
   /** Keys sort rows, not groups, and the statement that uses them tests the criteria twice. */
   private boolean canSortByKeys() {
-    if (target.layout().shortcuts() == TableLayout.Shortcuts.NONE || find.getOrderCount() == 0 || isGrouped() || find.hasGroupingCriteria()) {
+    if (target.layout().shortcuts() == TableLayout.Shortcuts.NONE
+        || find.getOrderCount() == 0
+        || isGrouped()
+        || find.hasGroupingCriteria()) {
       return false;
     }
     for (Projection item : find.getProjectionList()) {

@@ -1,23 +1,23 @@
 package dev.keepopen.xserver.document;
 
-import com.google.common.collect.Lists;
-import com.google.common.base.Ascii;
-import dev.keepopen.proto.MysqlxExpr;
-import dev.keepopen.proto.MysqlxExpr.Identifier;
-import dev.keepopen.proto.MysqlxExpr.Expr;
-import java.util.function.Predicate;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.base.Ascii;
 import com.google.common.base.CharMatcher;
 import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.ImmutableSet;
+import com.google.common.collect.Lists;
+import dev.keepopen.proto.MysqlxExpr;
+import dev.keepopen.proto.MysqlxExpr.Expr;
+import dev.keepopen.proto.MysqlxExpr.Identifier;
 import dev.keepopen.sql.json.Operand;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 
 /** The engines' built-in functions, and the types of their results where JSON depends on them. */
@@ -134,14 +134,18 @@ final class Functions {
         || RANDOM.contains(name);
   }
 
-  /** Whether the expression calls a function whose name, with its schema if any, passes the test. */
+  /**
+   * Whether the expression calls a function whose name, with its schema if any, passes the test.
+   */
   static boolean anyCall(Expr expression, Predicate<String> test) {
     List<Expr> parts =
         switch (expression.getType()) {
           case FUNC_CALL -> expression.getFunctionCall().getParamList();
           case OPERATOR -> expression.getOperator().getParamList();
           case ARRAY -> expression.getArray().getValueList();
-          case OBJECT -> Lists.transform(expression.getObject().getFldList(), MysqlxExpr.Object.ObjectField::getValue);
+          case OBJECT ->
+              Lists.transform(
+                  expression.getObject().getFldList(), MysqlxExpr.Object.ObjectField::getValue);
           case IDENT, LITERAL, PLACEHOLDER, VARIABLE -> List.of();
         };
     Identifier name = expression.getFunctionCall().getName();

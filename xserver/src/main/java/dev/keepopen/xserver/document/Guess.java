@@ -1,18 +1,19 @@
 package dev.keepopen.xserver.document;
 
-import java.util.List;
+import static dev.keepopen.sql.json.Sql.fill;
 import static java.util.stream.Collectors.joining;
-import org.jspecify.annotations.Nullable;
-import dev.keepopen.session.errors.EngineCodes;
-import com.google.common.collect.ImmutableSet;
-import dev.keepopen.session.errors.ErrorCode;
-import dev.keepopen.sql.json.Sql;
+
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
-import static dev.keepopen.sql.json.Sql.fill;
+import dev.keepopen.session.errors.EngineCodes;
+import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.sql.json.Sql;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
 /**
- * Something that a quick statement assumes about what is stored, and checks itself. If the
- * guess is wrong, the statement fails before it has sent a row or kept a change, and the message is
+ * Something that a quick statement assumes about what is stored, and checks itself. If the guess is
+ * wrong, the statement fails before it has sent a row or kept a change, and the message is
  * translated again without guesses.
  */
 final class Guess {
@@ -43,11 +44,17 @@ final class Guess {
     }
     // Numbers share keys only at the ends of their range, which an index has at hand.
     if (lock.isEmpty() && keys.stream().allMatch(key -> isIndexedNumber(key, target.layout()))) {
-      return never(keys.stream().map(key -> hasSharedEnd(key, target.table())).collect(joining(" OR ")));
+      return never(
+          keys.stream().map(key -> hasSharedEnd(key, target.table())).collect(joining(" OR ")));
     }
     String columns = keys.stream().map(SearchKey.Stored::column).distinct().collect(joining(","));
     return never(
-        fill("EXISTS(SELECT 1 FROM (SELECT #0#1#2) `$page` WHERE #3)", columns, rows, lock, anyShared(keys)));
+        fill(
+            "EXISTS(SELECT 1 FROM (SELECT #0#1#2) `$page` WHERE #3)",
+            columns,
+            rows,
+            lock,
+            anyShared(keys)));
   }
 
   static String anyShared(List<SearchKey.Stored> keys) {
@@ -59,7 +66,8 @@ final class Guess {
   }
 
   private static String hasSharedEnd(SearchKey.Stored key, TableName table) {
-    return key.kind().isShared(fill("(SELECT GREATEST(-MIN(#0),MAX(#0)) FROM #1)", key.column(), table.sql()));
+    return key.kind()
+        .isShared(fill("(SELECT GREATEST(-MIN(#0),MAX(#0)) FROM #1)", key.column(), table.sql()));
   }
 
   /** The layout with which to try again, or null if the failure is the request's answer. */

@@ -1,8 +1,8 @@
 package dev.keepopen.xserver.document;
 
-import com.google.common.collect.ImmutableList;
 import static dev.keepopen.xserver.document.TableName.quote;
 
+import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Iterables;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.TextRow;
@@ -30,7 +30,8 @@ final class IndexCommands {
   private static final int COLUMN_NAME = 4;
   private static final int INDEX_COMMENT = 12;
 
-  private static final Pattern INDEX_COLUMN = Pattern.compile("\\$(?:ix_\\w+|k[nt])_[0-9A-F]{40}|" + ElementTable.NAME);
+  private static final Pattern INDEX_COLUMN =
+      Pattern.compile("\\$(?:ix_\\w+|k[nt])_[0-9A-F]{40}|" + ElementTable.NAME);
   private static final Pattern VALUE_COLUMN = Pattern.compile("\\$v_[0-9A-F]{40}");
 
   private final Layouts layouts;
@@ -71,7 +72,9 @@ final class IndexCommands {
         .create(
             index.name(),
             array,
-            more -> layouts.alter(table, ImmutableList.copyOf(Iterables.concat(clauses, more)), request));
+            more ->
+                layouts.alter(
+                    table, ImmutableList.copyOf(Iterables.concat(clauses, more)), request));
   }
 
   CompletableFuture<Reply> drop(Arguments arguments, Request request) {
@@ -87,15 +90,17 @@ final class IndexCommands {
             .thenCompose(
                 parts ->
                     SchemaObjects.generatedColumns(table, request)
-                        .thenCompose(
-                            generated ->
-                                drop(table, name, parts, generated, request)));
+                        .thenCompose(generated -> drop(table, name, parts, generated, request)));
     return Statements.translating(dropped, error -> explain(error, table));
   }
 
   /** Drops the index, its companion, and the columns that nothing else needs. */
   private CompletableFuture<Reply> drop(
-      TableName table, String name, List<TextRow> parts, Map<String, String> generated, Request request) {
+      TableName table,
+      String name,
+      List<TextRow> parts,
+      Map<String, String> generated,
+      Request request) {
     Set<String> clauses = new LinkedHashSet<>(List.of("DROP INDEX " + quote(name)));
     Set<String> own = new LinkedHashSet<>();
     Set<String> kept = new HashSet<>();

@@ -11,11 +11,11 @@ import dev.keepopen.sql.json.JsonPath;
 import dev.keepopen.sql.json.JsonValue;
 import dev.keepopen.sql.json.Operand;
 import dev.keepopen.sql.json.Sql;
+import dev.keepopen.sql.json.TextSieve;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
-import dev.keepopen.sql.json.TextSieve;
 import java.util.Objects;
 import java.util.function.BiFunction;
 import java.util.function.Function;
@@ -159,7 +159,8 @@ final class IndexConditions {
     }
     return onKeys(
         path,
-        (key, column) -> possible.stream().map(key::of).collect(joining(",", column + " IN (", ")")));
+        (key, column) ->
+            possible.stream().map(key::of).collect(joining(",", column + " IN (", ")")));
   }
 
   private List<String> sieve(JsonPath path, List<JsonValue> values) {

@@ -1,10 +1,10 @@
 package dev.keepopen.xserver.document;
 
-import dev.keepopen.session.SqlError;
-import dev.keepopen.sql.json.JsonError;
 import com.google.common.base.Ascii;
 import com.google.common.base.Enums;
+import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
+import dev.keepopen.sql.json.JsonError;
 import dev.keepopen.xserver.request.Arguments;
 import java.util.List;
 
@@ -75,7 +75,8 @@ record IndexDefinition(
       switch (field.type().family()) {
         case GEOJSON -> {}
         case FULLTEXT ->
-            throw refusal(1687, "42000", "A SPATIAL index may only contain a geometrical type column");
+            throw refusal(
+                1687, "42000", "A SPATIAL index may only contain a geometrical type column");
         default -> throw onVirtualColumn("Spatial");
       }
     }
@@ -86,7 +87,8 @@ record IndexDefinition(
     switch (field.type().family()) {
       case FULLTEXT -> {}
       case GEOJSON ->
-          throw refusal(1283, "HY000", "Column '" + field.column() + "' cannot be part of FULLTEXT index");
+          throw refusal(
+              1283, "HY000", "Column '" + field.column() + "' cannot be part of FULLTEXT index");
       default -> throw onVirtualColumn("Fulltext");
     }
   }

@@ -1,20 +1,20 @@
 package dev.keepopen.xserver.document;
 
-import dev.keepopen.proto.MysqlxCrud.Order;
-import com.google.common.collect.Iterables;
-import java.util.List;
-import java.util.HashSet;
-import dev.keepopen.sql.json.JsonOrder;
-import dev.keepopen.xserver.document.Validation.Stored;
-import java.util.Set;
-import dev.keepopen.sql.json.JsonValue;
-import org.jspecify.annotations.Nullable;
-import dev.keepopen.proto.MysqlxExpr.ColumnIdentifier;
-import java.util.ArrayList;
-import dev.keepopen.proto.MysqlxExpr.Expr;
 import static dev.keepopen.sql.json.Sql.fill;
 import static java.util.stream.Collectors.joining;
+
+import com.google.common.collect.Iterables;
+import dev.keepopen.proto.MysqlxCrud.Order;
+import dev.keepopen.proto.MysqlxExpr.ColumnIdentifier;
+import dev.keepopen.proto.MysqlxExpr.Expr;
+import dev.keepopen.sql.json.JsonOrder;
+import dev.keepopen.sql.json.JsonValue;
 import dev.keepopen.xserver.document.Clauses.Page;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A sort in terms of MariaDB's search keys, which an index can deliver. Rows whose keys differ are
@@ -24,7 +24,8 @@ final class KeyOrder {
   /**
    * @param key null for the id
    */
-  private record Part(String column, String direction, SearchKey.@Nullable Stored key, Expr field) {}
+  private record Part(
+      String column, String direction, SearchKey.@Nullable Stored key, Expr field) {}
 
   private final Expressions expressions;
   private final List<Part> parts = new ArrayList<>();
@@ -61,7 +62,9 @@ final class KeyOrder {
     return !parts.isEmpty() && parts.get(0).key != null;
   }
 
-  /** Whether {@link #orderBy} may stand for the sort, on the {@link Guess} that no key is shared. */
+  /**
+   * Whether {@link #orderBy} may stand for the sort, on the {@link Guess} that no key is shared.
+   */
   boolean canReplaceSort() {
     return complete && startsWithKey() && expressions.target().layout().mayGuess();
   }

@@ -1,13 +1,13 @@
 package dev.keepopen.xserver.document;
 
-import com.google.common.base.Strings;
-import dev.keepopen.session.TextRow;
 import static dev.keepopen.sql.json.Sql.fill;
 import static dev.keepopen.xserver.document.TableName.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.base.Strings;
 import com.google.common.collect.Lists;
+import dev.keepopen.session.TextRow;
 import dev.keepopen.sql.json.JsonConversions;
 import dev.keepopen.sql.json.JsonError;
 import dev.keepopen.sql.json.JsonText;
@@ -88,8 +88,10 @@ final class MariaDbCollections implements CollectionDialect {
     return defaultValue != null && ID_DEFAULT.matcher(defaultValue).find();
   }
 
-  /** The name of the index that serves searches where the named one enforces uniqueness, or that
-   * finds the rows which an array index lacks. */
+  /**
+   * The name of the index that serves searches where the named one enforces uniqueness, or that
+   * finds the rows which an array index lacks.
+   */
   static String companion(String index) {
     return "$k_" + TableName.digest(index.toLowerCase(Locale.ROOT));
   }
@@ -160,7 +162,7 @@ final class MariaDbCollections implements CollectionDialect {
   public Map<String, String> columns(IndexDefinition index) {
     Map<String, String> columns = new LinkedHashMap<>();
     for (IndexField field : index.fields()) {
-      String extracted = JsonText.extractFromColumn("doc", field.path());
+      String extracted = JsonText.extractInDefinition("doc", field.path());
       if (field.type().family() == IndexType.Family.GEOJSON) {
         columns.put(field.column(), geometry(field, extracted));
         continue;

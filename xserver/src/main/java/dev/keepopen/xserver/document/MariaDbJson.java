@@ -1,7 +1,8 @@
 package dev.keepopen.xserver.document;
 
-import com.google.common.collect.Iterables;
 import static dev.keepopen.sql.json.Sql.fill;
+
+import com.google.common.collect.Iterables;
 import dev.keepopen.sql.json.JsonContainment;
 import dev.keepopen.sql.json.JsonConversions;
 import dev.keepopen.sql.json.JsonEdit;

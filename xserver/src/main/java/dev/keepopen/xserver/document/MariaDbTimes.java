@@ -1,7 +1,9 @@
 package dev.keepopen.xserver.document;
 
-import dev.keepopen.sql.json.Operand;
 import static dev.keepopen.sql.json.Sql.fill;
+
+import dev.keepopen.sql.json.Operand;
+
 /** Gives MariaDB's dates and times the fractions of a second that they have in MySQL. */
 final class MariaDbTimes {
   private MariaDbTimes() {}

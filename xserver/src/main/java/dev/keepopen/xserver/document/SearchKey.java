@@ -1,18 +1,17 @@
 package dev.keepopen.xserver.document;
 
-import com.google.common.cache.CacheBuilder;
-import com.google.common.base.Utf8;
-import org.jspecify.annotations.Nullable;
 import static dev.keepopen.sql.json.Sql.fill;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.common.base.Utf8;
+import com.google.common.cache.CacheBuilder;
 import com.google.common.cache.CacheLoader;
 import com.google.common.cache.LoadingCache;
 import dev.keepopen.sql.json.JsonPath;
 import dev.keepopen.sql.json.JsonText;
 import dev.keepopen.sql.json.JsonValue;
-import dev.keepopen.sql.json.JsonWriter;
 import dev.keepopen.sql.json.Sql;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The two kinds of column by which MariaDB finds documents. A key never decreases as the JSON value
@@ -112,7 +111,8 @@ enum SearchKey {
   String isShared(String column) {
     return this == NUMBER
         ? fill("ABS(#0)>=#1", column, Double.toString(EXACT_BELOW))
-        : fill("(OCTET_LENGTH(#0)=#1 OR #0 IN ('1','3','4'))", column, Integer.toString(TEXT_BYTES));
+        : fill(
+            "(OCTET_LENGTH(#0)=#1 OR #0 IN ('1','3','4'))", column, Integer.toString(TEXT_BYTES));
   }
 
   /** A value's key, as SQL. */

@@ -1,20 +1,22 @@
 package dev.keepopen.xserver.document;
 
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.base.Strings;
+import dev.keepopen.session.TextRow;
+import dev.keepopen.sql.json.JsonPath;
+import dev.keepopen.sql.json.JsonValue;
+import dev.keepopen.sql.json.Operand;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.HashMap;
-import dev.keepopen.sql.json.JsonValue;
-import dev.keepopen.sql.json.JsonPath;
+import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
-import java.util.List;
-import dev.keepopen.session.TextRow;
-import dev.keepopen.sql.json.Operand;
-import java.util.Set;
-import java.util.ArrayList;
-import com.google.common.base.Strings;
-import static java.util.stream.Collectors.joining;
+
 /**
  * What a statement can use of a table's columns, or has to allow for.
  *

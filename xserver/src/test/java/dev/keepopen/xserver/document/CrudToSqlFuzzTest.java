@@ -1,6 +1,5 @@
 package dev.keepopen.xserver.document;
 
-import java.util.Map;
 import static com.google.common.base.Verify.verify;
 
 import com.google.protobuf.Message;
@@ -21,6 +20,7 @@ import dev.keepopen.testing.FuzzTarget;
 import dev.keepopen.testing.Hex;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.Set;
 
@@ -47,7 +47,9 @@ final class CrudToSqlFuzzTest extends FuzzTarget {
                   SearchKey.valueColumn(INDEXED),
                   SearchKey.NUMBER.column(INDEXED),
                   SearchKey.TEXT.column(INDEXED)),
- Set.of(), Map.of(), TableLayout.Shortcuts.ALL));
+              Set.of(),
+              Map.of(),
+              TableLayout.Shortcuts.ALL));
 
   /** Random choices, kept if they make a statement. */
   @Override
