@@ -1,6 +1,5 @@
 package dev.keepopen.xserver;
 
-
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.core.ServerSession;

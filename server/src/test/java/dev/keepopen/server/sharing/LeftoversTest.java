@@ -181,6 +181,21 @@ class LeftoversTest {
   }
 
   @Test
+  void frozenTimeUnlistedWarningsAndProfilesAreExactAfterAHandOver() {
+    Peer peer = peer("app");
+    Peer rival = peer("app");
+    peer.ok("SET time_zone = '+00:00', timestamp = 8712837.6578971, max_error_count = 0");
+    peer.ok("SELECT CAST('x' AS SIGNED), CAST('y' AS SIGNED)");
+    rival.ok("DO 0");
+    assertThat(peer.value("SELECT CONCAT(@@warning_count, ' ', NOW(6))"))
+        .isEqualTo("2 1970-04-11 20:13:57.657897");
+    peer.ok("SET profiling = 1");
+    peer.ok("SELECT 1");
+    Engines.operations(server).sessions().join();
+    assertThat(peer.ok("SHOW PROFILES")).doesNotContain("FOUND_ROWS");
+  }
+
+  @Test
   void wideSchemaStaysSelected() {
     Peer peer = peer("app");
     peer.ok("SET NAMES latin1; CREATE DATABASE $own_wide CHARSET utf16");

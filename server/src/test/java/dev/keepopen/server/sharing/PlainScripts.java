@@ -133,31 +133,31 @@ final class PlainScripts {
   }
 
   private List<String> other() {
-    switch (random.nextInt(40)) {
-      case 0:
-        return List.of("SET @mine = " + random.nextInt(100));
-      case 1:
+    return switch (random.nextInt(40)) {
+      case 0 -> List.of("SET @mine = " + random.nextInt(100));
+      case 1 -> {
         prepared = false;
-        return List.of("!reset", "SET NAMES utf8mb4", "SELECT 1 FROM numbers LIMIT 1");
-      case 2:
-        return List.of(
-            "SELECT n + 'x', n + 'y' FROM numbers WHERE n = 1",
-            "GET DIAGNOSTICS CONDITION 2 @seen = MESSAGE_TEXT, @by_view = MYSQL_ERRNO",
-            "SHOW WARNINGS",
-            "SELECT CONCAT(@seen) s, @by_view + 0 v",
-            "SET @seen = 0, @by_view = 0");
-      case 3, 4, 5, 6:
-        if (!prepared) {
-          prepared = true;
-          return List.of(
-              "!prepare read SELECT n FROM numbers ORDER BY n LIMIT ?, 2",
-              "!prepare add INSERT INTO audited (v) VALUES (?)",
-              "!prepare put REPLACE INTO $log VALUES (?, 1)");
-        }
-        return List.of(pick("!execute read", "!execute add", "!execute put"));
-      default:
-        return List.of(step());
-    }
+        yield List.of("!reset", "SET NAMES utf8mb4", "SELECT 1 FROM numbers LIMIT 1");
+      }
+      case 2 ->
+          List.of(
+              "SELECT n + 'x', n + 'y' FROM numbers WHERE n = 1",
+              "GET DIAGNOSTICS CONDITION 2 @seen = MESSAGE_TEXT, @by_view = MYSQL_ERRNO",
+              "SHOW WARNINGS",
+              "SELECT CONCAT(@seen) s, @by_view + 0 v",
+              "SET @seen = 0, @by_view = 0");
+      case 3, 4, 5, 6 ->
+          prepared ? List.of(pick("!execute read", "!execute add", "!execute put")) : prepare();
+      default -> List.of(step());
+    };
+  }
+
+  private List<String> prepare() {
+    prepared = true;
+    return List.of(
+        "!prepare read SELECT n FROM numbers ORDER BY n LIMIT ?, 2",
+        "!prepare add INSERT INTO audited (v) VALUES (?)",
+        "!prepare put REPLACE INTO $log VALUES (?, 1)");
   }
 
   private String step() {

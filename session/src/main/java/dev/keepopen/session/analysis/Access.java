@@ -60,6 +60,7 @@ public final class Access {
     }
   }
 
+  @SuppressWarnings("EnumOrdinal") // The bits never leave this class.
   private static int bit(StateKind kind) {
     return 1 << kind.ordinal();
   }

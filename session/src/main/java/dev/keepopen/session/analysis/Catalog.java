@@ -109,6 +109,8 @@ public final class Catalog {
   }
 
   /**
+   * Follows the statement's names.
+   *
    * @param schema the session's; empty for none
    */
   public Findings find(StatementInfo statement, String schema) {

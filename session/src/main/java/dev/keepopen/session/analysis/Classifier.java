@@ -26,6 +26,8 @@ public final class Classifier {
   private final Dialect dialect;
 
   /**
+   * Makes one for a server.
+   *
    * @param ownVariables the system variables that we keep
    * @param ownNames other names that make us look at a statement wherever they stand
    */
@@ -43,11 +45,18 @@ public final class Classifier {
         .contains(scan.keyword());
   }
 
+  /** Whether the text is, or starts like, a change of definitions or privileges. */
+  public static boolean defines(Bytes sql, SqlSyntax syntax) {
+    return Vocabulary.DEFINING.contains(
+        Tokens.ofFirstStatement(sql, syntax).subject().lowerCaseName(0));
+  }
+
   public StatementInfo classify(Bytes sql, SqlSyntax syntax) {
     TextScan scan = new TextScan(sql, syntax);
     StatementShape shape = new StatementShape(scan, dialect);
     boolean intercepted = false;
     boolean ownValues = false;
+    boolean setsOwn = false;
     boolean translated = false;
     boolean variablesMayFollow = false;
     while (scan.next()) {
@@ -59,6 +68,7 @@ public final class Classifier {
           scan.type() == TokenType.USER_VARIABLE
               || token.isAnyOf(ownNames)
               || (variablesMayFollow && token.isAnyOf(ownVariables));
+      setsOwn |= intercepted && token.isAnyOf(ownVariables);
       translated |= dialect.mayNeedTranslation(token);
     }
     // Clients look in the columns' status for another result, and a link learns of it only later.
@@ -75,7 +85,7 @@ public final class Classifier {
         outline.tableUse(),
         outline.defines(),
         attention,
-        ownValues,
+        ownValues || setsOwn,
         (intercepted || variablesMayFollow) && ShortStatements.isBrief(sql, syntax));
   }
 

@@ -39,6 +39,8 @@ public final class BatchedRead extends DiscardingSink {
   private boolean answered;
 
   /**
+   * Offers a read.
+   *
    * @param command what to send on a link; null if that link would need anything else first
    * @param needsRows without rows, its answer does not tell what FOUND_ROWS() is
    */

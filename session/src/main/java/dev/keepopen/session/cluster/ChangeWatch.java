@@ -12,7 +12,9 @@ import dev.keepopen.session.Command;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.accounts.Privileges;
 import dev.keepopen.session.analysis.Catalog;
+import dev.keepopen.session.analysis.Classifier;
 import dev.keepopen.session.engine.ServiceQueries;
+import dev.keepopen.sql.SqlSyntax;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.slf4j.Logger;
@@ -40,9 +42,8 @@ final class ChangeWatch {
 
   /** A statement is counted when it starts, but its change shows only when it ends. */
   private static final String RUNNING =
-      "SELECT id, CRC32(info) FROM information_schema.processlist WHERE id <> CONNECTION_ID() AND"
-          + " CONVERT(info USING latin1) REGEXP '(^|[^a-z_])(create|alter|rename|drop|grant|revoke)[^a-z_]'"
-          + " AND info NOT LIKE 'SHOW %' ORDER BY id";
+      "SELECT id, CAST(LEFT(info, 1000) AS BINARY) FROM information_schema.processlist"
+          + " WHERE info IS NOT NULL ORDER BY id";
 
   static final Command COUNTERS =
       new Command.Query(
@@ -53,6 +54,7 @@ final class ChangeWatch {
 
   private final String name;
   private final ServiceQueries service;
+  private final SqlSyntax syntax;
   private final Catalog catalog;
   private final Runnable onPrivilegeChange;
   private long privileges = -1;
@@ -61,9 +63,15 @@ final class ChangeWatch {
   private boolean privilegesChanging;
   private boolean warned;
 
-  ChangeWatch(String name, ServiceQueries service, Catalog catalog, Runnable onPrivilegeChange) {
+  ChangeWatch(
+      String name,
+      ServiceQueries service,
+      SqlSyntax syntax,
+      Catalog catalog,
+      Runnable onPrivilegeChange) {
     this.name = name;
     this.service = service;
+    this.syntax = syntax;
     this.catalog = catalog;
     this.onPrivilegeChange = onPrivilegeChange;
   }
@@ -86,7 +94,11 @@ final class ChangeWatch {
     return (privilegesChanging ? checkOwnPrivileges() : completedFuture(null))
         .thenCompose(checked -> service.query(RUNNING))
         .thenAccept(
-            rows -> {
+            all -> {
+              List<TextRow> rows =
+                  all.stream()
+                      .filter(row -> Classifier.defines(requireNonNull(row.bytes(1)), syntax))
+                      .toList();
               if (counted || !rows.toString().equals(running)) {
                 catalog.invalidate();
                 if (privilegesChanging) {

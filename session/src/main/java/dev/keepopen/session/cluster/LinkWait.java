@@ -27,6 +27,8 @@ public final class LinkWait {
   private boolean waited;
 
   /**
+   * Starts to wait.
+   *
    * @param brief the link is for housekeeping that cannot pin it, so one of the reserve will do
    * @param formerNode where the session last ran; its writes there must be visible
    */

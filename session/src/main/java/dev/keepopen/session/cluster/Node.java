@@ -86,7 +86,12 @@ public final class Node {
             name,
             watcher,
             oneOfSeveral,
-            new ChangeWatch(name, watcher, catalog, cluster::privilegesChanged));
+            new ChangeWatch(
+                name,
+                watcher,
+                cluster.engine().standardSyntax(),
+                catalog,
+                cluster::privilegesChanged));
     Function<LinkPool, LinkPool.Lender> opener =
         owner -> new LinkOpener(owner, address.connector(), this, cluster);
     pool = new LinkPool(size, timer, opener);

@@ -23,6 +23,7 @@ import dev.keepopen.session.state.SessionLink;
 import dev.keepopen.session.state.SessionState;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A command, and its answer on the way to the client with the trackers that the client wants. */
@@ -37,6 +38,7 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
   private final Answer answer = new Answer();
   private @Nullable ClassifiedText text;
   private @Nullable BatchedRead read;
+  private @Nullable Consumer<ResultSink> readyAnswer;
   private boolean classified;
   private Plan plan = Plan.NOTHING;
   private long rows;
@@ -86,7 +88,13 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
 
   @Override
   public boolean needsLink() {
-    return !isAnsweredByBatch() && requireNonNull(session.loggedIn()).needsLink(command);
+    LoggedIn login = requireNonNull(session.loggedIn());
+    if (read != null && read.isAnswered()) {
+      readyAnswer = read::replay;
+    } else if (command instanceof Command.Query) {
+      readyAnswer = login.shared().knownAnswer(requireNonNull(text()));
+    }
+    return readyAnswer == null && login.needsLink(command);
   }
 
   @Override
@@ -108,12 +116,13 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
     return command instanceof Command.Execute execution ? execution.parameters() : List.of();
   }
 
-  boolean isAnsweredByBatch() {
-    return read != null && read.isAnswered();
+  /** Whether {@link #needsLink} has found that its answer is at hand. */
+  boolean hasReadyAnswer() {
+    return readyAnswer != null;
   }
 
-  void replayBatchedRead() {
-    requireNonNull(read).replay(this);
+  void giveReadyAnswer() {
+    requireNonNull(readyAnswer).accept(this);
     done();
   }
 

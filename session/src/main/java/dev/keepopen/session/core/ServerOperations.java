@@ -62,7 +62,8 @@ final class ServerOperations implements Operations {
   @Override
   public CompletableFuture<DrainReport> drain(
       String node, Duration deadline, boolean closeRemaining, Consumer<DrainReport> progress) {
-    List<ServerSession> present = on(node);
+    List<ServerSession> present =
+        manager.all().stream().filter(each -> each.lastRanOn(node)).toList();
     try {
       cluster.setDraining(node, true);
     } catch (IllegalArgumentException refused) {

@@ -299,6 +299,12 @@ public final class ServerSession implements Session {
   }
 
   /** Any thread may ask. */
+  boolean lastRanOn(String node) {
+    LoggedIn login = loggedIn;
+    return login != null && login.shared().lastRanOn(node);
+  }
+
+  /** Any thread may ask. */
   Set<Pin> pins() {
     LoggedIn login = loggedIn;
     return login == null ? Set.of() : login.shared().binding().pins();

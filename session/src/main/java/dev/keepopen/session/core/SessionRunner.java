@@ -100,8 +100,8 @@ final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Li
     } else if ((login != null) == command instanceof Command.LogIn
         && !(command instanceof Command.LogOut)) {
       reply.fail(ErrorCode.UNKNOWN_COMMAND.error());
-    } else if (reply.isAnsweredByBatch()) {
-      reply.replayBatchedRead();
+    } else if (reply.hasReadyAnswer()) {
+      reply.giveReadyAnswer();
     } else if (login == null) {
       command.dispatch(handler, reply);
     } else {

@@ -22,6 +22,7 @@ public final class LinkThreads implements LinkConnector {
   }
 
   @Override
+  @SuppressWarnings("CollectionUndefinedEquality") // A future is known by its identity.
   public CompletableFuture<EngineLink> connect(
       EventLoop loop, LinkOptions options, Credential credential, String schema) {
     CompletableFuture<Long> thread = new CompletableFuture<>();

@@ -1,5 +1,6 @@
 package dev.keepopen.session.image;
 
+import com.google.common.base.CharMatcher;
 import com.google.common.collect.ImmutableList;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Command;
@@ -44,16 +45,31 @@ public record ParseContext(
   public CompletableFuture<Void> enter(ParseContext from, Batch batch) {
     List<CompletableFuture<Result>> steps = new ArrayList<>();
     if (!schema.equals(from.schema) && !schema.isEmpty() && !from.schema.isEmpty()) {
-      steps.add(batch.add("SET character_set_client = utf8mb4"));
+      if (!isAscii(schema)) {
+        steps.add(batch.add("SET character_set_client = utf8mb4"));
+      }
       steps.add(batch.add(new Command.UseSchema(Bytes.utf8(schema))));
     }
     steps.add(
         batch.add(
             ("SET sql_mode = " + (sqlMode.isEmpty() ? "0" : literal(sqlMode)))
-                + (", character_set_client = " + literal(clientSet))
+                + (keepsClientSetFor(from) ? "" : ", character_set_client = " + literal(clientSet))
                 + (", character_set_connection = " + literal(connectionSet))
                 + (collation.isEmpty() ? "" : ", collation_connection = " + literal(collation))));
     return batch.send().thenRun(() -> steps.forEach(CompletableFuture::join));
+  }
+
+  /**
+   * Whether a switch between the two leaves {@code character_set_client}, and so its collation,
+   * alone.
+   */
+  public boolean keepsClientSetFor(ParseContext other) {
+    return clientSet.equals(other.clientSet)
+        && (schema.equals(other.schema) || isAscii(schema + other.schema));
+  }
+
+  private static boolean isAscii(String text) {
+    return CharMatcher.ascii().matchesAllOf(text);
   }
 
   private static String literal(String value) {

@@ -25,6 +25,8 @@ public final class StatementCache {
     private final int hash;
 
     /**
+     * Makes a key.
+     *
      * @param scope the settings, or for a statement that nobody may share, an object of its own
      */
     public Key(Bytes sql, ParseContext context, Object scope) {

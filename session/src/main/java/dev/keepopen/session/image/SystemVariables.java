@@ -63,6 +63,8 @@ public final class SystemVariables {
   }
 
   /**
+   * Gives the one object for these values.
+   *
    * @param defaults what the link's variables started from
    * @param names a NAMES assignment, which alone can give results a collation
    * @param frozenTime the value of {@code timestamp}, if the session has set one
@@ -140,9 +142,18 @@ public final class SystemVariables {
       ALWAYS_SET.stream()
           .filter(SystemVariables::isSetByNames)
           .forEach(name -> changes.put(name, literal(name)));
-      if (parts.names != null) {
-        sql.add(parts.names);
+      String names = parts.names;
+      if (names != null) {
         changes.remove("character_set_results");
+      } else if (context.clientSet().equals(context.connectionSet())) {
+        names = "NAMES " + context.clientSet() + " COLLATE `" + context.collation() + "`";
+      }
+      if (names != null) {
+        sql.add(names);
+        // NAMES alone gives the client's character set a collation, which parameters get.
+        if (names.startsWith("NAMES " + context.clientSet() + " ")) {
+          changes.remove("character_set_client");
+        }
       }
     }
     changes.forEach((name, value) -> sql.add(assignment(name, value)));

@@ -7,6 +7,7 @@ import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Completion;
 import dev.keepopen.session.ServerStatus;
+import dev.keepopen.session.StateChange;
 import dev.keepopen.session.analysis.ClassifiedText;
 import dev.keepopen.session.analysis.GeneratedIds;
 import dev.keepopen.session.analysis.StateKind;
@@ -66,7 +67,9 @@ final class ImageUpdates {
     ClassifiedText text = plan.text();
     Completion completion = answer.last;
     if (plan.is(Kind.CONSTANT_SET)) {
-      applySet(requireNonNull(text).sql(), !answer.raised && command instanceof Command.Query);
+      applySet(
+          requireNonNull(text),
+          answer.raised || !(command instanceof Command.Query) ? null : completion);
     } else if (!answer.failed && (plan.is(Kind.USE) || command instanceof Command.UseSchema)) {
       applySchema(command instanceof Command.UseSchema use ? use.schema() : null, text);
     } else if (text != null && !plan.access().isOpaque() && wasMisjudged(plan, answer)) {
@@ -116,10 +119,14 @@ final class ImageUpdates {
     }
   }
 
-  private void applySet(Bytes sql, boolean repeatable) {
+  /**
+   * @param completion null if another run of the same text could end otherwise
+   */
+  private void applySet(ClassifiedText text, @Nullable Completion completion) {
+    Bytes sql = text.sql();
     SessionImage image = session.image();
     SystemVariables before = image.variables;
-    if (before == null || !repeatable || image.stale.contains(StateKind.SETTINGS)) {
+    if (before == null || completion == null || image.stale.contains(StateKind.SETTINGS)) {
       image.onlySet = null;
       image.stale.add(StateKind.SETTINGS);
       return;
@@ -131,7 +138,36 @@ final class ImageUpdates {
     } else {
       session.state().adopt(after);
       session.onLink().variables = after;
+      // In a transaction, the answer tells of that as well.
+      boolean alone =
+          !completion.status().has(ServerStatus.IN_TRANSACTION)
+              && completion.changes().stream()
+                  .allMatch(
+                      change ->
+                          change.type() == StateChange.Type.SYSTEM_VARIABLE
+                              || change.type() == StateChange.Type.STATE_CHANGE);
+      if (alone && !text.info().needsOwnValues()) {
+        sharing.knownAnswers.put(keyOf(before, sql), new Sharing.KnownSet(after, completion));
+      }
     }
+  }
+
+  private Sharing.AccountsSet keyOf(SystemVariables before, Bytes sql) {
+    return new Sharing.AccountsSet(
+        new Sharing.SetStep(before, sql),
+        session.profile().login(),
+        sharing.cluster.privilegeEpoch());
+  }
+
+  /** For a session without a link: what the statement would do, if that is known. */
+  Sharing.@Nullable KnownSet knownSet(ClassifiedText text) {
+    SessionImage image = session.image();
+    return text.info().kind() != Kind.CONSTANT_SET
+            || image.variables == null
+            || image.conditions != null
+            || !image.nextTransaction.isEmpty()
+        ? null
+        : sharing.knownAnswers.getIfPresent(keyOf(image.variables, text.sql()));
   }
 
   /** MariaDB 10.11 can leave the tracker out, and engines may store another case than was typed. */

@@ -137,7 +137,7 @@ final class LastStatementCarrier implements Carrier {
         .thenCompose(
             listed -> {
               session.state().observe(listed.completion());
-              boolean fresh = !listed.rows().isEmpty() && image.conditions == null;
+              boolean fresh = image.conditions == null;
               Batch next = session.batch();
               ConditionItems items =
                   new ConditionItems(session, fresh ? listed.rows().size() : 0, next);
@@ -147,15 +147,16 @@ final class LastStatementCarrier implements Carrier {
                   .thenRun(
                       () -> {
                         TextRow row = counts.join();
-                        if (fresh) {
+                        // Under max_error_count = 0 they are counted, though none is listed.
+                        if (listed.rows().isEmpty() && row.longValue(2) == 0) {
+                          image.conditions = null;
+                        } else if (fresh) {
                           image.conditions =
                               new Conditions(
                                   listed.rows(),
                                   row.longValue(2),
                                   row.longValue(3),
                                   details.join());
-                        } else if (listed.rows().isEmpty()) {
-                          image.conditions = null;
                         }
                         finish(session);
                       });

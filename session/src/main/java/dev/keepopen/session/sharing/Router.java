@@ -33,7 +33,7 @@ final class Router implements LinkSource, LinkHolder {
   private final Sharing sharing;
   private final LinkBinding.Listener listener;
   private volatile @Nullable LinkBinding binding;
-  private @Nullable PooledLink previous;
+  private volatile @Nullable PooledLink previous;
   private @Nullable LinkWait wait;
   private volatile boolean ended;
 
@@ -53,6 +53,12 @@ final class Router implements LinkSource, LinkHolder {
       ended = true;
       session.profile().login().sessionEnded();
     }
+  }
+
+  /** That of its present or last link. Any thread may ask. */
+  @Nullable Node lastNode() {
+    PooledLink last = previous;
+    return last == null ? null : last.node();
   }
 
   /** False if its last statements ran on another, whose changes this one may not have yet. */
@@ -92,7 +98,7 @@ final class Router implements LinkSource, LinkHolder {
               throw purpose != LinkRequest.Purpose.CLIENT_LOGIN
                       && sharing.cluster.refusesAccount(failure)
                   ? ErrorCode.STATE_LOST.exception(
-                      "its account was changed, locked or dropped, and no connection of it was left")
+                      "none is left from before its account was changed, locked or dropped")
                   : new CompletionException(ErrorCode.unwrap(failure));
             });
   }
@@ -119,13 +125,13 @@ final class Router implements LinkSource, LinkHolder {
       link.image().rowCountReplayed = false;
       // Privileges never go back to older ones.
       image.oldestLogin = Math.max(image.oldestLogin, link.loginEpoch());
-      report(link);
+      report();
     }
     previous = link;
     session.attach(link);
   }
 
-  private void report(PooledLink link) {
+  private void report() {
     PooledLink before = previous;
     if (before == null) {
       return;

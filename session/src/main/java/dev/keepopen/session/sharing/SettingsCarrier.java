@@ -89,7 +89,7 @@ final class SettingsCarrier implements Carrier {
     if (!stale) {
       setVariables(session, needsUtf8, batch);
     } else if (needsUtf8) {
-      batch.require("SET character_set_client = " + session.state().context().clientSet());
+      batch.require(session.restoringClientSet());
     }
     return completedFuture(null);
   }
@@ -206,7 +206,7 @@ final class SettingsCarrier implements Carrier {
             values,
             defaults,
             namesFor(session, row.columns().get(6), values.get("character_set_results")),
-            clockStands ? row.string(0) : null);
+            clockStands ? exactly(requireNonNull(row.string(0))) : null);
     session.state().readAs(found);
     PinnedException.throwIf(
         !Collections.disjoint(found.literals().keySet(), PINNING), Pin.VARIABLES);
@@ -217,6 +217,13 @@ final class SettingsCarrier implements Carrier {
               session.onLink().variables = found;
               session.image().stale.remove(StateKind.SETTINGS);
             });
+  }
+
+  /**
+   * Engines read it as a double, which MariaDB cuts off and MySQL rounds; 0.3 µs more suits both.
+   */
+  private static String exactly(String timestamp) {
+    return timestamp.matches("\\d+\\.\\d{6}") ? timestamp + "3" : timestamp;
   }
 
   /** Takes in the columns of {@link #IDENTITY}. False if the account is not that of the login. */

@@ -8,6 +8,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import dev.keepopen.session.Capability;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Parameter;
+import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.analysis.Access;
 import dev.keepopen.session.analysis.ClassifiedText;
 import dev.keepopen.session.analysis.StateKind;
@@ -25,6 +26,7 @@ import dev.keepopen.session.state.SessionLink;
 import dev.keepopen.session.state.SessionState;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -123,6 +125,12 @@ public final class SharedSession implements LinkBinding.IdlePolicy {
     return initial;
   }
 
+  /** Whether its present or last link led to the node. Any thread may ask. */
+  public boolean lastRanOn(String name) {
+    Node node = router.lastNode();
+    return node != null && node.name().equals(name);
+  }
+
   public LinkBinding binding() {
     return requireNonNull(binding, "not logged in yet");
   }
@@ -158,6 +166,22 @@ public final class SharedSession implements LinkBinding.IdlePolicy {
     } else if (read.wasUnusual()) {
       abstainsUntil = session.loop().ticker().nanoTime() + ABSTENTION;
     }
+  }
+
+  /**
+   * Runs a SET whose outcome is known, without the engine; null if there is none or a link is at
+   * hand.
+   */
+  public @Nullable Consumer<ResultSink> knownAnswer(ClassifiedText text) {
+    Sharing.KnownSet known = session.current() == null ? updates.knownSet(text) : null;
+    if (known == null) {
+      return null;
+    }
+    return sink -> {
+      sink.ok(known.answer());
+      session.state().adopt(known.after());
+      session.image().rowCountDisturbed = true;
+    };
   }
 
   public void started(Plan plan) {

@@ -65,7 +65,7 @@ final class UserVariablesCarrier implements Carrier {
     }
     batch.require(sql.toString());
     if (!ascii) {
-      batch.require("SET character_set_client = " + session.state().context().clientSet());
+      batch.require(session.restoringClientSet());
     }
     session.onLink().userVariables = wanted;
     return completedFuture(null);

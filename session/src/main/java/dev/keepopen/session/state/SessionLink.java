@@ -1,5 +1,7 @@
 package dev.keepopen.session.state;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import com.google.common.collect.ImmutableSet;
 import com.google.common.collect.Sets;
 import dev.keepopen.session.Bytes;
@@ -20,6 +22,7 @@ import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.image.LinkImage;
 import dev.keepopen.session.image.ParseContext;
 import dev.keepopen.session.image.SessionImage;
+import dev.keepopen.session.image.SystemVariables;
 import dev.keepopen.session.image.UntrackedState;
 import dev.keepopen.session.operations.Pin;
 import dev.keepopen.session.variables.GlobalVariables;
@@ -237,6 +240,15 @@ public final class SessionLink {
             });
   }
 
+  /** The SET that gives the link the session's character set back, after one of ours changed it. */
+  public String restoringClientSet() {
+    SystemVariables known = image().stale.contains(StateKind.SETTINGS) ? null : image().variables;
+    return "SET "
+        + (known != null
+            ? known.assignmentsFrom(known, true)
+            : "character_set_client = " + state.context().clientSet());
+  }
+
   /** Does some work on the link under the settings of an earlier time. */
   public <T> CompletableFuture<T> inContext(
       ParseContext earlier, Supplier<CompletableFuture<T>> work) {
@@ -253,6 +265,11 @@ public final class SessionLink {
             done ->
                 onLink
                     .enter(earlier, batch())
+                    .thenCompose(
+                        back ->
+                            onLink.keepsClientSetFor(earlier)
+                                ? completedFuture(null)
+                                : run(new Command.Query(restoringClientSet())))
                     .whenComplete(
                         (back, failure) -> {
                           if (failure != null && held.equals(link)) {

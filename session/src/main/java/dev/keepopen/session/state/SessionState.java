@@ -46,6 +46,8 @@ public final class SessionState {
   private boolean unknownStatus;
   private boolean lastRaised;
   private boolean suspect;
+  private boolean profiling;
+  private boolean tracing;
   private boolean hasUnreadableVariable;
 
   // Process lists read it from other threads.
@@ -136,7 +138,14 @@ public final class SessionState {
     switch (name) {
       case "sql_mode" -> syntax = syntax.withSqlMode(value);
       case "character_set_client" -> syntax = syntax.withCharacterSet(CharacterSet.named(value));
-      case "profiling", "optimizer_trace" -> watchItself();
+      case "profiling" -> {
+        watchItself();
+        profiling = value.equals("ON");
+      }
+      case "optimizer_trace" -> {
+        watchItself();
+        tracing = value.contains("enabled=on");
+      }
       default -> {
         for (Variable<?> setting : TRACKER_SETTINGS) {
           if (setting.name().equals(name)) {
@@ -185,9 +194,9 @@ public final class SessionState {
     return unusualSettings;
   }
 
-  /** Whether a statement that we could not see has set one of {@link #UNREADABLE_VARIABLES}. */
-  public boolean hasUnreadableVariable() {
-    return hasUnreadableVariable;
+  /** Whether its variables pin the link, and a capture would only show up in its profiles. */
+  public boolean hasPinningVariable() {
+    return hasUnreadableVariable || profiling || tracing;
   }
 
   public void setSchema(String schema) {

@@ -29,6 +29,9 @@ public final class Signals {
 
   /** The statement that raises the first of the conditions again, as nearly as SIGNAL can. */
   public static Bytes first(Conditions conditions, Collations collations, SqlSyntax syntax) {
+    if (conditions.rows().isEmpty()) {
+      return of(new SqlError(1642, "01000", "Not listed"), syntax);
+    }
     TextRow row = conditions.rows().get(0);
     Map<String, String> items = new LinkedHashMap<>(conditions.items().get(0));
     String state = requireNonNullElse(items.remove(STATE), "HY000");

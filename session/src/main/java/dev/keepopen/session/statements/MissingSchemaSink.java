@@ -26,6 +26,8 @@ public final class MissingSchemaSink extends ForwardingSink {
   private boolean reworded;
 
   /**
+   * Wraps the sink of one statement.
+   *
    * @param reason what the engine said when the link was to select the schema
    */
   public MissingSchemaSink(

@@ -66,11 +66,11 @@ final class CrudRun {
     if (!crud.needsLayout(mariaDb)) {
       return completedFuture(TableLayout.UNKNOWN).thenCompose(this::execute);
     }
+    request.expectSecondRun();
     TableLayout remembered = layouts.remembered(crud.table(), request);
     if (remembered == null) {
       return layouts.load(crud.table(), request).thenCompose(this::execute);
     }
-    request.expectSecondRun();
     return completedFuture(remembered)
         .thenCompose(this::execute)
         .exceptionallyCompose(
@@ -110,7 +110,9 @@ final class CrudRun {
         .exceptionallyCompose(
             failure -> {
               TableLayout safer = Guess.afterFailure(layout, failure);
-              return safer == null ? failedFuture(failure) : execute(safer);
+              return safer == null || !request.startSecondRun()
+                  ? failedFuture(failure)
+                  : execute(safer);
             });
   }
 
