@@ -24,7 +24,7 @@ public final class SessionImage {
   public ImmutableMap<String, String> userVariables = ImmutableMap.of();
 
   public long lastInsertId;
-  public long foundRows;
+  public long foundRows = 1; // Engines leave it undefined at the start.
   public long rowCount;
 
   /** Whether the link has run something else since the statement that set {@link #rowCount}. */

@@ -51,6 +51,9 @@ final class Carriers implements StateTransfer {
 
   @Override
   public boolean isInPlace(Plan plan) {
+    if (session.isPasswordExpired()) {
+      return true; // The session has never left its link, where the engine refuses our statements.
+    }
     Access access = plan.access();
     return session.onLink().verified
         && SETTINGS.isInPlace(session, access)
@@ -208,7 +211,9 @@ final class Carriers implements StateTransfer {
 
   /** For a link that has just been set up. */
   CompletableFuture<Void> captureSettings() {
-    return capture(SETTINGS).exceptionally(Carriers::ignorePins);
+    return session.state().takesOurStatements()
+        ? capture(SETTINGS).exceptionally(Carriers::ignorePins)
+        : completedFuture(null);
   }
 
   @Override

@@ -65,7 +65,7 @@ final class UntrackedCarrier implements Carrier {
     if (link.image().defaults == null) {
       return failedFuture(new PinnedException(Set.of(Pin.UNKNOWN)));
     }
-    if (session.state().hasPinningVariable()) {
+    if (session.state().hasPinningVariable() || !session.state().takesOurStatements()) {
       return failedFuture(new PinnedException(Set.of(Pin.VARIABLES)));
     }
     if (!session.image().stale.contains(StateKind.UNTRACKED)) {

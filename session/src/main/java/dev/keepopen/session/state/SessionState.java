@@ -241,6 +241,11 @@ public final class SessionState {
     lastRaised = raised;
   }
 
+  /** An engine closes a connection that sends more than its limit, and a capture can send 32 KB. */
+  public boolean takesOurStatements() {
+    return maxAllowedPacket >= 32 * 1024;
+  }
+
   public boolean wasSetUp() {
     return wasSetUp;
   }

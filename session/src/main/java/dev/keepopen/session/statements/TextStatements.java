@@ -104,8 +104,10 @@ final class TextStatements {
     Bytes value = rewrite.part(SOURCE, rewrite.tokens().size());
     String clientSet = context.state().context().clientSet();
     // Text in another character set is converted. Any other keeps its bytes, valid or not.
-    SqlBuilder sql = context.syntax().builder().sql("SELECT IF(CHARSET((").sql(value);
-    sql.sql(")) IN ('binary', '" + clientSet + "'), CAST((").sql(value).sql(") AS BINARY),");
+    SqlBuilder sql = context.syntax().builder().sql("SELECT IF(CAST(CHARSET((").sql(value);
+    sql.sql(")) AS BINARY) IN (_binary'binary', _binary'" + clientSet + "'), CAST((")
+        .sql(value)
+        .sql(") AS BINARY),");
     sql.sql(" CAST(CONVERT((").sql(value).sql(") USING " + clientSet + ") AS BINARY)) t,");
     sql.sql(" CAST(FOUND_ROWS() AS BINARY) LIMIT 1");
     return link.ask(sql.build())
