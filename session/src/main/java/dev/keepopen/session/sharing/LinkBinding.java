@@ -38,7 +38,7 @@ public final class LinkBinding {
   /** The least time between two captures that find the session pinned. */
   static final long BACK_OFF = MILLISECONDS.toNanos(50);
 
-  /** After a capture that failed for no known reason. */
+  /** After a capture that found a pin which may go away by itself. */
   static final long RETRY = SECONDS.toNanos(1);
 
   /** Where the session stands. */
@@ -239,6 +239,7 @@ public final class LinkBinding {
     pins = known.isEmpty() && transfer.isStale() ? found : known;
     if (!pins.isEmpty()) {
       hold(false);
+      watchFoundPins();
     } else if (!transfer.isStale()) {
       park();
     } else if (captureAllowedAt - now() > 0 && !links.isFromReserve()) {
@@ -257,9 +258,17 @@ public final class LinkBinding {
     links.pause(mayYield);
   }
 
+  /** Engines answer a prepare before they release its table locks, so a capture can see those. */
+  private void watchFoundPins() {
+    if (found.contains(Pin.UNKNOWN) || found.contains(Pin.TABLE_LOCK)) {
+      alarm.setNoLaterThan(now() + RETRY);
+    }
+  }
+
   private void park() {
     state = State.PARKED;
     found = Set.of();
+    pins = found;
     links.release();
     watchIdleTime();
   }
@@ -288,16 +297,23 @@ public final class LinkBinding {
       } else {
         watchIdleTime();
       }
-    } else if (state == State.HOLDING
-        && (pins.isEmpty() || pins.contains(Pin.UNKNOWN))
-        && transfer.knownPins().isEmpty()) {
-      if (pins.isEmpty() && idleFor >= Checkpoints.DELAY && !links.isWanted()) {
-        checkpoint();
-      } else {
-        found = Set.of();
-        links.use();
-        settle();
-      }
+    } else if (state == State.HOLDING && transfer.knownPins().isEmpty()) {
+      reconsiderHolding(idleFor);
+    }
+  }
+
+  private void reconsiderHolding(long idleFor) {
+    if (pins.isEmpty() && idleFor >= Checkpoints.DELAY && !links.isWanted()) {
+      checkpoint();
+    } else if (pins.isEmpty() || pins.contains(Pin.UNKNOWN)) {
+      found = Set.of();
+      links.use();
+      settle();
+    } else if (pins.contains(Pin.TABLE_LOCK) && links.isWanted()) {
+      links.use();
+      capture();
+    } else {
+      watchFoundPins();
     }
   }
 
@@ -350,12 +366,15 @@ public final class LinkBinding {
     } else {
       LOG.debug("Could not capture a session's state: {}", ErrorCode.describe(failure));
       found = Set.of(Pin.UNKNOWN);
-      alarm.setNoLaterThan(now() + RETRY);
     }
+    boolean news = !pins.equals(found);
     pins = found;
     captureAllowedAt = now() + BACK_OFF;
     hold(false);
-    listener.report(SessionEvent.Kind.PINNED, labels(","));
+    watchFoundPins();
+    if (news) {
+      listener.report(SessionEvent.Kind.PINNED, labels(","));
+    }
   }
 
   private void acquire(boolean brief, LinkRequest.Purpose purpose, @Nullable BatchedRead read) {

@@ -217,6 +217,26 @@ class LinkBindingTest {
   }
 
   @Test
+  void tableLockThatACaptureFoundIsLookedForAgainWhileOthersWait() {
+    reach(State.CAPTURING);
+    complete(new PinnedException(Set.of(Pin.TABLE_LOCK)));
+    binding.tryStart(PLAIN);
+    link.wanted = false;
+    pass(LinkBinding.RETRY);
+    binding.idle();
+    link.calls.clear();
+    pass(LinkBinding.RETRY);
+    assertThat(link.calls).isEmpty();
+
+    link.wanted = true;
+    pass(LinkBinding.RETRY);
+    assertNow(State.CAPTURING, "use capture");
+    complete(null);
+    assertThat(binding.state()).isEqualTo(State.PARKED);
+    assertThat(binding.pins()).isEmpty();
+  }
+
+  @Test
   void captureThatFailedForNoKnownReasonIsTriedAgain() {
     reach(State.CAPTURING);
     complete(ErrorCode.INTERNAL.exception());

@@ -96,12 +96,6 @@ final class CrudRun {
   }
 
   private Bytes sql(TableLayout layout, Supplier<String> ids) {
-    Lookup lookup = layout.hasId() && mariaDb ? Lookup.of(crud.message()) : null;
-    if (lookup != null && request.syntax().characterSet().equals(CharacterSet.UTF8MB4)) {
-      // The commonest request of all needs no translator.
-      return Bytes.utf8(
-          "SELECT doc FROM " + crud.table().sql() + " WHERE `_id`=" + Sql.bytes(lookup.id()));
-    }
     return Statements.encode(new CrudTranslator(crud, request.syntax(), layout).sql(ids), request);
   }
 
