@@ -205,11 +205,11 @@ class LeftoversTest {
   }
 
   @Test
-  void tinyPacketLimitLeavesTheServerWorking() {
+  void tinyGlobalLimitsLeaveTheServerWorking() {
     assumeTrue(kind == TestServer.EMBEDDED, "MySQL is shared with other tests");
     try (Keepopen own = kind.builder().start();
         Peer admin = new Peer(own.classicAddress(), "root", "", "")) {
-      admin.ok("SET GLOBAL max_allowed_packet = 1024");
+      admin.ok("SET GLOBAL max_allowed_packet = 1024, GLOBAL max_join_size = 1");
       try (Peer late = new Peer(own.classicAddress(), "app", "app", "")) {
         assertThat(late.value("SELECT @@max_allowed_packet")).isEqualTo("1024u");
       }

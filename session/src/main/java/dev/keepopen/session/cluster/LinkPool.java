@@ -35,8 +35,11 @@ public final class LinkPool {
 
   private static final long WATCH_INTERVAL = MILLISECONDS.toNanos(5);
 
-  /** How far a freed link looks down the queue for a session that it suits. */
-  private static final int LONGEST_SEARCH = 64;
+  /** How far a freed link looks down the queue for a session with its settings. */
+  private static final int SETTINGS_SEARCH = 64;
+
+  /** And for one of its account and loop, since a login costs as much as many statements. */
+  private static final int LONGEST_SEARCH = 512;
 
   /** The engines' default limit is 16,382 for all connections together. */
   private static final int CACHED_STATEMENTS = 4096;
@@ -345,29 +348,47 @@ public final class LinkPool {
   }
 
   /**
-   * The first that needs neither a login nor a move, nor if possible other settings. It overtakes
-   * no more sessions than there are links, or than half of the queue.
+   * One that needs neither a login nor a move. It overtakes no more sessions than there are links,
+   * or than half of the queue, unless the first in the queue has its account's share of the links.
    */
   private @Nullable Ticket takeSuitedTicket(PooledLink link) {
     if (waiting.isEmpty()) {
       return null;
     }
-    long end = waiting.getFirst().number + Math.max(links.size(), waiting.size() / 2);
-    int left = LONGEST_SEARCH;
+    Ticket suited = findSuited(link, Math.max(links.size(), waiting.size() / 2));
+    SharedLogin first = waiting.getFirst().request.login();
+    // Otherwise all links would log in for whichever account has fallen behind, and then the next.
+    if (suited == null
+        && !first.equals(link.login)
+        && runningFor(first) >= Math.max(1, runningFor(link.login))) {
+      suited = findSuited(link, 4 * (links.size() + waiting.size()));
+    }
+    waiting.remove(suited);
+    return suited;
+  }
+
+  /** The first within so many places, if possible with the link's settings. */
+  private @Nullable Ticket findSuited(PooledLink link, int places) {
+    long end = waiting.getFirst().number + places;
+    int seen = 0;
     Ticket best = null;
     for (Ticket ticket : waiting) {
-      if (ticket.number >= end || left-- == 0) {
+      if (ticket.number >= end || seen++ >= (best == null ? LONGEST_SEARCH : SETTINGS_SEARCH)) {
         break;
       }
       LinkMatch match = LinkMatch.of(link, ticket.request);
       if (match.isBetterThan(LinkMatch.OTHER_SETTINGS)) {
-        best = ticket;
-        break;
+        return ticket;
       }
       best = best == null && match == LinkMatch.OTHER_SETTINGS ? ticket : best;
     }
-    waiting.remove(best);
     return best;
+  }
+
+  private long runningFor(SharedLogin login) {
+    return links.stream()
+        .filter(link -> link.status == Status.RUNNING && link.lentFor.equals(login))
+        .count();
   }
 
   /** Only a queue that is longer than the pool is worth it. */
@@ -420,6 +441,7 @@ public final class LinkPool {
   private void hand(PooledLink link, LinkRequest request) {
     setStatus(link, Status.RUNNING);
     link.holder = request.holder();
+    link.lentFor = request.login();
     link.loop = request.loop();
   }
 

@@ -28,6 +28,10 @@ public final class PooledLink {
 
   EventLoop loop;
   SharedLogin login;
+
+  /** Differs from {@link #login} while it logs in for a session. */
+  SharedLogin lentFor;
+
   int loginEpoch;
   Status status = Status.HELD;
   long since;
@@ -44,6 +48,7 @@ public final class PooledLink {
     this.image = image;
     loop = request.loop();
     login = request.login();
+    lentFor = login;
   }
 
   public EngineLink connection() {

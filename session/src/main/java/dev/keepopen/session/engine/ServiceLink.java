@@ -25,7 +25,8 @@ public final class ServiceLink implements ServiceQueries {
   /** What the link runs first, and what has to follow a reset. */
   public static final Command SETUP =
       new Command.Query(
-          "SET sql_mode = '', autocommit = 1, sql_select_limit = 18446744073709551615");
+          "SET sql_mode = '', autocommit = 1, sql_big_selects = 1,"
+              + " sql_select_limit = 18446744073709551615");
 
   private final LinkConnector connector;
   private final Credential credential;

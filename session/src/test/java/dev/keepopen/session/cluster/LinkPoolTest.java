@@ -4,6 +4,7 @@ import static com.google.common.truth.Truth.assertThat;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import com.google.common.primitives.Ints;
 import com.google.common.reflect.Reflection;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.SqlError;
@@ -21,8 +22,10 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
+import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -86,6 +89,9 @@ final class LinkPoolTest implements LinkPool.Lender {
     Client client = (Client) ticket.request.holder();
     client.link = link;
     client.loggedIn = needsLogin;
+    if (needsLogin) {
+      pool.loggedIn(link, client.login, 0);
+    }
   }
 
   private void finishOpening() {
@@ -168,6 +174,25 @@ final class LinkPoolTest implements LinkPool.Lender {
       holder = next;
     }
     assertThat(other.loggedIn).isTrue();
+  }
+
+  @Test
+  void busyAccountsSettleOnLinksOfTheirOwn() {
+    List<Client> clients = start(16, false, 64);
+    IntStream.range(0, 192).forEach(i -> clients.add(new Client("other" + i % 3).ask()));
+    Random random = new Random(1);
+    int logins = 0;
+    int[] served = new int[clients.size()];
+    for (int i = 0; i < 10_000; i++) {
+      List<Client> running = clients.stream().filter(client -> client.link != null).toList();
+      Client done = running.get(random.nextInt(running.size()));
+      logins += done.loggedIn ? 1 : 0;
+      served[clients.indexOf(done)]++;
+      pool.release(done.link, 1);
+      done.ask();
+    }
+    assertThat(logins).isLessThan(200);
+    assertThat(Ints.min(served)).isGreaterThan(Ints.max(served) / 2);
   }
 
   @Test
