@@ -48,6 +48,12 @@ final class ClassifierFuzzTest extends FuzzTarget {
         .toList();
   }
 
+  /** Jazzer's hooks allocate for each of the many lookups of words. */
+  @Override
+  protected long allowance(int inputBytes) {
+    return 64 * super.allowance(inputBytes);
+  }
+
   @Override
   protected void consume(byte[] input) {
     if (input.length == 0) {
