@@ -138,6 +138,8 @@ final class StatementTextTest {
   }
 
   private static Set<Pin> pins(SideBySide both, Peer peer) {
+    // It waits for the session's loop, which records the pins only after it has sent the answer.
+    Engines.operations(both.server).sessions().join();
     return requireNonNull(((SessionManager) both.server.sessions()).session(peer.id()))
         .report()
         .pins();
