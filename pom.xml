@@ -21,6 +21,8 @@
     <module>xserver</module>
     <module>xclient</module>
     <module>server</module>
+    <module>cli</module>
+    <module>end-to-end</module>
     <module>bench</module>
   </modules>
 
@@ -80,6 +82,11 @@
       <dependency>
         <groupId>dev.keepopen</groupId>
         <artifactId>keepopen-server</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.keepopen</groupId>
+        <artifactId>keepopen-cli</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -20,7 +20,7 @@
   <dependencies>
     <dependency>
       <groupId>dev.keepopen</groupId>
-      <artifactId>keepopen-server</artifactId>
+      <artifactId>keepopen-cli</artifactId>
     </dependency>
     <!-- For its MySQL 8.0.15. -->
     <dependency>

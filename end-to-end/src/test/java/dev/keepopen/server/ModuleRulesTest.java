@@ -60,7 +60,19 @@ class ModuleRulesTest {
               "server",
               "server",
               Set.of("proto", "api", "sql", "session", "classic-bridge", "xserver", "xclient")),
-          new Module("bench", "bench", Set.of("server", "test-support")));
+          new Module(
+              "cli",
+              "server",
+              Set.of(
+                  "proto",
+                  "api",
+                  "sql",
+                  "session",
+                  "classic-bridge",
+                  "xserver",
+                  "xclient",
+                  "server")),
+          new Module("bench", "bench", Set.of("cli", "test-support")));
 
   /** A package added here can never be taken back. */
   private static final Set<String> PUBLIC_PACKAGES =
@@ -83,10 +95,10 @@ class ModuleRulesTest {
   /** The only modules that may use each library. */
   private static final Map<String, Set<String>> LIBRARIES =
       Map.of(
-          "com.google.protobuf", Set.of("proto", "xserver", "xclient", "server"),
-          "io.grpc", Set.of("server"),
+          "com.google.protobuf", Set.of("proto", "xserver", "xclient", "server", "cli"),
+          "io.grpc", Set.of("server", "cli"),
           "io.micrometer", Set.of("server"),
-          "picocli", Set.of("server"),
+          "picocli", Set.of("cli"),
           "org.bouncycastle", Set.of("server"),
           "org.junit", Set.of("server"),
           "com.mysql", Set.of(),
@@ -106,7 +118,15 @@ class ModuleRulesTest {
                 .toList();
     assertThat(classes.stream().map(type -> moduleOf(type).name()).distinct().toList())
         .containsExactly(
-            "proto", "api", "sql", "session", "classic-bridge", "xserver", "xclient", "server");
+            "proto",
+            "api",
+            "sql",
+            "session",
+            "classic-bridge",
+            "xserver",
+            "xclient",
+            "server",
+            "cli");
   }
 
   @AfterAll
@@ -124,7 +144,7 @@ class ModuleRulesTest {
 
   @Test
   void pomsDeclareOnlyTheAllowedModules() throws Exception {
-    assertThat(select(Path.of("../pom.xml"), "/project/modules/module[. != 'test-support']"))
+    assertThat(select(Path.of("../pom.xml"), "//module[. != 'test-support' and . != 'end-to-end']"))
         .containsExactlyElementsIn(MODULES.stream().map(Module::name).toList());
     for (Module module : MODULES) {
       assertWithMessage(module.name())
@@ -291,7 +311,7 @@ class ModuleRulesTest {
   private static Module moduleOf(String packageName) {
     return MODULES.stream()
         .filter(module -> (packageName + ".").startsWith(module.rootPackage() + "."))
-        .filter(module -> !module.rootPackage().equals("session") || module.has(packageName))
+        .filter(module -> module.has(packageName.replaceFirst("\\.v1$", "")))
         .findAny()
         .orElseThrow(
             () -> new AssertionError(packageName + " belongs to no module of the product"));

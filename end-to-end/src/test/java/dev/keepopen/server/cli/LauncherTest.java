@@ -17,9 +17,9 @@ final class LauncherTest {
       """
       #!/bin/sh
       echo build >>builds; sleep 0.3
-      if grep -q broken server/src/main/A.java; then echo 'A.java: syntax error'; exit 1; fi
-      mkdir -p server/target; touch server/target/keepopen-server-1.jar other.jar
-      echo "$PWD/other.jar" >server/target/runtime.classpath
+      if grep -q broken cli/src/main/A.java; then echo 'A.java: syntax error'; exit 1; fi
+      mkdir -p cli/target; touch cli/target/keepopen-cli-1.jar other.jar
+      echo "$PWD/other.jar" >cli/target/runtime.classpath
       """;
 
   private Path root;
@@ -27,12 +27,12 @@ final class LauncherTest {
   @BeforeEach
   void checkOut(@TempDir Path directory) throws IOException {
     root = directory.resolve("my checkout");
-    for (String script : List.of("keepopen", "server/src/dist/bin/keepopen")) {
+    for (String script : List.of("keepopen", "cli/src/dist/bin/keepopen")) {
       write(script, Files.readString(Path.of("..", script)));
     }
     write("pom.xml", "");
-    write("server/pom.xml", "");
-    write("server/src/main/A.java", "first");
+    write("cli/pom.xml", "");
+    write("cli/src/main/A.java", "first");
     write("mvn", MAVEN);
     write("jdk/bin/java", "#!/bin/sh\nprintf '%s\\n' $$ \"$@\"");
   }
@@ -52,7 +52,7 @@ final class LauncherTest {
     output(launch());
     output(launch());
     assertThat(builds()).isEqualTo(1);
-    write("server/src/main/A.java", "other");
+    write("cli/src/main/A.java", "other");
     output(launch());
     assertThat(builds()).isEqualTo(2);
     Files.delete(root.resolve("other.jar"));
@@ -62,7 +62,7 @@ final class LauncherTest {
 
   @Test
   void failedBuildShowsItsErrorAndRunsNothing() throws Exception {
-    write("server/src/main/A.java", "broken");
+    write("cli/src/main/A.java", "broken");
     Process process = launch();
     assertThat(output(process)).endsWith("A.java: syntax error\nkeepopen: the build failed\n");
     assertThat(process.exitValue()).isEqualTo(1);
