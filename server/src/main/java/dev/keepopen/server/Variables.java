@@ -6,6 +6,7 @@ import com.google.common.collect.Iterables;
 import dev.keepopen.server.text.Suggestions;
 import dev.keepopen.session.Internal;
 import dev.keepopen.session.limits.LimitVariables;
+import dev.keepopen.session.statistics.StatisticsVariables;
 import dev.keepopen.session.variables.GlobalVariables;
 import dev.keepopen.session.variables.Variable;
 import dev.keepopen.xserver.XVariables;
@@ -18,7 +19,8 @@ public final class Variables {
 
   static GlobalVariables defaults() {
     return new GlobalVariables(
-        ImmutableList.copyOf(Iterables.concat(XVariables.ALL, LimitVariables.ALL)));
+        ImmutableList.copyOf(
+            Iterables.concat(XVariables.ALL, LimitVariables.ALL, StatisticsVariables.ALL)));
   }
 
   /** Sorted by name. The read-only ones only report other settings, such as the ports. */

@@ -13,6 +13,7 @@ import dev.keepopen.session.operations.NodeReport;
 import dev.keepopen.session.operations.Operations;
 import dev.keepopen.session.operations.SessionEvent;
 import dev.keepopen.session.operations.SessionReport;
+import dev.keepopen.session.operations.ShapeReport;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -24,6 +25,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Reports what a test puts in its fields, and notes what it is asked to do. */
@@ -32,6 +34,7 @@ public final class FakeOperations implements Operations {
   public final List<NodeReport> nodes = new CopyOnWriteArrayList<>();
   public final List<Consumer<SessionEvent>> listeners = new CopyOnWriteArrayList<>();
   public final List<String> requests = new CopyOnWriteArrayList<>();
+  public volatile Supplier<List<ShapeReport>> shapes = List::of;
   public volatile Figures figures = new Figures(0, Map.of(), 0, 0, 0, 0, 0, 0);
   public volatile LongConsumer latency = nanos -> {};
 
@@ -76,6 +79,11 @@ public final class FakeOperations implements Operations {
   @Override
   public Figures figures() {
     return figures;
+  }
+
+  @Override
+  public List<ShapeReport> shapes() {
+    return shapes.get();
   }
 
   @Override

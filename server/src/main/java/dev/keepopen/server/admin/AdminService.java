@@ -12,11 +12,13 @@ import dev.keepopen.server.admin.v1.KillSessionResponse;
 import dev.keepopen.server.admin.v1.ListNodesRequest;
 import dev.keepopen.server.admin.v1.ListNodesResponse;
 import dev.keepopen.server.admin.v1.ListSessionsRequest;
+import dev.keepopen.server.admin.v1.ListStatementShapesRequest;
 import dev.keepopen.server.admin.v1.ResumeNodeRequest;
 import dev.keepopen.server.admin.v1.ResumeNodeResponse;
 import dev.keepopen.server.admin.v1.ServerState;
 import dev.keepopen.server.admin.v1.SessionChange;
 import dev.keepopen.server.admin.v1.SessionInfo;
+import dev.keepopen.server.admin.v1.ShapeStatistics;
 import dev.keepopen.server.admin.v1.WatchSessionsRequest;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.errors.ErrorCode;
@@ -150,6 +152,19 @@ final class AdminService extends AdminGrpc.AdminImplBase {
     watches.add(feed);
     feed.whenOver(() -> watches.remove(feed));
     ready.thenAccept(server -> feed.whenOver(server.subscribe(new Watch(feed))));
+  }
+
+  @Override
+  public void listStatementShapes(
+      ListStatementShapesRequest request, StreamObserver<ShapeStatistics> observer) {
+    Feed<ShapeStatistics> feed = new Feed<>(observer);
+    long limit =
+        request.getLimit() == 0 ? Long.MAX_VALUE : Integer.toUnsignedLong(request.getLimit());
+    finish(
+        feed,
+        ready.thenAcceptAsync(
+            server -> server.shapes().stream().limit(limit).map(Messages::shape).forEach(feed::add),
+            executor));
   }
 
   /** Watches have no end of their own. */

@@ -9,12 +9,14 @@ import dev.keepopen.server.admin.v1.NodeInfo;
 import dev.keepopen.server.admin.v1.ServerState;
 import dev.keepopen.server.admin.v1.SessionChange;
 import dev.keepopen.server.admin.v1.SessionInfo;
+import dev.keepopen.server.admin.v1.ShapeStatistics;
 import dev.keepopen.session.operations.DrainReport;
 import dev.keepopen.session.operations.Figures;
 import dev.keepopen.session.operations.NodeReport;
 import dev.keepopen.session.operations.Pin;
 import dev.keepopen.session.operations.SessionEvent;
 import dev.keepopen.session.operations.SessionReport;
+import dev.keepopen.session.operations.ShapeReport;
 import java.time.Instant;
 import java.util.List;
 import java.util.Objects;
@@ -86,6 +88,22 @@ final class Messages {
         .map(statement -> Ascii.truncate(statement, LONGEST_STATEMENT, "..."))
         .ifPresent(session::setStatement);
     return session.build();
+  }
+
+  static ShapeStatistics shape(ShapeReport report) {
+    return ShapeStatistics.newBuilder()
+        .setId(report.id())
+        .setShape(report.shape())
+        .setAccount(report.account())
+        .setSchema(report.schema())
+        .setCount(report.count())
+        .setErrors(report.errors())
+        .setRows(report.rows())
+        .setTime(Durations.fromNanos(report.nanos()))
+        .setWaitTime(Durations.fromNanos(report.waitNanos()))
+        .setFullCaptures(report.fullCaptures())
+        .addAllPins(report.pins().stream().sorted().map(Pin::label).toList())
+        .build();
   }
 
   static DrainProgress progress(DrainReport report) {

@@ -3,6 +3,7 @@ package dev.keepopen.session.analysis;
 import com.google.common.collect.ImmutableSet;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.engine.Dialect;
+import dev.keepopen.sql.Digest;
 import dev.keepopen.sql.Lexer;
 import dev.keepopen.sql.SqlSyntax;
 import dev.keepopen.sql.TokenType;
@@ -54,6 +55,7 @@ public final class Classifier {
   public StatementInfo classify(Bytes sql, SqlSyntax syntax) {
     TextScan scan = new TextScan(sql, syntax);
     StatementShape shape = new StatementShape(scan, dialect);
+    Digest digest = new Digest(sql);
     boolean intercepted = false;
     boolean ownValues = false;
     boolean setsOwn = false;
@@ -63,6 +65,7 @@ public final class Classifier {
       Lexer token = scan.token();
       intercepted |= shape.isAtStart() && INTERCEPTED.contains(scan.keyword());
       shape.accept();
+      digest.accept(scan.type(), token);
       variablesMayFollow |= scan.type() == TokenType.SYSTEM_VARIABLE;
       ownValues |=
           scan.type() == TokenType.USER_VARIABLE
@@ -86,7 +89,8 @@ public final class Classifier {
         outline.defines(),
         attention,
         ownValues || setsOwn,
-        (intercepted || variablesMayFollow) && ShortStatements.isBrief(sql, syntax));
+        (intercepted || variablesMayFollow) && ShortStatements.isBrief(sql, syntax),
+        digest.hash());
   }
 
   private static Outline otherOutline(

@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  * @param needsAttention false if the text can go to the engine as it is
  * @param needsOwnValues it names something that we answer, such as a variable of ours
  * @param brief drivers and operators need it to connect or to end a session, and it pins nothing
+ * @param digest the hash of its shape; see {@link Digest}
  */
 public record StatementInfo(
     Kind kind,
@@ -23,7 +24,8 @@ public record StatementInfo(
     Defines defines,
     boolean needsAttention,
     boolean needsOwnValues,
-    boolean brief) {
+    boolean brief,
+    long digest) {
 
   /** What sort of statement it is. */
   public enum Kind {

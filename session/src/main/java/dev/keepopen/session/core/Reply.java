@@ -36,6 +36,7 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
   private final @Nullable ConditionsSink conditionsSink;
   private final long arrival = System.nanoTime();
   private final Answer answer = new Answer();
+  private final Usage usage = new Usage();
   private @Nullable ClassifiedText text;
   private @Nullable BatchedRead read;
   private @Nullable Consumer<ResultSink> readyAnswer;
@@ -60,6 +61,15 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
   /** In {@link System#nanoTime} units. */
   long arrival() {
     return arrival;
+  }
+
+  Usage usage() {
+    return usage;
+  }
+
+  /** Whether it ran with no limit on what it could do to the session. */
+  boolean wasOpaque() {
+    return plan.access().isOpaque();
   }
 
   /** Null for a command without SQL. Ask only once no command before it can change the syntax. */
@@ -176,6 +186,7 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
   @Override
   public void row(Row row) {
     rows++;
+    usage.addRows(1);
     super.row(row);
   }
 
@@ -193,6 +204,7 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
     if (!plan.is(StatementInfo.Kind.GET_DIAGNOSTICS)) {
       setRowCount(completion.affectedRows());
     }
+    usage.addRows(completion.affectedRows());
     super.ok(completion);
   }
 
@@ -219,6 +231,7 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
   @Override
   public void error(SqlError error) {
     answer.failed();
+    usage.failed(error);
     setRowCount(-1);
     SessionState state = session.state();
     if (state != null && requireNonNull(session.loggedIn()).link().current() != null) {

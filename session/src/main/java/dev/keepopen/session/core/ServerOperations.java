@@ -15,6 +15,7 @@ import dev.keepopen.session.operations.Operations;
 import dev.keepopen.session.operations.Pin;
 import dev.keepopen.session.operations.SessionEvent;
 import dev.keepopen.session.operations.SessionReport;
+import dev.keepopen.session.operations.ShapeReport;
 import io.netty.util.concurrent.Future;
 import java.time.Duration;
 import java.util.Collection;
@@ -116,6 +117,11 @@ final class ServerOperations implements Operations {
         waits.timeouts().sum(),
         manager.sharing().handOvers(),
         observers.count(SessionEvent.Kind.FAILED_OVER));
+  }
+
+  @Override
+  public List<ShapeReport> shapes() {
+    return manager.shapes().report();
   }
 
   @Override

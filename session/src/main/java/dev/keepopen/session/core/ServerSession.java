@@ -176,6 +176,10 @@ public final class ServerSession implements Session {
     return loggedIn;
   }
 
+  @Nullable InetSocketAddress clientAddress() {
+    return client.address();
+  }
+
   /** A session with several does better to pipeline them on a link of its own. */
   boolean hasOneCommand() {
     return runner.pipeline().size() == 1;

@@ -21,6 +21,8 @@ import dev.keepopen.session.sharing.Sharing;
 import dev.keepopen.session.statements.QueryRunner;
 import dev.keepopen.session.statements.ServerControl;
 import dev.keepopen.session.statements.SessionSnapshot;
+import dev.keepopen.session.statistics.ShapeTable;
+import dev.keepopen.session.statistics.SlowLog;
 import dev.keepopen.session.variables.CoreVariables;
 import dev.keepopen.session.variables.GlobalVariables;
 import dev.keepopen.session.variables.StatusSource;
@@ -54,6 +56,8 @@ public final class SessionManager implements SessionEngine, ServerControl {
   private final Sharing sharing;
   private final Classifier classifier;
   private final Observers observers = new Observers();
+  private final ShapeTable shapes = new ShapeTable();
+  private final SlowLog slowLog = new SlowLog();
   private final Map<Integer, ServerSession> sessions = new ConcurrentHashMap<>();
   private final List<StatusSource> statusSources = new CopyOnWriteArrayList<>();
   private final AtomicInteger idCounter = new AtomicInteger();
@@ -251,6 +255,14 @@ public final class SessionManager implements SessionEngine, ServerControl {
 
   Observers observers() {
     return observers;
+  }
+
+  ShapeTable shapes() {
+    return shapes;
+  }
+
+  SlowLog slowLog() {
+    return slowLog;
   }
 
   /** A live view, in no order. */

@@ -10,6 +10,7 @@ import dev.keepopen.session.cluster.PooledLink;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.SessionEvent;
 import dev.keepopen.session.sharing.LinkBinding;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 
 /** Takes one session's commands through its pipeline, and its link's events back to them. */
@@ -20,6 +21,7 @@ final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Li
   private final boolean plugin;
   private final SessionCommands handler;
   private final CommandPipeline<Reply> pipeline = new CommandPipeline<>(this);
+  private final StatementRecorder recorder = new StatementRecorder();
   private boolean lastCommand;
 
   SessionRunner(ServerSession session, SessionManager manager, Client client, boolean plugin) {
@@ -71,7 +73,9 @@ final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Li
   @Override
   public boolean tryStart(Reply reply) {
     LoggedIn login = session.loggedIn();
-    return login == null || login.shared().binding().tryStart(reply);
+    boolean starts = login == null || login.shared().binding().tryStart(reply);
+    reply.usage().setWaiting(!starts && requireNonNull(login).link().current() == null);
+    return starts;
   }
 
   @Override
@@ -117,10 +121,12 @@ final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Li
   public void deliver(Reply reply) {
     LoggedIn login = session.loggedIn();
     Reply next = pipeline.running();
-    session.setActivity(
+    Activity now =
         login == null
             ? Activity.of("Connect", null)
-            : next == null ? Activity.of("Sleep", null) : login.activityOf(next.command()));
+            : next == null ? Activity.of("Sleep", null) : login.activityOf(next.command());
+    session.setActivity(now);
+    recorder.ended(session, manager, reply, now.since());
     if (reply.runsSql()) {
       manager.observers().statementEnded(reply.arrival());
     }
@@ -134,6 +140,9 @@ final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Li
 
   @Override
   public void abort(Reply reply, SqlError error) {
+    reply.usage().setWaiting(false);
+    reply.usage().failed(error);
+    recorder.ended(session, manager, reply, System.nanoTime());
     reply.abort(error);
   }
 
@@ -175,6 +184,9 @@ final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Li
 
   @Override
   public void report(SessionEvent.Kind kind, String detail) {
+    if (kind == SessionEvent.Kind.PINNED || kind == SessionEvent.Kind.PARKED) {
+      recorder.captured(kind == SessionEvent.Kind.PINNED ? session.pins() : Set.of());
+    }
     manager.observers().report(session.id(), kind, detail);
   }
 }

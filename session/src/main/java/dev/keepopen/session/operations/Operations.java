@@ -32,6 +32,9 @@ public interface Operations {
 
   Figures figures();
 
+  /** What statements have cost, with the shapes that took the most time first. */
+  List<ShapeReport> shapes();
+
   /** Reports what happens to sessions until the returned task is run. */
   Runnable subscribe(Consumer<SessionEvent> listener);
 
