@@ -119,6 +119,7 @@ final class Assembly {
             backend.nodes(),
             settings.externalEngines().isEmpty(),
             settings.engineConnections(),
+            settings.connectionsPerAccount(),
             settings.engineWaitTimeout(),
             settings.strictSharing(),
             settings.serverId(),

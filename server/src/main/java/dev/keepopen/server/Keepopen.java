@@ -168,6 +168,7 @@ public final class Keepopen implements AutoCloseable {
     private boolean strictSharing;
     private Duration engineWaitTimeout = SessionSettings.DEFAULT_LINK_WAIT;
     private int engineConnections;
+    private int connectionsPerAccount;
     private @Nullable Path engineBasedir;
     private final List<String> engineOptions = new ArrayList<>();
     private @Nullable Path certificate;
@@ -265,6 +266,13 @@ public final class Keepopen implements AutoCloseable {
     public Builder engineConnections(int count) {
       checkArgument(count >= 1, "at least 1 engine connection is needed, not %s", count);
       engineConnections = count;
+      return this;
+    }
+
+    /** Caps how many of them one account may have, so that it cannot starve the others. */
+    public Builder engineConnectionsPerAccount(int count) {
+      checkArgument(count >= 1, "an account needs at least 1 engine connection, not %s", count);
+      connectionsPerAccount = count;
       return this;
     }
 
@@ -380,6 +388,7 @@ public final class Keepopen implements AutoCloseable {
                   List.copyOf(engineOptions),
                   engineConnections),
               engineConnections,
+              connectionsPerAccount,
               engineWaitTimeout,
               strictSharing,
               certificate == null

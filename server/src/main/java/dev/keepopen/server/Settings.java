@@ -22,6 +22,7 @@ record Settings(
     ImmutableList<EngineUrl> externalEngines,
     EmbeddedEngine.Settings embeddedEngine,
     int engineConnections,
+    int connectionsPerAccount,
     Duration engineWaitTimeout,
     boolean strictSharing,
     @Nullable Identity identity,

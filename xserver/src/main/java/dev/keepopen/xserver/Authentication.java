@@ -27,7 +27,7 @@ final class Authentication {
 
   /** Errors that a client may hear as they are, because they give away no account. */
   private static final ImmutableSet<Integer> TOLD =
-      ImmutableSet.of(1044, 1045, 1049, 1105, 1203, 1226, 1862, 3032, 3118, 3159, 3164);
+      ImmutableSet.of(1044, 1045, 1049, 1105, 1184, 1203, 1226, 1862, 3032, 3118, 3159, 3164);
 
   /** The same, for those which another attempt would not help: no room, or no engine. */
   private static final ImmutableSet<Integer> FATAL = ImmutableSet.of(1040, 1053, 1152, 1429);

@@ -12,6 +12,10 @@ import org.slf4j.LoggerFactory;
 public enum ErrorCode {
   NO_FREE_LINK(
       1040, "08004", "Too many connections: all %d engine connections stayed in use for %d s (%s)"),
+  NO_FREE_ACCOUNT_LINK(
+      1040,
+      "08004",
+      "Too many connections: the engine connections of %s stayed in use for %d s (%s), and %s"),
   TOO_MANY_CONNECTIONS(1040, "08004", "Too many connections"),
   NO_MEMORY(
       1041,
@@ -32,6 +36,10 @@ public enum ErrorCode {
   SERVER_SHUTDOWN(1053, "08S01", "Server shutdown in progress"),
   NO_SUCH_THREAD(1094, "HY000", "Unknown thread id: %s"),
   KILL_DENIED(1095, "HY000", "You are not owner of thread %s"),
+  NOT_KILLED(
+      1095,
+      "HY000",
+      "The statement runs on: the service account may not stop it, and %s could not (%s)"),
   INTERNAL(1105, "HY000", "Internal error; the server's log has the details"),
   LOGINS_BLOCKED(
       1129,
@@ -44,7 +52,10 @@ public enum ErrorCode {
   READ_TIMEOUT(1159, "08S01", "Got timeout reading communication packets"),
   ENGINE_STALLED(1159, "08S01", "The engine did not answer within %d s"),
   STATE_LOST(1184, "08S01", "The session could not move to another engine connection: %s"),
+  TOO_MANY_USER_CONNECTIONS(
+      1203, "42000", "User %s already has more than 'max_user_connections' active connections"),
   WRONG_ARGUMENTS(1210, "HY000", "Incorrect arguments to %s"),
+  ACCOUNT_LIMIT(1226, "42000", "User '%s' has exceeded the '%s' resource (current value: %d)"),
   PRIVILEGE_NEEDED(
       1227,
       "42000",
@@ -67,6 +78,10 @@ public enum ErrorCode {
   INTERRUPTED(1317, "70100", "Query execution was interrupted"),
   NO_OPEN_CURSOR(1421, "HY000", "The statement (%s) has no open cursor."),
   ENGINE_UNREACHABLE(1429, "08S01", "Unable to connect to the engine at %s: %s"),
+  SERVICE_REFUSED(
+      1429,
+      "08S01",
+      "The engine refuses Keepopen's service account with error %d; the server's log has the details"),
   TOO_MANY_STATEMENTS(
       1461, "42000", "Can't create more than %d prepared statements in one session"),
   MALFORMED_PACKET(1835, "HY000", "Malformed communication packet."),

@@ -9,6 +9,7 @@ import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.engine.Credential;
 import dev.keepopen.session.engine.Scrambles;
+import dev.keepopen.session.errors.EngineCodes;
 import dev.keepopen.session.errors.ErrorCode;
 import io.netty.buffer.ByteBuf;
 import java.security.GeneralSecurityException;
@@ -19,12 +20,15 @@ import org.jspecify.annotations.Nullable;
 /** The client's part in a login, from its first answer to the server's OK or ERR. */
 class Authentication implements Exchange {
   private static final int UTF8MB4_GENERAL = 45; // Every engine has it.
+  private static final String ED25519 = "client_ed25519";
+  private static final int ED25519_SIGNATURE_LENGTH = 64;
 
   final ServerConnection connection;
   private final Credential credential;
   private final String schema;
   private final CompletableFuture<Void> outcome = new CompletableFuture<>();
   private String plugin = AuthPackets.NATIVE;
+  private boolean skippedEd25519;
   private @Nullable SqlError refusal;
 
   Authentication(ServerConnection connection, Credential credential, String schema) {
@@ -41,8 +45,9 @@ class Authentication implements Exchange {
   final LoginRequest firstRequest() {
     boolean sha2 = connection.greeting().plugin().equals(AuthPackets.CACHING_SHA2);
     plugin = sha2 && credential.password() != null ? AuthPackets.CACHING_SHA2 : AuthPackets.NATIVE;
+    int collation = connection.options().collationId();
     return new LoginRequest(
-        UTF8MB4_GENERAL,
+        collation == 0 ? UTF8MB4_GENERAL : collation,
         Bytes.utf8(credential.user()),
         firstResponse(),
         Bytes.utf8(schema),
@@ -66,7 +71,10 @@ class Authentication implements Exchange {
       }
       return false;
     } catch (SqlException refused) {
-      refusal = refused.error();
+      refusal =
+          skippedEd25519 && EngineCodes.isAccessDenied(refused.error())
+              ? unsupported(ED25519).error()
+              : refused.error();
       return true;
     }
   }
@@ -88,6 +96,7 @@ class Authentication implements Exchange {
 
   private void switchPlugin(ByteBuf request) {
     plugin = Wire.readTerminated(request).toString();
+    skippedEd25519 = false;
     if (request.readableBytes() >= Scrambles.NONCE_LENGTH) {
       connection.setNonce(Bytes.read(request, Scrambles.NONCE_LENGTH));
     }
@@ -103,8 +112,17 @@ class Authentication implements Exchange {
               ? Bytes.EMPTY
               : Scrambles.sha2Response(password(), connection.nonce());
       case AuthPackets.SHA256 -> passwordOrKeyRequest(AuthPackets.SHA256_SEND_KEY);
-      default -> throw ErrorCode.NOT_SUPPORTED.exception("the login plug-in " + plugin);
+      case ED25519 -> {
+        // After a wrong signature MariaDB goes on to the account's next plug-in, if it has one.
+        skippedEd25519 = true;
+        yield Bytes.wrap(new byte[ED25519_SIGNATURE_LENGTH]);
+      }
+      default -> throw unsupported(plugin);
     };
+  }
+
+  private static SqlException unsupported(String plugin) {
+    return ErrorCode.NOT_SUPPORTED.exception("the login plug-in " + plugin);
   }
 
   private void proceed(Bytes data) {

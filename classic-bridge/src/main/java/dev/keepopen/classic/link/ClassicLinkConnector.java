@@ -59,18 +59,31 @@ public final class ClassicLinkConnector implements LinkConnector {
   @Override
   public CompletableFuture<EngineLink> connect(
       EventLoop loop, LinkOptions options, Credential credential, String schema) {
-    return open(loop, options, new LoginPlan(credential, schema, false), RowMemory.SHARED)
+    return open(
+            loop,
+            options,
+            new LoginPlan(credential, schema, false),
+            RowMemory.SHARED,
+            "its Unix socket")
         .thenApply(connection -> connection);
   }
 
   /** For a client, whose rows are its caller's concern. Completes as {@link #connect} does. */
   public CompletableFuture<ServerConnection> open(
       EventLoop loop, LinkOptions options, LoginPlan plan) {
-    return open(loop, options, plan, null);
+    return open(loop, options, plan, null, address.toString());
   }
 
+  /**
+   * @param socketName what errors call a Unix socket. A link's reach clients, who must not learn
+   *     the path.
+   */
   private CompletableFuture<ServerConnection> open(
-      EventLoop loop, LinkOptions options, LoginPlan plan, @Nullable RowMemory rowMemory) {
+      EventLoop loop,
+      LinkOptions options,
+      LoginPlan plan,
+      @Nullable RowMemory rowMemory,
+      String socketName) {
     CompletableFuture<ServerConnection> opened = new CompletableFuture<>();
     Transport transport = Transport.of(loop);
     Channel channel = transport.clientChannels(address).newChannel();
@@ -90,7 +103,8 @@ public final class ClassicLinkConnector implements LinkConnector {
               if (failure == null) {
                 opened.complete(connection);
               } else {
-                opened.completeExceptionally(new SqlException(explain(failure, connection)));
+                opened.completeExceptionally(
+                    new SqlException(explain(failure, connection, socketName)));
               }
             });
     new Bootstrap()
@@ -114,14 +128,14 @@ public final class ClassicLinkConnector implements LinkConnector {
   }
 
   /** The server's own refusal stays as it is; anything else means that it was not reached. */
-  private SqlError explain(Throwable failure, ServerConnection connection) {
+  private SqlError explain(Throwable failure, ServerConnection connection, String socketName) {
     if (!ErrorCode.LINK_LOST.matches(failure)) {
       return ErrorCode.describe(failure);
     }
     String where =
         address instanceof InetSocketAddress inet
             ? inet.getHostString() + ":" + inet.getPort()
-            : address.toString();
+            : socketName;
     return ErrorCode.ENGINE_UNREACHABLE.error(where, connection.lossReason());
   }
 

@@ -94,6 +94,10 @@ record ServeOption(
             "The most engine connections that run clients' statements.",
             Keepopen.Builder::engineConnections),
         number(
+            "engine-connections-per-account",
+            "The most of them that one account may have. Default: all",
+            Keepopen.Builder::engineConnectionsPerAccount),
+        number(
             "engine-wait-timeout",
             "The seconds that a statement waits for one while all are in use. Default: 10",
             (server, seconds) -> server.engineWaitTimeout(Duration.ofSeconds(seconds))),

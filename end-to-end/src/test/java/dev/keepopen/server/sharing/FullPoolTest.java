@@ -138,7 +138,7 @@ class FullPoolTest {
     assertThat(other.run("SELECT @kept").join())
         .isEqualTo(
             "ERROR 1040 (08004): Too many connections: all 1 engine connections stayed in use for"
-                + " 2 s (1 pinned by transaction)");
+                + " 2 s (1 pinned by transaction; root@localhost pins 1)");
 
     holder.ok("COMMIT");
     assertThat(other.value("SELECT @kept")).isEqualTo("yes");

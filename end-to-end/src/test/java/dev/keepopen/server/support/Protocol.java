@@ -48,6 +48,11 @@ public enum Protocol {
     return connect("127.0.0.1:" + port + "/" + schema + "?", "app", "app", false);
   }
 
+  /** Logs in without TLS or a schema. */
+  public Caller connect(int port, String user, String password) throws SQLException {
+    return connect("127.0.0.1:" + port + "/?", user, password, false);
+  }
+
   /** Logs in from the source, which is an address of the loopback interface. */
   public Caller connect(Keepopen server, String user, String password, boolean tls, String source)
       throws SQLException {

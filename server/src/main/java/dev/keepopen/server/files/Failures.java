@@ -1,5 +1,7 @@
 package dev.keepopen.server.files;
 
+import dev.keepopen.session.SqlException;
+import dev.keepopen.session.engine.ServiceLink;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.NoSuchFileException;
@@ -16,7 +18,10 @@ public final class Failures {
         && failure.getCause() != null) {
       return describe(failure.getCause());
     }
-    String message = failure.getMessage();
+    String message =
+        failure instanceof SqlException
+            ? ServiceLink.detail(failure).toString()
+            : failure.getMessage();
     if (failure instanceof NoSuchFileException) {
       message += ": no such file or directory";
     } else if (failure instanceof AccessDeniedException) {

@@ -2,6 +2,8 @@ package dev.keepopen.session.accounts;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.base.Splitter;
+import com.google.common.base.Strings;
 import com.google.common.collect.Iterables;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.TextRow;
@@ -10,8 +12,10 @@ import dev.keepopen.session.engine.ServiceQueries;
 import dev.keepopen.sql.SqlBuilder;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /**
@@ -44,11 +48,11 @@ public final class AccountRows {
     return answer;
   }
 
-  /** Whether the account exists with the same password and demands. Completes on any thread. */
-  public static CompletableFuture<Boolean> stillLogsIn(
+  /** The account as it is now; empty if it has been dropped. Completes on any thread. */
+  public static CompletableFuture<Optional<Account>> reread(
       Account account, ServiceQueries service, EngineInfo engine) {
     return query(account.user(), service, engine)
-        .thenApply(accounts -> accounts.stream().anyMatch(account::logsInAs));
+        .thenApply(accounts -> accounts.stream().filter(account::isSameAs).findAny());
   }
 
   private static CompletableFuture<List<Account>> query(
@@ -83,14 +87,27 @@ public final class AccountRows {
             });
   }
 
+  /** {@link Dialect#accountsQuery} lists the columns. */
   private static Account account(TextRow row) {
+    List<StoredPassword> passwords = new ArrayList<>();
+    passwords.add(new StoredPassword(text(row, 2), requireNonNull(row.bytes(3))));
+    for (String other : Splitter.on(',').omitEmptyStrings().split(text(row, 4))) {
+      int colon = other.lastIndexOf(':');
+      byte[] stored = HexFormat.of().parseHex(other, colon + 1, other.length());
+      passwords.add(new StoredPassword(other.substring(0, colon), Bytes.wrap(stored)));
+    }
     return new Account(
-        requireNonNull(row.string(0)),
-        requireNonNull(row.string(1)),
-        requireNonNull(row.string(2)),
-        requireNonNull(row.bytes(3)),
-        requireNonNull(row.string(4)),
-        row.longValue(5) != 0,
-        requireNonNull(row.bytes(6)));
+        text(row, 0),
+        text(row, 1),
+        List.copyOf(passwords),
+        new TlsDemand(text(row, 5), text(row, 6), text(row, 7), text(row, 8)),
+        row.longValue(9) != 0,
+        new Account.Limits(row.longValue(10), row.longValue(11), row.longValue(12) != 0),
+        row.longValue(13) != 0,
+        requireNonNull(row.bytes(14)));
+  }
+
+  private static String text(TextRow row, int column) {
+    return Strings.nullToEmpty(row.string(column));
   }
 }

@@ -1,5 +1,6 @@
 package dev.keepopen.session.accounts;
 
+import com.google.common.collect.Sets;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Client;
 import dev.keepopen.session.Login;
@@ -9,16 +10,17 @@ import dev.keepopen.session.SqlException;
 import dev.keepopen.session.engine.Credential;
 import dev.keepopen.session.engine.EngineInfo;
 import dev.keepopen.session.engine.Scrambles;
+import dev.keepopen.session.engine.ServiceLink;
 import dev.keepopen.session.engine.ServiceQueries;
 import dev.keepopen.session.errors.ErrorCode;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -26,10 +28,15 @@ import org.slf4j.LoggerFactory;
 /** Turns a client's proof into the credential that opens links as its account. */
 public final class Authenticator {
   private static final Logger LOG = LoggerFactory.getLogger(Authenticator.class);
-  private static final Pattern NATIVE_HASH = Pattern.compile("\\*\\p{XDigit}{40}");
 
-  /** A password that the engine accepted while the account had this authentication string. */
-  private record Accepted(Bytes authenticationString, Bytes password) {}
+  /** The passwords that the engine accepted while the account had these stored ones. */
+  private record Accepted(List<StoredPassword> stored, Set<Bytes> passwords) {
+    Accepted and(Accepted later) {
+      return stored.equals(later.stored)
+          ? new Accepted(stored, Sets.union(passwords, later.passwords).immutableCopy())
+          : later;
+    }
+  }
 
   private final AccountRows accounts;
   private final EngineInfo engine;
@@ -53,6 +60,9 @@ public final class Authenticator {
         .handleAsync(
             (rows, failure) -> {
               if (failure != null) {
+                if (!ErrorCode.ENGINE_UNREACHABLE.matches(failure)) { // The health check logs that.
+                  LOG.warn("Could not read the accounts: {}", ServiceLink.detail(failure));
+                }
                 throw new CompletionException(ErrorCode.unwrap(failure));
               }
               return check(client, login, rows);
@@ -65,7 +75,8 @@ public final class Authenticator {
     Bytes password = identity.credential().password();
     if (password != null) {
       Account account = identity.account();
-      fastCache.put(account.name(), new Accepted(account.authenticationString(), password));
+      fastCache.merge(
+          account.name(), new Accepted(account.passwords(), Set.of(password)), Accepted::and);
     }
   }
 
@@ -82,12 +93,13 @@ public final class Authenticator {
             candidates.stream()
                 .filter(row -> row.user().isEmpty() || row.user().equals(login.user()))
                 .filter(row -> !login.user().equals(privateUser))
-                .toList());
+                .toList(),
+            engine.dialect().hostOrder(engine.version()));
     // An unknown user is asked for the same proofs as a known one.
     Account account = match.filter(Authenticator::isSupported).orElse(null);
     Account checked = account == null ? decoy(login.user()) : account;
     Credential credential = verify(checked, login, client.isSecure(), denial);
-    if (credential == null || account == null || (account.requiresTls() && client.tls() == null)) {
+    if (credential == null || account == null || !account.tls().isMetBy(client.tls())) {
       throw new SqlException(denial);
     }
     return new Identity(account, credential, host);
@@ -98,53 +110,44 @@ public final class Authenticator {
     boolean isNative = account.hasNativePassword();
     if (login.proof() instanceof Proof.Password plain) {
       Credential credential = Credential.of(login.user(), plain.password());
-      return !isNative || isNativePassword(account, credential.passwordSha1()) ? credential : null;
+      Bytes sha1 = credential.passwordSha1();
+      return !isNative || account.passwords().stream().anyMatch(each -> each.isHashOf(sha1))
+          ? credential
+          : null;
     }
     if (login.proof() instanceof Proof.NativeScramble scramble) {
       if (!isNative) {
         throw new ProofNeededException(Proof.Method.SHA2_SCRAMBLE, denial);
       }
-      return verifyNative(account, login.user(), scramble);
+      return account.passwords().stream()
+          .map(each -> each.check(scramble))
+          .filter(Objects::nonNull)
+          .map(sha1 -> new Credential(login.user(), null, sha1))
+          .findFirst()
+          .orElse(null);
     }
     Proof.Sha2Scramble scramble = (Proof.Sha2Scramble) login.proof();
     Accepted cached = fastCache.get(account.name());
-    if (cached != null
-        && cached.authenticationString.equals(account.authenticationString())
-        && Scrambles.same(
-            Scrambles.sha2Response(cached.password, scramble.nonce()), scramble.response())) {
-      return Credential.of(login.user(), cached.password);
+    if (cached != null && cached.stored.equals(account.passwords())) {
+      for (Bytes password : cached.passwords) {
+        if (Scrambles.same(
+            Scrambles.sha2Response(password, scramble.nonce()), scramble.response())) {
+          return Credential.of(login.user(), password);
+        }
+      }
     }
     throw new ProofNeededException(
         isNative && !secure ? Proof.Method.NATIVE_SCRAMBLE : Proof.Method.PASSWORD, denial);
   }
 
-  private static @Nullable Credential verifyNative(
-      Account account, String user, Proof.NativeScramble scramble) {
-    Bytes response = scramble.response();
-    Bytes sha1 = Scrambles.xor(response, Scrambles.sha1(scramble.nonce(), storedHash(account)));
-    return isNativePassword(account, sha1) ? new Credential(user, null, sha1) : null;
-  }
-
-  private static boolean isNativePassword(Account account, Bytes passwordSha1) {
-    return passwordSha1.isEmpty()
-        ? account.authenticationString().isEmpty()
-        : Scrambles.same(Scrambles.sha1(passwordSha1), storedHash(account));
-  }
-
-  private static Bytes storedHash(Account account) {
-    String text = account.authenticationString().toString();
-    return NATIVE_HASH.matcher(text).matches()
-        ? Bytes.wrap(HexFormat.of().parseHex(text, 1, text.length()))
-        : Bytes.EMPTY;
-  }
-
   /** Other plug-ins and certificates would vouch for this server rather than for the client. */
   private static boolean isSupported(Account account) {
     if (!account.hasNativePassword() && !account.hasSha2Password()) {
-      LOG.warn("Refused account {}: its plug-in {} is not supported", account, account.plugin());
+      LOG.warn(
+          "Refused account {}: none of its plug-ins {} is supported", account, account.passwords());
       return false;
     }
-    if (account.requiresTls() && !account.tlsRequirement().equals("ANY")) {
+    if (account.tls().needsCertificate()) {
       LOG.warn("Refused account {}: of its TLS demands only REQUIRE SSL is supported", account);
       return false;
     }
@@ -159,14 +162,10 @@ public final class Authenticator {
     boolean sha2 =
         engine.dialect().hasSha2Accounts()
             && Scrambles.sha1(decoyKey, Bytes.utf8(user)).at(0) % 2 == 0;
-    return new Account(
+    return Account.of(
         "",
         "",
-        sha2 ? "caching_sha2_password" : "",
-        Bytes.utf8("no password matches"),
-        "",
-        false,
-        Bytes.EMPTY);
+        new StoredPassword(sha2 ? "caching_sha2_password" : "", Bytes.utf8("no password matches")));
   }
 
   private static boolean usesPassword(Proof proof) {

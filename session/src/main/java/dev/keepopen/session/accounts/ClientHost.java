@@ -2,11 +2,11 @@ package dev.keepopen.session.accounts;
 
 import com.google.common.net.InetAddresses;
 import dev.keepopen.session.Client;
+import dev.keepopen.session.engine.HostOrder;
+import dev.keepopen.session.engine.Ipv4Network;
 import dev.keepopen.sql.LikePattern;
-import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.nio.ByteBuffer;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -21,12 +21,6 @@ import org.jspecify.annotations.Nullable;
 public record ClientHost(@Nullable InetAddress address) {
   private static final String LOCALHOST = "localhost";
 
-  /** The engine's order: exact hosts, then longer fixed prefixes; named users before anonymous. */
-  private static final Comparator<Account> MOST_SPECIFIC_FIRST =
-      Comparator.comparingInt((Account account) -> -specificity(account.host()))
-          .thenComparing(account -> account.user().isEmpty())
-          .thenComparing(Account::host, Comparator.reverseOrder());
-
   public static ClientHost of(Client client) {
     InetSocketAddress socket = client.address();
     return new ClientHost(socket == null ? null : socket.getAddress());
@@ -38,10 +32,13 @@ public record ClientHost(@Nullable InetAddress address) {
   }
 
   /** The account that a login from here gets. */
-  Optional<Account> choose(List<Account> candidates) {
+  Optional<Account> choose(List<Account> candidates, HostOrder order) {
     return candidates.stream()
-        .filter(account -> matchesAsLocalhost(account.host()) || matchesAddress(account.host()))
-        .min(MOST_SPECIFIC_FIRST);
+        .filter(each -> matchesAsLocalhost(each.host()) || matchesAddress(each.host(), order))
+        .min(
+            Comparator.comparing(Account::host, order)
+                .thenComparing(account -> account.user().isEmpty())
+                .thenComparing(Account::host, Comparator.reverseOrder()));
   }
 
   /** The address that the engine must be told to pick this account, unless localhost will do. */
@@ -54,44 +51,20 @@ public record ClientHost(@Nullable InetAddress address) {
         && (pattern.isEmpty() || LikePattern.matches(pattern, LOCALHOST));
   }
 
-  private boolean matchesAddress(String pattern) {
+  private boolean matchesAddress(String pattern, HostOrder order) {
     if (address == null) {
       return false;
     }
-    int slash = pattern.indexOf('/');
-    return slash < 0
-        ? pattern.isEmpty() || LikePattern.matches(pattern, digits(address))
-        : inNetwork(address, pattern.substring(0, slash), pattern.substring(slash + 1));
-  }
-
-  private static boolean inNetwork(InetAddress address, String network, String mask) {
-    boolean prefix = mask.matches("[12]?\\d|3[0-2]");
-    if (!(address instanceof Inet4Address) || !isIpv4(network) || !(prefix || isIpv4(mask))) {
-      return false;
+    Ipv4Network network = Ipv4Network.parse(pattern);
+    if (network == null) {
+      return pattern.isEmpty() || LikePattern.matches(pattern, digits(address));
     }
-    int bits = prefix ? (int) (-1L << (32 - Integer.parseInt(mask))) : ipv4(mask);
-    return (ipv4(digits(address)) & bits) == ipv4(network);
-  }
-
-  private static boolean isIpv4(String text) {
-    return !text.contains(":") && InetAddresses.isInetAddress(text);
-  }
-
-  private static int ipv4(String text) {
-    return ByteBuffer.wrap(InetAddresses.forString(text).getAddress()).getInt();
+    return network.contains(address)
+        && (network.notation() != Ipv4Network.Notation.CIDR || order.understandsCidr());
   }
 
   private static String digits(InetAddress address) {
     String text = InetAddresses.toAddrString(address);
     return text.contains("%") ? text.substring(0, text.indexOf('%')) : text;
-  }
-
-  private static int specificity(String pattern) {
-    for (int i = 0; i < pattern.length(); i++) {
-      if (pattern.charAt(i) == '%' || pattern.charAt(i) == '_') {
-        return pattern.equals("%") ? 1 : i + 2;
-      }
-    }
-    return pattern.isEmpty() ? 0 : Integer.MAX_VALUE - (pattern.contains("/") ? 1 : 0);
   }
 }

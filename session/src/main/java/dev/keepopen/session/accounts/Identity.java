@@ -10,6 +10,11 @@ public record Identity(Account account, Credential credential, ClientHost host) 
     return credential.user();
   }
 
+  /** Whether the proof is known to be right. Only the engine can check a SHA-2 password. */
+  public boolean isProven() {
+    return account.hasNativePassword();
+  }
+
   /** The refusal that gives nothing away. */
   public SqlError denial() {
     return Authenticator.denial(user(), host, !credential.passwordSha1().isEmpty());

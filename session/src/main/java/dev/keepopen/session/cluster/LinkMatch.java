@@ -47,8 +47,7 @@ enum LinkMatch {
   }
 
   static boolean needsLogin(PooledLink link, LinkRequest request) {
-    if (!link.login.equals(request.login())
-        || request.purpose() == LinkRequest.Purpose.CLIENT_LOGIN) {
+    if (!link.login.equals(request.login()) || request.isLogin()) {
       return true;
     }
     // No command leaves a schema for none.

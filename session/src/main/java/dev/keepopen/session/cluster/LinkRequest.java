@@ -31,7 +31,20 @@ public record LinkRequest(
     /** A restore has failed, so the link logs in anew whatever it holds. */
     SECOND_TRY,
     /** The engine has to accept the account and the schema. */
-    CLIENT_LOGIN
+    CLIENT_LOGIN,
+    /** The same, but {@code init_connect} does not run. */
+    CHANGE_OF_USER
+  }
+
+  /** Whether the link is for a client that the engine has yet to accept. */
+  public boolean isLogin() {
+    return purpose == Purpose.CLIENT_LOGIN || purpose == Purpose.CHANGE_OF_USER;
+  }
+
+  /** Only a new connection runs {@code init_connect}, or has a session's hourly use to itself. */
+  boolean needsNewConnection() {
+    return login.needsOwnLink()
+        || (purpose == Purpose.CLIENT_LOGIN && login.account().runsInitConnect());
   }
 
   /** Whether a batch has answered its read, so that it gets no link. */

@@ -2,10 +2,7 @@ package dev.keepopen.session.cluster;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
-import static java.util.stream.Collectors.joining;
 
-import com.google.common.collect.Multiset;
-import com.google.common.collect.TreeMultiset;
 import dev.keepopen.session.errors.ErrorCode;
 import io.netty.util.concurrent.ScheduledFuture;
 import java.util.concurrent.CompletableFuture;
@@ -103,12 +100,11 @@ public final class LinkWait {
     LinkPool reserve = node.reserve();
     if (elapsed() >= cluster.linkWait().toNanos() && pool.withdraw(ticket)) {
       count(true);
-      fail(
-          ErrorCode.NO_FREE_LINK.exception(
-              node.pool().capacity(), cluster.linkWait().toSeconds(), occupation(node.pool())));
+      fail(node.pool().timeout(ticket, cluster.linkWait()));
     } else if (brief
         && !pool.equals(reserve)
         && !pool.dependsOnOldLinks(request)
+        && !request.login().needsOwnLink()
         && reserve.waitingCount() == 0
         && pool.withdraw(ticket)) {
       join(node, reserve);
@@ -148,20 +144,5 @@ public final class LinkWait {
 
   private long elapsed() {
     return request.loop().ticker().nanoTime() - start;
-  }
-
-  /** Such as {@code 2 busy, 1 pinned by transaction}. */
-  private static String occupation(LinkPool pool) {
-    Multiset<String> reasons = TreeMultiset.create();
-    for (LinkHolder holder : pool.holders()) {
-      reasons.add(
-          holder.pins().stream()
-              .findFirst()
-              .map(pin -> "pinned by " + pin.label().replace('_', ' '))
-              .orElse("busy"));
-    }
-    return reasons.entrySet().stream()
-        .map(entry -> entry.getCount() + " " + entry.getElement())
-        .collect(joining(", "));
   }
 }

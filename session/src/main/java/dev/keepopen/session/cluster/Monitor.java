@@ -112,7 +112,7 @@ final class Monitor {
         "Engine {} does not list its variables, so its connections cannot be shared. On MySQL the"
             + " service account has to be able to read performance_schema. {}",
         name,
-        ErrorCode.describe(failure));
+        ServiceLink.detail(failure));
     return null;
   }
 

@@ -52,6 +52,7 @@ public final class Node {
   private final ServiceLink killer; // Its own link, so that no blocked read delays a KILL.
   private final Monitor monitor;
   private final SilentLinks silentLinks;
+  private final AccountConnections accountConnections;
   private final LinkPool pool;
   private final LinkPool reserve;
   private final Catalog catalog;
@@ -76,6 +77,7 @@ public final class Node {
     reader = serviceLink(address, loops);
     killer = serviceLink(address, loops);
     silentLinks = new SilentLinks(killer);
+    accountConnections = new AccountConnections(address.connector(), timer);
     ServiceLink watcher = serviceLink(address, loops);
     catalog =
         new Catalog(
@@ -104,6 +106,10 @@ public final class Node {
 
   public String name() {
     return name;
+  }
+
+  public AccountConnections accountConnections() {
+    return accountConnections;
   }
 
   public ServiceQueries service() {
@@ -167,7 +173,7 @@ public final class Node {
   }
 
   /** Stops an engine thread or its statement. One that has already gone is no failure. */
-  public CompletableFuture<Void> kill(long threadId, boolean statementOnly) {
+  CompletableFuture<Void> kill(long threadId, boolean statementOnly) {
     return killer
         .attempt(List.of(new Command.Query((statementOnly ? "KILL QUERY " : "KILL ") + threadId)))
         .handle(
@@ -199,7 +205,7 @@ public final class Node {
               failed(failure);
               if (System.nanoTime() - start >= SILENCE.toNanos()) {
                 // Nothing else would end the statements that wait on a silent engine.
-                connections().forEach(link -> link.sever("it has stopped answering"));
+                links().forEach(link -> link.connection().sever("it has stopped answering"));
               }
               return null;
             });
@@ -209,12 +215,12 @@ public final class Node {
   CompletableFuture<Void> tend() {
     pool.tidy();
     reserve.tidy();
-    silentLinks.tend(this::connections);
+    silentLinks.tend(this::links);
     return checks.isRunning() ? completedFuture(null) : check();
   }
 
-  private List<EngineLink> connections() {
-    return Stream.of(pool, reserve).flatMap(each -> each.connections().stream()).toList();
+  private List<PooledLink> links() {
+    return Stream.of(pool, reserve).flatMap(each -> each.links().stream()).toList();
   }
 
   private synchronized void accept(Monitor.Finding found) {
@@ -230,7 +236,7 @@ public final class Node {
 
   synchronized void failed(Throwable failure) {
     String before = problem();
-    outage = ErrorCode.describe(failure).message().toString();
+    outage = ServiceLink.detail(failure).message().toString();
     logChange(before);
   }
 
@@ -288,7 +294,7 @@ public final class Node {
         draining,
         preferred,
         pool.capacity(),
-        pool.connections().size(),
+        pool.links().size(),
         pool.holders().size(),
         pool.waitingCount());
   }

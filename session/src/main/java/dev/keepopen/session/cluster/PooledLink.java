@@ -3,6 +3,7 @@ package dev.keepopen.session.cluster;
 import dev.keepopen.session.engine.EngineLink;
 import dev.keepopen.session.image.LinkImage;
 import io.netty.channel.EventLoop;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,6 +33,9 @@ public final class PooledLink {
   /** Differs from {@link #login} while it logs in for a session. */
   SharedLogin lentFor;
 
+  /** Whether it has been lent to log in anew, and so may lose {@link #login}. */
+  boolean loggingIn;
+
   int loginEpoch;
   Status status = Status.HELD;
   long since;
@@ -39,6 +43,7 @@ public final class PooledLink {
   @Nullable LinkHolder lastUser;
   volatile @Nullable LinkHolder holder;
   volatile boolean lost;
+  private @Nullable CompletableFuture<Void> killed;
 
   PooledLink(
       EngineLink connection, Node node, LinkPool pool, LinkRequest request, LinkImage image) {
@@ -84,6 +89,19 @@ public final class PooledLink {
   /** Whether the engine or the network closed it. */
   public boolean isLost() {
     return lost;
+  }
+
+  /** Stops the statement that the engine is running on it. */
+  public CompletableFuture<Void> killStatement(LinkKiller.Asker asker) {
+    return LinkKiller.kill(this, true, asker);
+  }
+
+  /** Ends its thread in the engine. All callers get the outcome of the first. */
+  public synchronized CompletableFuture<Void> kill(LinkKiller.Asker asker) {
+    if (killed == null) {
+      killed = LinkKiller.kill(this, false, asker);
+    }
+    return killed;
   }
 
   /** Whether it is one of the few that are kept for logins and KILL. */

@@ -90,7 +90,7 @@ final class ReadBatch implements LinkHolder {
   void abort() {
     link.pool().discard(link);
     link.connection().close();
-    link.node().kill(link.connection().threadId(), false); // It may not notice the closed socket.
+    link.kill(LinkKiller.NOBODY); // It may not notice the closed socket.
   }
 
   @Override

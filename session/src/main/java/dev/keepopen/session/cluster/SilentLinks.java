@@ -4,7 +4,6 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.stream.Collectors.toSet;
 
 import com.google.common.base.Suppliers;
-import dev.keepopen.session.Command;
 import dev.keepopen.session.accounts.Privileges;
 import dev.keepopen.session.engine.EngineLink;
 import dev.keepopen.session.engine.ServiceLink;
@@ -30,7 +29,7 @@ final class SilentLinks {
   }
 
   /** Call it regularly; it does nothing until a round is due. */
-  synchronized void tend(Supplier<List<EngineLink>> links) {
+  synchronized void tend(Supplier<List<PooledLink>> links) {
     long now = System.nanoTime();
     if (now - lastRound < INTERVAL.toNanos()) {
       return;
@@ -39,7 +38,8 @@ final class SilentLinks {
     // Asked only once a round, and only if some link is silent.
     Supplier<CompletableFuture<LongPredicate>> idleThreads =
         Suppliers.memoize(this::findIdleThreads);
-    for (EngineLink link : links.get()) {
+    for (PooledLink pooled : links.get()) {
+      EngineLink link = pooled.connection();
       link.stayedSilent()
           .thenCompose(silent -> silent ? idleThreads.get() : completedFuture(thread -> false))
           .thenCompose(
@@ -49,7 +49,7 @@ final class SilentLinks {
                 if (lost) {
                   link.sever("the network has lost a request or its answer");
                   // The engine may never see the close, and would keep the thread's locks.
-                  service.attempt(List.of(new Command.Query("KILL " + link.threadId())));
+                  pooled.kill(LinkKiller.NOBODY);
                 }
               });
     }

@@ -3,6 +3,7 @@ package dev.keepopen.session.core;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import com.google.common.base.CharMatcher;
 import com.google.common.cache.Cache;
 import com.google.common.cache.CacheBuilder;
 import com.google.common.collect.ImmutableMap;
@@ -12,9 +13,12 @@ import dev.keepopen.session.Client;
 import dev.keepopen.session.Login;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
+import dev.keepopen.session.accounts.Account;
+import dev.keepopen.session.accounts.AccountSessions;
 import dev.keepopen.session.accounts.Authenticator;
 import dev.keepopen.session.accounts.Identity;
 import dev.keepopen.session.cluster.Cluster;
+import dev.keepopen.session.cluster.LinkRequest;
 import dev.keepopen.session.cluster.Node;
 import dev.keepopen.session.cluster.SharedLogin;
 import dev.keepopen.session.engine.Collation;
@@ -29,6 +33,7 @@ import dev.keepopen.session.variables.CoreVariables;
 import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
 
 /** The steps from a client's login to a session that the engine has accepted. */
@@ -39,6 +44,8 @@ final class Logins {
    */
   private static final Duration ACCEPTANCE_LIFETIME = Duration.ofSeconds(1);
 
+  private static final int LARGEST_HANDSHAKE_COLLATION = 255;
+
   private record Accepted(
       SharedLogin login, String schema, String assignments, int privilegeEpoch) {}
 
@@ -46,7 +53,8 @@ final class Logins {
   private final EngineInfo engine;
   private final Authenticator authenticator;
   private final Cluster cluster;
-  private final SharedLogin.Registry sharedLogins = new SharedLogin.Registry();
+  private final SharedLogin.Registry sharedLogins;
+  private final AccountSessions sessions = new AccountSessions();
   private final Cache<Accepted, InitialState> accepted =
       CacheBuilder.newBuilder().expireAfterWrite(ACCEPTANCE_LIFETIME).maximumSize(10_000).build();
 
@@ -55,6 +63,7 @@ final class Logins {
     this.engine = cluster.engine();
     this.authenticator = authenticator;
     this.cluster = cluster;
+    sharedLogins = new SharedLogin.Registry(settings.connectionsPerAccount());
   }
 
   /** Checks the proof as far as we can without the engine. */
@@ -76,7 +85,10 @@ final class Logins {
                   sharedLogins.of(
                       identity.account(),
                       identity.credential(),
-                      linkOptions(identity, capabilities));
+                      linkOptions(
+                          identity,
+                          capabilities,
+                          handshakeCollation(identity, login, capabilities, collation)));
               return new SessionProfile(
                   new Identity(shared.account(), shared.credential(), identity.host()),
                   shared,
@@ -86,8 +98,48 @@ final class Logins {
             });
   }
 
+  /**
+   * Counts the session toward its account's limit, if the engine accepts it. After a success,
+   * {@link #release} has to follow.
+   */
+  CompletableFuture<Void> admit(LoggedIn login, LinkRequest.Purpose purpose) {
+    SessionLink link = login.link();
+    Account account = link.profile().identity().account();
+    return (sessions.isFull(account) ? checkPasswordOnly(link) : askEngine(login, purpose))
+        .handle(
+            (accepted, failure) -> {
+              SqlError refusal = refusal(link, failure);
+              if (refusal == null && sessions.tryAdd(account)) {
+                authenticator.remember(link.profile().identity());
+                return null;
+              }
+              login.shared().close(false);
+              throw new SqlException(refusal != null ? refusal : AccountSessions.refusal(account));
+            });
+  }
+
+  void release(LoggedIn login) {
+    sessions.remove(login.link().profile().identity().account());
+  }
+
+  /** Always fails. Only a client with the right password may learn that the account is full. */
+  private CompletableFuture<Void> checkPasswordOnly(SessionLink link) {
+    Identity identity = link.profile().identity();
+    CompletableFuture<Void> checked =
+        identity.isProven() && !identity.account().lockedOrExpired()
+            ? completedFuture(null)
+            : cluster.preferred().accountConnections().tryLogin(link.profile().login());
+    return checked.handleAsync(
+        (right, failure) -> {
+          throw failure != null
+              ? new CompletionException(ErrorCode.unwrap(failure))
+              : new SqlException(AccountSessions.refusal(identity.account()));
+        },
+        link.loop());
+  }
+
   /** Gives the engine the last word on the login, unless it has just accepted an equal one. */
-  CompletableFuture<Void> admit(LoggedIn login) {
+  private CompletableFuture<Void> askEngine(LoggedIn login, LinkRequest.Purpose purpose) {
     SessionProfile profile = login.link().profile();
     Accepted key =
         new Accepted(
@@ -95,29 +147,22 @@ final class Logins {
             login.link().state().schema(),
             profile.assignments(),
             cluster.privilegeEpoch());
-    InitialState known = accepted.getIfPresent(key);
+    InitialState known =
+        profile.identity().account().runsInitConnect() ? null : accepted.getIfPresent(key);
     Node node = cluster.preferred();
     if (known != null && known.isCurrentOn(node) && node.problem() == null) {
       login.shared().startFrom(known);
-      authenticator.remember(profile.identity());
       return completedFuture(null);
     }
     return login
         .shared()
-        .logIn()
-        .handle(
-            (started, failure) -> {
-              SqlError refusal = refusal(login.link(), failure);
-              if (refusal != null) {
-                login.shared().close(false);
-                throw new SqlException(refusal);
-              }
-              authenticator.remember(profile.identity());
+        .logIn(purpose)
+        .thenRun(
+            () -> {
               InitialState initial = login.shared().initialState();
               if (initial != null && !settings.strictSharing()) {
                 accepted.put(key, initial);
               }
-              return null;
             });
   }
 
@@ -131,14 +176,30 @@ final class Logins {
         : null;
   }
 
-  private LinkOptions linkOptions(Identity identity, Set<Capability> capabilities) {
+  /**
+   * The character set that {@code init_connect} sets has to win over the client's, so the link logs
+   * in with the client's. 0 where it cannot, and for X and local sessions, which must keep utf8mb4.
+   */
+  private static int handshakeCollation(
+      Identity identity, Login login, Set<Capability> capabilities, Collation collation) {
+    return identity.account().runsInitConnect()
+            && !capabilities.contains(Capability.OWN_IDLE_TIMEOUT)
+            && collation.id() <= LARGEST_HANDSHAKE_COLLATION
+            && CharMatcher.ascii().matchesAllOf(login.user() + login.schema())
+        ? collation.id()
+        : 0;
+  }
+
+  private LinkOptions linkOptions(
+      Identity identity, Set<Capability> capabilities, int collationId) {
     return new LinkOptions(
         capabilities.contains(Capability.FOUND_ROWS),
         capabilities.contains(Capability.MULTI_RESULTS)
             || capabilities.contains(Capability.MULTI_STATEMENTS),
         capabilities.contains(Capability.LOCAL_FILES),
-        identity.account().requiresTls(),
-        settings.embedded() ? identity.host().addressFor(identity.account()) : null);
+        identity.account().tls().needsTls(),
+        settings.embedded() ? identity.host().addressFor(identity.account()) : null,
+        collationId);
   }
 
   /** The engine's refusals name this server's host, and MariaDB has codes of its own. */

@@ -6,6 +6,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.cluster.Cluster;
+import dev.keepopen.session.cluster.LinkKiller;
 import dev.keepopen.session.cluster.Waits;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.DrainReport;
@@ -52,7 +53,7 @@ final class ServerOperations implements Operations {
   public CompletableFuture<Boolean> kill(int sessionId, boolean statementOnly) {
     return manager.session(sessionId) == null
         ? completedFuture(false)
-        : manager.kill(sessionId, statementOnly).thenApply(killed -> true);
+        : manager.kill(sessionId, statementOnly, LinkKiller.NOBODY).thenApply(killed -> true);
   }
 
   @Override

@@ -12,6 +12,7 @@ import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.Session;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.accounts.ClientHost;
+import dev.keepopen.session.cluster.LinkKiller;
 import dev.keepopen.session.cluster.PooledLink;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.Pin;
@@ -220,14 +221,25 @@ public final class ServerSession implements Session {
       return completedFuture(null);
     }
     loggedIn = null;
+    manager.logins().release(login);
     login.statements().clear();
     return login.shared().close(!runner.pipeline().isBlocked());
   }
 
   /** Stops the running statement. */
-  CompletableFuture<Void> interrupt() {
+  CompletableFuture<Void> interrupt(LinkKiller.Asker asker) {
     LoggedIn login = loggedIn;
-    return login == null ? completedFuture(null) : runner.interrupt(login);
+    return login == null ? completedFuture(null) : runner.interrupt(login, asker);
+  }
+
+  /** Ends the session for a KILL. The future fails if its statement could not be stopped. */
+  CompletableFuture<Void> kill(LinkKiller.Asker asker) {
+    LoggedIn login = loggedIn;
+    CompletableFuture<Void> stopped =
+        login != null && login.link().isBusy()
+            ? login.link().pooled().kill(asker)
+            : completedFuture(null);
+    return end(ErrorCode.SESSION_KILLED.error()).thenCompose(ended -> stopped);
   }
 
   /** Ends the session for a shutdown, once the command that it is running is done. */

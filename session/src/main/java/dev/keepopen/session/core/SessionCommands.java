@@ -14,6 +14,7 @@ import dev.keepopen.session.SqlError;
 import dev.keepopen.session.StateChange;
 import dev.keepopen.session.accounts.ProofNeededException;
 import dev.keepopen.session.analysis.ClassifiedText;
+import dev.keepopen.session.cluster.LinkRequest.Purpose;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.state.ForwardingSink;
 import dev.keepopen.session.state.SessionLink;
@@ -64,7 +65,9 @@ final class SessionCommands implements CommandHandler {
         manager.isStopping()
             ? failedFuture(ErrorCode.SERVER_SHUTDOWN.exception())
             : manager.logins().identify(client, login);
-    answer(identified.thenCompose(profile -> attach(profile, login.schema())), sink);
+    answer(
+        identified.thenCompose(profile -> attach(profile, login.schema(), Purpose.CLIENT_LOGIN)),
+        sink);
   }
 
   @Override
@@ -93,7 +96,7 @@ final class SessionCommands implements CommandHandler {
     CompletableFuture<Void> restored =
         ++failedUserChanges > MAX_FAILED_CHANGES
             ? failedFuture(failure)
-            : session.isLoggedIn() ? resetState() : attach(profile, schema);
+            : session.isLoggedIn() ? resetState() : attach(profile, schema, Purpose.CHANGE_OF_USER);
     return restored
         .whenComplete(
             (done, fatal) -> {
@@ -105,17 +108,20 @@ final class SessionCommands implements CommandHandler {
   }
 
   private CompletableFuture<Void> replaceLogin(SessionProfile profile, String schema) {
-    return session.detach().thenComposeAsync(done -> attach(profile, schema), client.eventLoop());
+    return session
+        .detach()
+        .thenComposeAsync(
+            done -> attach(profile, schema, Purpose.CHANGE_OF_USER), client.eventLoop());
   }
 
-  private CompletableFuture<Void> attach(SessionProfile profile, String schema) {
+  private CompletableFuture<Void> attach(SessionProfile profile, String schema, Purpose purpose) {
     if (session.isEnded()) {
       return failedFuture(ErrorCode.INTERRUPTED.exception());
     }
     LoggedIn login = session.newLogin(profile, schema);
     return manager
         .logins()
-        .admit(login)
+        .admit(login, purpose)
         .thenRun(
             () -> {
               if (!schema.isEmpty()) {

@@ -12,6 +12,7 @@ import dev.keepopen.session.SqlError;
 import dev.keepopen.session.accounts.Authenticator;
 import dev.keepopen.session.analysis.Classifier;
 import dev.keepopen.session.cluster.Cluster;
+import dev.keepopen.session.cluster.LinkKiller;
 import dev.keepopen.session.cluster.NodeAddress;
 import dev.keepopen.session.engine.EngineInfo;
 import dev.keepopen.session.engine.LinkThreads;
@@ -188,13 +189,13 @@ public final class SessionManager implements SessionEngine, ServerControl {
   }
 
   @Override
-  public CompletableFuture<Void> kill(int sessionId, boolean statementOnly) {
+  public CompletableFuture<Void> kill(
+      int sessionId, boolean statementOnly, LinkKiller.Asker asker) {
     ServerSession session = sessions.get(sessionId);
     if (session == null) {
       return completedFuture(null);
     }
-    return session.onItsLoop(
-        statementOnly ? session::interrupt : () -> session.end(ErrorCode.SESSION_KILLED.error()));
+    return session.onItsLoop(() -> statementOnly ? session.interrupt(asker) : session.kill(asker));
   }
 
   @Override

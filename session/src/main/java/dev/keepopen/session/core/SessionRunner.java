@@ -6,6 +6,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.keepopen.session.Client;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.SqlError;
+import dev.keepopen.session.cluster.LinkKiller;
 import dev.keepopen.session.cluster.PooledLink;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.SessionEvent;
@@ -47,7 +48,7 @@ final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Li
   }
 
   /** Stops the running statement. No other starts until the engine has taken the KILL. */
-  CompletableFuture<Void> interrupt(LoggedIn login) {
+  CompletableFuture<Void> interrupt(LoggedIn login, LinkKiller.Asker asker) {
     Reply waiting = pipeline.waiting();
     if (waiting != null && waiting.isInterruptible()) {
       login.shared().binding().stopWaiting();
@@ -60,8 +61,7 @@ final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Li
       return completedFuture(null);
     }
     pipeline.block();
-    return link.node()
-        .kill(link.connection().threadId(), true)
+    return link.killStatement(asker)
         .whenCompleteAsync(
             (killed, failure) -> {
               login.shared().killSent();

@@ -16,6 +16,7 @@ import java.util.List;
  *     account
  * @param engineConnections the cap per node on links that run clients' statements; 0 for as many as
  *     keep the engine busy
+ * @param connectionsPerAccount how many of those one account may have; 0 for all
  * @param linkWait how long a session waits for a link when all are in use
  * @param strictSharing every statement is opaque, and every login reaches the engine
  * @param serverId from 1 to 127; it becomes the top byte of every session id
@@ -26,6 +27,7 @@ public record SessionSettings(
     List<NodeAddress> nodes,
     boolean embedded,
     int engineConnections,
+    int connectionsPerAccount,
     Duration linkWait,
     boolean strictSharing,
     int serverId,

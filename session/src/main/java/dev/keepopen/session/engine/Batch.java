@@ -1,5 +1,7 @@
 package dev.keepopen.session.engine;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Command;
@@ -23,22 +25,65 @@ public final class Batch {
 
   private final EngineLink link;
   private final EventLoop loop;
+  private final boolean prepares;
   private final List<CompletableFuture<Result>> answers = new ArrayList<>();
 
   public Batch(EngineLink link, EventLoop loop) {
+    this(link, loop, false);
+  }
+
+  private Batch(EngineLink link, EventLoop loop, boolean prepares) {
     this.link = link;
     this.loop = loop;
+    this.prepares = prepares;
+  }
+
+  /**
+   * One that runs its queries as prepared statements, which engines do not count toward
+   * MAX_QUERIES_PER_HOUR. Each command waits for the answer to the one before.
+   */
+  public static Batch prepared(EngineLink link, EventLoop loop) {
+    return new Batch(link, loop, true);
   }
 
   /** The command's first result. A failure counts only where the caller reads it. */
   @CanIgnoreReturnValue
   public CompletableFuture<Result> add(Command command) {
-    ResultCollector collector = new ResultCollector();
     CompletableFuture<Result> answer =
-        collector.results().thenApply(results -> results.isEmpty() ? NOTHING : results.get(0));
+        (prepares ? afterTheLast(command) : queue(command))
+            .thenApply(results -> results.isEmpty() ? NOTHING : results.get(0));
     answers.add(answer);
-    link.send(command, collector);
     return answer;
+  }
+
+  private CompletableFuture<List<Result>> queue(Command command) {
+    ResultCollector collector = new ResultCollector();
+    link.send(command, collector);
+    return collector.results();
+  }
+
+  private CompletableFuture<List<Result>> afterTheLast(Command command) {
+    return (answers.isEmpty() ? completedFuture(NOTHING) : answers.get(answers.size() - 1))
+        .exceptionally(failure -> NOTHING)
+        .thenCompose(
+            last ->
+                command instanceof Command.Query query ? execute(query.sql()) : link.ask(command));
+  }
+
+  private CompletableFuture<List<Result>> execute(Bytes sql) {
+    ResultCollector preparation = new ResultCollector();
+    link.send(new Command.Prepare(sql), preparation);
+    link.flush();
+    return preparation
+        .statement()
+        .thenCompose(
+            statement -> {
+              CompletableFuture<List<Result>> results =
+                  queue(new Command.Execute(statement.id(), List.of(), false));
+              link.send(new Command.CloseStatement(statement.id()), new DiscardingSink());
+              link.flush();
+              return results;
+            });
   }
 
   @CanIgnoreReturnValue

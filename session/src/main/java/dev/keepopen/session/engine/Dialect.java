@@ -15,11 +15,25 @@ public interface Dialect {
   boolean isMariaDb();
 
   /**
-   * Selects user, host, plugin, authentication string and TLS requirement (empty, ANY or another
-   * word) of every account, then whether it is locked or expired, and a text that changes with its
-   * global privileges. It ends in a condition that {@code AND} can extend.
+   * Selects every account, and ends in a condition that {@code AND} can extend. The columns are:
+   *
+   * <ul>
+   *   <li>0 to 3: user, host, plug-in and authentication string
+   *   <li>4: further passwords with commas between, each as {@code plugin:hex}
+   *   <li>5 to 8: the type of TLS demand as MySQL spells it, its issuer, subject and cipher
+   *   <li>9: whether it is locked or expired
+   *   <li>10 to 12: its own limit on connections, the global one unless it is exempt, and whether
+   *       it has any limit per hour
+   *   <li>13: whether {@code init_connect} may run for it
+   *   <li>14: a text that changes with its global privileges
+   * </ul>
    */
   String accountsQuery();
+
+  /** The table that {@link #accountsQuery} reads. */
+  String accountsTable();
+
+  HostOrder hostOrder(int version);
 
   /** Selects the id, name and character set of every collation. */
   String collationsQuery(int version);

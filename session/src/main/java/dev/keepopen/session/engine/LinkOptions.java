@@ -8,12 +8,15 @@ import org.jspecify.annotations.Nullable;
  *
  * @param needsTls the account demands TLS, even if links otherwise go without
  * @param proxiedFor the client address to announce in a PROXY header, if any
+ * @param collationId the one to log in with, so that {@code init_connect} starts from the client's;
+ *     0 for utf8mb4
  */
 public record LinkOptions(
     boolean foundRows,
     boolean multiResults,
     boolean localFiles,
     boolean needsTls,
-    @Nullable InetAddress proxiedFor) {
-  public static final LinkOptions PLAIN = new LinkOptions(false, true, false, false, null);
+    @Nullable InetAddress proxiedFor,
+    int collationId) {
+  public static final LinkOptions PLAIN = new LinkOptions(false, true, false, false, null, 0);
 }

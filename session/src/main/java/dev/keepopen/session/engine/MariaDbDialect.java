@@ -1,11 +1,14 @@
 package dev.keepopen.session.engine;
 
+import static java.util.stream.Collectors.joining;
+
 import com.google.common.collect.ImmutableList;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.sql.Lexer;
 import dev.keepopen.sql.Rewrite;
 import dev.keepopen.sql.json.JsonSyntax;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 final class MariaDbDialect implements Dialect {
@@ -14,6 +17,52 @@ final class MariaDbDialect implements Dialect {
   private static final int FIRST_WITH_SHARED_COLLATIONS = 101000;
   private static final int FIRST_LISTING_TEMPORARY_TABLES = 110200;
 
+  /** How many of an account's {@code … OR …} alternatives are read. */
+  private static final int ALTERNATIVES = 8;
+
+  /** CONNECTION ADMIN exempts from the global limit on connections and from init_connect. */
+  private static final String NOT_EXEMPT =
+      "NOT CAST(IFNULL(JSON_VALUE(Priv, '$.access'), 0) AS UNSIGNED) >> 32 & 1";
+
+  private static final String ACCOUNTS =
+      """
+      SELECT User, Host,
+        JSON_VALUE(Priv, '$.plugin'), IFNULL(JSON_VALUE(Priv, '$.authentication_string'), ''),
+        IF(JSON_EXISTS(Priv, '$.auth_or'), CONCAT_WS(',', %1$s), ''),
+        CASE IFNULL(JSON_VALUE(Priv, '$.ssl_type'), 0)
+          WHEN 0 THEN '' WHEN 1 THEN 'ANY' WHEN 2 THEN 'X509' ELSE 'SPECIFIED' END,
+        JSON_VALUE(Priv, '$.x509_issuer'), JSON_VALUE(Priv, '$.x509_subject'),
+        JSON_VALUE(Priv, '$.ssl_cipher'),
+        JSON_CONTAINS(Priv, 'true', '$.account_locked') <=> 1
+          OR JSON_VALUE(Priv, '$.password_last_changed') <=> '0',
+        IFNULL(JSON_VALUE(Priv, '$.max_user_connections'), 0),
+        IF(%2$s, @@GLOBAL.max_user_connections, 0),
+        IFNULL(JSON_VALUE(Priv, '$.max_questions'), 0) > 0
+          OR IFNULL(JSON_VALUE(Priv, '$.max_updates'), 0) > 0
+          OR IFNULL(JSON_VALUE(Priv, '$.max_connections'), 0) > 0,
+        LENGTH(@@GLOBAL.init_connect) > 0 AND %2$s,
+        Priv
+      FROM mysql.global_priv
+      WHERE NOT JSON_CONTAINS(Priv, 'true', '$.is_role') <=> 1\
+      """
+          .formatted(
+              IntStream.range(0, ALTERNATIVES)
+                  .mapToObj(MariaDbDialect::alternative)
+                  .collect(joining(", ")),
+              NOT_EXEMPT);
+
+  /**
+   * NULL past the last one, and for the main password, which stands among them as an empty object.
+   */
+  private static String alternative(int index) {
+    String item = "JSON_VALUE(Priv, '$.auth_or[" + index + "].";
+    return "CONCAT("
+        + item
+        + "plugin'), ':', HEX(IFNULL("
+        + item
+        + "authentication_string'), '')))";
+  }
+
   @Override
   public boolean isMariaDb() {
     return true;
@@ -21,17 +70,17 @@ final class MariaDbDialect implements Dialect {
 
   @Override
   public String accountsQuery() {
-    return """
-        SELECT User, Host,
-          IFNULL(JSON_VALUE(Priv, '$.plugin'), ''),
-          IFNULL(JSON_VALUE(Priv, '$.authentication_string'), ''),
-          CASE IFNULL(JSON_VALUE(Priv, '$.ssl_type'), 0)
-            WHEN 0 THEN '' WHEN 1 THEN 'ANY' ELSE 'X509' END,
-          JSON_CONTAINS(Priv, 'true', '$.account_locked') <=> 1
-            OR JSON_VALUE(Priv, '$.password_last_changed') <=> '0', Priv
-        FROM mysql.global_priv
-        WHERE NOT JSON_CONTAINS(Priv, 'true', '$.is_role') <=> 1\
-        """;
+    return ACCOUNTS;
+  }
+
+  @Override
+  public String accountsTable() {
+    return "mysql.global_priv";
+  }
+
+  @Override
+  public HostOrder hostOrder(int version) {
+    return HostOrder.FEWEST_MATCHES;
   }
 
   @Override

@@ -29,6 +29,27 @@ final class MySqlDialect implements Dialect {
       "Select Insert Update Delete Create Drop Reload Shutdown Process File Grant References Index"
           + " Alter Show_db Super Create_tmp_table Lock_tables Execute Repl_slave Repl_client Create_view"
           + " Show_view Create_routine Alter_routine Create_user Event Trigger";
+  private static final int FIRST_WITH_CIDR = 80023;
+
+  // Second passwords came with 8.0.14.
+  private static final String ACCOUNTS =
+      """
+      SELECT User, Host, plugin, IFNULL(authentication_string, ''),
+        CONCAT('' /*!80014 , plugin, ':', HEX(User_attributes ->> '$.additional_password') */),
+        ssl_type, x509_issuer, x509_subject, ssl_cipher,
+        account_locked = 'Y' OR password_expired = 'Y',
+        max_user_connections, @@GLOBAL.max_user_connections,
+        max_questions > 0 OR max_updates > 0 OR max_connections > 0,
+        LENGTH(@@GLOBAL.init_connect) > 0 AND Super_priv = 'N',
+        CONCAT_WS(',', password_lifetime, max_questions, max_updates, max_connections, %s)
+      FROM mysql.user WHERE TRUE\
+      """
+          .formatted(
+              Splitter.on(' ')
+                  .splitToStream(PRIVILEGES)
+                  .map(name -> name + "_priv")
+                  .collect(joining(", ")));
+
   static final String COLLATIONS =
       "SELECT id, collation_name, character_set_name FROM information_schema.collations";
 
@@ -39,14 +60,17 @@ final class MySqlDialect implements Dialect {
 
   @Override
   public String accountsQuery() {
-    return "SELECT User, Host, plugin, IFNULL(authentication_string, ''), ssl_type,"
-        + " account_locked = 'Y' OR password_expired = 'Y', CONCAT_WS(',', password_lifetime, max_questions,"
-        + " max_updates, max_connections, max_user_connections, "
-        + Splitter.on(' ')
-            .splitToStream(PRIVILEGES)
-            .map(name -> name + "_priv")
-            .collect(joining(", "))
-        + ") FROM mysql.user WHERE TRUE";
+    return ACCOUNTS;
+  }
+
+  @Override
+  public String accountsTable() {
+    return "mysql.user";
+  }
+
+  @Override
+  public HostOrder hostOrder(int version) {
+    return version >= FIRST_WITH_CIDR ? HostOrder.ADDRESSES_FIRST : HostOrder.LONGEST_PREFIX;
   }
 
   @Override

@@ -6,17 +6,21 @@ import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Result;
 import dev.keepopen.session.ResultCollector;
+import dev.keepopen.session.SqlError;
+import dev.keepopen.session.SqlException;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.errors.ErrorCode;
 import io.netty.channel.EventLoop;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A link of the service account, for housekeeping alone. It connects when needed. Safe to use from
- * any thread; its futures complete on its own loop.
+ * any thread; its futures complete on its own loop. Its failures may reach clients, so they do not
+ * name the account; {@link #detail} gives the engine's own words.
  */
 public final class ServiceLink implements ServiceQueries {
   /** How long an engine may take over a statement of ours before its link is given up. */
@@ -95,7 +99,7 @@ public final class ServiceLink implements ServiceQueries {
                     if (failure == null) {
                       all.complete(answers);
                     } else {
-                      all.completeExceptionally(failure);
+                      all.completeExceptionally(withoutAccount(failure));
                     }
                   });
         };
@@ -116,9 +120,51 @@ public final class ServiceLink implements ServiceQueries {
       return failedFuture(ErrorCode.SERVER_SHUTDOWN.exception());
     }
     if (current == null || current.isCompletedExceptionally()) {
-      current = connector.connect(loop, LinkOptions.PLAIN, credential, "").thenApply(this::adopt);
+      current =
+          connector
+              .connect(loop, LinkOptions.PLAIN, credential, "")
+              .exceptionallyCompose(failure -> failedFuture(asRefusedLogin(failure)))
+              .thenApply(this::adopt);
     }
     return current;
+  }
+
+  /** The engine's own error behind a failure, for the log and for operators. */
+  public static SqlError detail(Throwable failure) {
+    Throwable own = ErrorCode.unwrap(failure);
+    return own instanceof SqlException && own.getCause() instanceof SqlException engines
+        ? engines.error()
+        : ErrorCode.describe(failure);
+  }
+
+  /** Whether trying again is no use, because the engine refuses the service account's login. */
+  public static boolean isRefusedLogin(Throwable failure) {
+    return ErrorCode.SERVICE_REFUSED.matches(failure)
+        && ErrorCode.unwrap(failure).getCause() instanceof SqlException;
+  }
+
+  /** A client would take the engine's code for the refusal of its own login. */
+  private static Throwable asRefusedLogin(Throwable failure) {
+    boolean aboutTheEngine =
+        Stream.of(
+                ErrorCode.ENGINE_UNREACHABLE,
+                ErrorCode.TOO_MANY_CONNECTIONS,
+                ErrorCode.SERVER_SHUTDOWN)
+            .anyMatch(code -> code.matches(failure));
+    return aboutTheEngine || !(ErrorCode.unwrap(failure) instanceof SqlException refusal)
+        ? failure
+        : ErrorCode.SERVICE_REFUSED.exception(refusal.error().code()).initCause(refusal);
+  }
+
+  private Throwable withoutAccount(Throwable failure) {
+    if (!(ErrorCode.unwrap(failure) instanceof SqlException denial)
+        || !denial.error().message().toString().contains("'" + credential.user() + "'")) {
+      return failure;
+    }
+    SqlError error = denial.error();
+    String message = "The engine has refused a statement of Keepopen's service account";
+    return new SqlException(new SqlError(error.code(), error.sqlState(), message))
+        .initCause(denial);
   }
 
   private EngineLink adopt(EngineLink link) {

@@ -13,7 +13,9 @@ public enum Pin {
   LONG_DATA,
   /** MariaDB's {@code PREVIOUS VALUE FOR} a sequence, which cannot be set. */
   SEQUENCE,
-  /** The password has expired, or the session has switched to another account. */
+  /**
+   * The account has hourly limits or an expired password, or the session has switched to another.
+   */
   ACCOUNT,
   /** Variables that are too large, or whose values cannot be read or set exactly. */
   VARIABLES,

@@ -51,8 +51,8 @@ final class Carriers implements StateTransfer {
 
   @Override
   public boolean isInPlace(Plan plan) {
-    if (session.isPasswordExpired()) {
-      return true; // The session has never left its link, where the engine refuses our statements.
+    if (session.isTiedToLink()) {
+      return true;
     }
     Access access = plan.access();
     return session.onLink().verified
@@ -230,6 +230,8 @@ final class Carriers implements StateTransfer {
 
   @Override
   public CompletableFuture<Boolean> clean() {
-    return LinkCleaner.clean(session, false).thenApply(kept -> kept != null && kept.isEmpty());
+    return session.isTiedToLink()
+        ? completedFuture(false)
+        : LinkCleaner.clean(session, false).thenApply(kept -> kept != null && kept.isEmpty());
   }
 }

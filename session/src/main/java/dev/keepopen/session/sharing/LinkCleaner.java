@@ -38,9 +38,7 @@ final class LinkCleaner {
         pins.contains(Pin.TRANSACTION)
             || session.state().hasUnknownStatus()
             || !session.state().trackers().showNoTransaction();
-    if (session.isPasswordExpired()) {
-      return completedFuture(null);
-    }
+
     return (mayBeInTransaction ? rollBack(session) : CompletableFuture.<Void>completedFuture(null))
         .<@Nullable Set<Pin>>thenCompose(
             done -> resets ? reset(session) : completedFuture(forgetLastStatement(session)))

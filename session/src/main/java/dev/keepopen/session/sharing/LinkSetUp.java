@@ -10,32 +10,56 @@ import dev.keepopen.session.errors.EngineCodes;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.state.AccountCheck;
 import dev.keepopen.session.state.SessionLink;
+import dev.keepopen.session.state.SessionProfile;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 
-/** Starts a session on a link that has just logged in or been reset. */
+/**
+ * Starts a session on a link that has just logged in or been reset: it switches the link's trackers
+ * on, makes the client's settings, and checks which account the engine took us for. With an expired
+ * password the engine refuses some of that, so it is repeated until the client has set a new one.
+ */
 final class LinkSetUp {
   private static final Command DESCRIBE =
       new Command.Query(
-          "SELECT CURRENT_USER(), @@sql_mode, @@max_allowed_packet,"
-              + " LENGTH(@@GLOBAL.init_connect) > 0 LIMIT 1");
+          "SELECT CURRENT_USER(), @@max_allowed_packet, @@sql_mode, @@character_set_client,"
+              + " @@character_set_connection, @@collation_connection LIMIT 1");
 
   private LinkSetUp() {}
 
-  /**
-   * Switches the link's trackers on and checks which account the engine took us for. With an
-   * expired password the engine refuses some of it, until the client has set a new one.
-   *
-   * @param fresh the client's own settings have still to be made
-   * @return whether {@code init_connect} may have left state
-   */
-  static CompletableFuture<Boolean> run(SessionLink session, boolean fresh) {
+  static CompletableFuture<Void> start(SessionLink session, boolean afterInitConnect) {
+    SessionProfile profile = session.profile();
+    if (afterInitConnect) {
+      session.state().setSuspect(true);
+    }
+    return run(
+            session,
+            afterInitConnect ? profile.assignmentsAfterInitConnect() : profile.assignments(),
+            afterInitConnect)
+        .thenCompose(done -> AccountCheck.ifExpired(session));
+  }
+
+  /** Whether to {@link #repeat} it after a statement that has succeeded. */
+  static boolean isDueAgain(SessionLink session) {
+    return session.isPasswordExpired() || session.state().linkTrackersChanged();
+  }
+
+  static CompletableFuture<Void> repeat(SessionLink session) {
+    return run(session, session.state().wasSetUp() ? "" : session.profile().assignments(), false);
+  }
+
+  private static CompletableFuture<Void> run(
+      SessionLink session, String assignments, boolean afterInitConnect) {
     Batch batch = session.batch();
-    CompletableFuture<Boolean> described =
-        batch.add(DESCRIBE).thenApply(row -> describe(session, row));
-    String own = fresh ? session.profile().assignments() + ", " : "";
+    CompletableFuture<Void> described =
+        batch.add(DESCRIBE).thenAccept(row -> describe(session, row, afterInitConnect));
     CompletableFuture<Void> applied =
-        batch.add("SET " + own + SessionLink.TRACKERS_ON).thenAccept(set -> applied(session, set));
+        batch
+            .add(
+                "SET "
+                    + (assignments.isEmpty() ? "" : assignments + ", ")
+                    + SessionLink.TRACKERS_ON)
+            .thenAccept(set -> applied(session, set));
     return batch
         .send()
         .thenCompose(answered -> CompletableFuture.allOf(described, applied))
@@ -47,17 +71,21 @@ final class LinkSetUp {
               if (failure != null && !expired) {
                 throw new CompletionException(ErrorCode.unwrap(failure));
               }
-              return !expired && described.join();
+              return null;
             });
   }
 
-  private static boolean describe(SessionLink session, Result description) {
+  private static void describe(SessionLink session, Result description, boolean afterInitConnect) {
     TextRow row = description.rows().get(0);
     Collations collations = session.engine().collations();
     AccountCheck.require(session.profile().identity(), collations.text(row, 0));
-    session.state().variableChanged("sql_mode", collations.text(row, 1).intern());
-    session.state().setMaxAllowedPacket(Long.parseLong(collations.text(row, 2)));
-    return collations.text(row, 3).equals("1");
+    session.state().setMaxAllowedPacket(Long.parseLong(collations.text(row, 1)));
+    session.state().variableChanged("sql_mode", collations.text(row, 2).intern());
+    if (afterInitConnect && session.profile().keepsInitConnectsNames()) {
+      session.state().variableChanged("character_set_client", collations.text(row, 3).intern());
+      session.state().variableChanged("character_set_connection", collations.text(row, 4).intern());
+      session.state().variableChanged("collation_connection", collations.text(row, 5).intern());
+    }
   }
 
   private static void applied(SessionLink session, Result settings) {

@@ -7,6 +7,7 @@ import dev.keepopen.session.SqlError;
 import dev.keepopen.session.cluster.BatchedRead;
 import dev.keepopen.session.cluster.Cluster;
 import dev.keepopen.session.cluster.LinkHolder;
+import dev.keepopen.session.cluster.LinkKiller;
 import dev.keepopen.session.cluster.LinkRequest;
 import dev.keepopen.session.cluster.LinkWait;
 import dev.keepopen.session.cluster.Node;
@@ -95,8 +96,7 @@ final class Router implements LinkSource, LinkHolder {
                 attach(link);
                 return null;
               }
-              throw purpose != LinkRequest.Purpose.CLIENT_LOGIN
-                      && sharing.cluster.refusesAccount(failure)
+              throw !request.isLogin() && sharing.cluster.refusesAccount(failure)
                   ? ErrorCode.STATE_LOST.exception(
                       "none is left from before its account was changed, locked or dropped")
                   : new CompletionException(ErrorCode.unwrap(failure));
@@ -212,7 +212,7 @@ final class Router implements LinkSource, LinkHolder {
       return completedFuture(null); // After a restart the thread's id may be another's.
     }
     // The engine may not notice a closed socket until its statement is over.
-    return (busy ? link.node().kill(thread, false) : CompletableFuture.<Void>completedFuture(null))
+    return (busy ? link.kill(LinkKiller.NOBODY) : CompletableFuture.<Void>completedFuture(null))
         .thenCompose(killed -> busy ? completedFuture(null) : link.node().awaitEnd(thread))
         .exceptionally(
             failure -> {

@@ -21,7 +21,6 @@ import dev.keepopen.session.image.LinkImage;
 import dev.keepopen.session.image.SessionImage;
 import dev.keepopen.session.image.SystemVariables;
 import dev.keepopen.session.operations.Pin;
-import dev.keepopen.session.state.AccountCheck;
 import dev.keepopen.session.state.SessionLink;
 import dev.keepopen.session.state.SessionState;
 import java.util.List;
@@ -74,22 +73,24 @@ public final class SharedSession implements LinkBinding.IdlePolicy {
   /**
    * Logs a link in, which lets the engine refuse the account. After a failure, call {@link #close}.
    */
-  public CompletableFuture<Void> logIn() {
+  public CompletableFuture<Void> logIn(LinkRequest.Purpose purpose) {
+    boolean initConnect =
+        purpose == LinkRequest.Purpose.CLIENT_LOGIN
+            && session.profile().identity().account().runsInitConnect();
     return router
-        .acquire(true, LinkRequest.Purpose.CLIENT_LOGIN, null)
-        .thenCompose(acquired -> setUp(true))
-        .thenCompose(started -> AccountCheck.ifExpired(session))
+        .acquire(true, purpose, null)
+        .thenCompose(acquired -> setUp(initConnect))
         .thenRun(this::bind);
   }
 
-  private CompletableFuture<Void> setUp(boolean atLogin) {
+  private CompletableFuture<Void> setUp(boolean afterInitConnect) {
     initial = null;
     session.image().stale.add(StateKind.SETTINGS);
     session.onLink().verified = true;
-    return LinkSetUp.run(session, true)
+    return LinkSetUp.start(session, afterInitConnect)
         .thenCompose(
-            initialized -> {
-              if (session.isPasswordExpired() || (initialized && atLogin)) {
+            done -> {
+              if (session.isTiedToLink() || afterInitConnect) {
                 updates.started(Plan.of(Access.OPAQUE, true, StatementInfo.Defines.NOTHING));
                 return completedFuture(null);
               }
@@ -199,13 +200,11 @@ public final class SharedSession implements LinkBinding.IdlePolicy {
     }
     updates.ended(command, plan, answer);
     CompletableFuture<Void> checked = changes.ended(plan);
-    boolean setsUp = session.isPasswordExpired() || session.state().linkTrackersChanged();
-    if (answer.failed || !setsUp || plan.text() == null) {
+    if (answer.failed || plan.text() == null || !LinkSetUp.isDueAgain(session)) {
       return checked;
     }
-    boolean fresh = session.isPasswordExpired() && !session.state().wasSetUp();
     return (checked == null ? completedFuture(null) : checked)
-        .thenCompose(done -> LinkSetUp.run(session, fresh));
+        .thenCompose(done -> LinkSetUp.repeat(session));
   }
 
   /** A KILL QUERY that comes too late can hit the link's next statement, which has to be ours. */

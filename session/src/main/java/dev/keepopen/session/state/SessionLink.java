@@ -124,6 +124,14 @@ public final class SessionLink {
     passwordExpired = expired;
   }
 
+  /**
+   * Whether its state must never be captured or restored, because the engine refuses our statements
+   * or counts them against the account. It keeps the link of its login, which is closed after it.
+   */
+  public boolean isTiedToLink() {
+    return passwordExpired || profile.login().needsOwnLink();
+  }
+
   public boolean allowsMultiStatements() {
     return multiStatements;
   }
@@ -139,13 +147,13 @@ public final class SessionLink {
     PooledLink held = link;
     Set<Pin> left = held == null ? Set.of() : held.image().untracked.pins();
     boolean inTransaction = state.status().has(ServerStatus.IN_TRANSACTION);
-    if (left.isEmpty() && !passwordExpired) {
+    if (left.isEmpty() && !isTiedToLink()) {
       return inTransaction ? IN_TRANSACTION : Set.of();
     }
     Set<Pin> all = EnumSet.noneOf(Pin.class);
     all.addAll(left);
     all.addAll(inTransaction ? IN_TRANSACTION : Set.of());
-    all.addAll(passwordExpired ? Set.of(Pin.ACCOUNT) : Set.of());
+    all.addAll(isTiedToLink() ? Set.of(Pin.ACCOUNT) : Set.of());
     return all;
   }
 
@@ -222,7 +230,7 @@ public final class SessionLink {
 
   /** The same for several. Throws a SqlException if there is no link. */
   public Batch batch() {
-    return new Batch(pooled().connection(), loop);
+    return profile.login().newBatch(pooled().connection(), loop);
   }
 
   /** Runs a statement of ours as a part of the client's. What it changes is reported later. */

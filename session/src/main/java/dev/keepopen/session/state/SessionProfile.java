@@ -6,6 +6,7 @@ import dev.keepopen.session.cluster.SharedLogin;
 import dev.keepopen.session.engine.Collation;
 import java.util.Map;
 import java.util.Set;
+import java.util.StringJoiner;
 
 /**
  * What a login fixed, and a reset restores.
@@ -21,14 +22,34 @@ public record SessionProfile(
 
   /** The assignments that give a fresh link this client's settings. */
   public String assignments() {
-    StringBuilder sql = new StringBuilder(collation.asNames());
+    return assignments(false);
+  }
+
+  /** The same for a link that has run {@code init_connect}, whose settings have to stay. */
+  public String assignmentsAfterInitConnect() {
+    return assignments(true);
+  }
+
+  /** Whether the character sets that {@code init_connect} leaves are the session's. */
+  public boolean keepsInitConnectsNames() {
+    return login.options().collationId() != 0;
+  }
+
+  private String assignments(boolean afterInitConnect) {
+    StringJoiner sql = new StringJoiner(", ");
+    if (!afterInitConnect || !keepsInitConnectsNames()) {
+      sql.add(collation.asNames());
+    }
     if (capabilities.contains(Capability.IGNORE_SPACE)) {
-      sql.append(", sql_mode = TRIM(',' FROM CONCAT(@@sql_mode, ',IGNORE_SPACE'))");
+      sql.add("sql_mode = TRIM(',' FROM CONCAT(@@sql_mode, ',IGNORE_SPACE'))");
     }
     if (capabilities.contains(Capability.OWN_IDLE_TIMEOUT)) {
-      sql.append(", wait_timeout = 2147483"); // The most that every platform takes.
+      sql.add("wait_timeout = 2147483"); // The most that every platform takes.
     } else if (capabilities.contains(Capability.INTERACTIVE)) {
-      sql.append(", wait_timeout = @@interactive_timeout");
+      sql.add(
+          afterInitConnect
+              ? "wait_timeout = IF(@@wait_timeout = @@GLOBAL.wait_timeout, @@interactive_timeout, @@wait_timeout)"
+              : "wait_timeout = @@interactive_timeout");
     }
     return sql.toString();
   }

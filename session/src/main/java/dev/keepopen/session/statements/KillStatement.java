@@ -65,7 +65,7 @@ record KillStatement(boolean statementOnly, int idStart) implements OwnStatement
     } else if (id == context.sessionId()) {
       sink.error(ErrorCode.INTERRUPTED.error());
       if (!statementOnly) {
-        server.kill(target.report().id(), false);
+        context.kill(target.report().id(), false);
       }
       sink.done();
     } else {
@@ -77,7 +77,7 @@ record KillStatement(boolean statementOnly, int idStart) implements OwnStatement
           allowed.thenCompose(
               granted ->
                   granted
-                      ? context.here(server.kill(target.report().id(), statementOnly))
+                      ? context.kill(target.report().id(), statementOnly)
                       : failedFuture(ErrorCode.KILL_DENIED.exception(id))),
           sink,
           killed -> context.succeed(sink));

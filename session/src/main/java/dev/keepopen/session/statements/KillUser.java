@@ -121,7 +121,7 @@ record KillUser(boolean statementOnly, int nameStart) implements OwnStatement {
     List<CompletableFuture<?>> kills = new ArrayList<>();
     for (int session : sessions) {
       if (session != context.sessionId()) {
-        kills.add(context.server().kill(session, statementOnly));
+        kills.add(context.kill(session, statementOnly));
       }
     }
     for (long thread : threads) {
@@ -145,7 +145,7 @@ record KillUser(boolean statementOnly, int nameStart) implements OwnStatement {
           sink.done();
           // The session that asked gets its answer first.
           if (!statementOnly && sessions.contains(context.sessionId())) {
-            context.server().kill(context.sessionId(), false);
+            context.kill(context.sessionId(), false);
           }
         });
   }

@@ -1,5 +1,6 @@
 package dev.keepopen.session.statements;
 
+import dev.keepopen.session.cluster.LinkKiller;
 import dev.keepopen.session.engine.EngineInfo;
 import dev.keepopen.session.variables.GlobalVariables;
 import dev.keepopen.session.variables.TrackedNames;
@@ -24,7 +25,7 @@ public interface ServerControl {
   CompletableFuture<Set<Long>> linkThreads(String node);
 
   /** Ends a session, or only the statement it is running. No privilege is checked. */
-  CompletableFuture<Void> kill(int sessionId, boolean statementOnly);
+  CompletableFuture<Void> kill(int sessionId, boolean statementOnly, LinkKiller.Asker asker);
 
   /** The names in a list of tracked variables that neither we nor the engine know. */
   CompletableFuture<List<String>> invalidNames(TrackedNames names);

@@ -1,11 +1,16 @@
 package dev.keepopen.session.statements;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Completion;
 import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.accounts.Privileges;
+import dev.keepopen.session.cluster.LinkKiller;
+import dev.keepopen.session.cluster.Node;
+import dev.keepopen.session.cluster.PooledLink;
 import dev.keepopen.session.engine.Collations;
 import dev.keepopen.session.engine.EngineInfo;
 import dev.keepopen.session.errors.ErrorCode;
@@ -21,6 +26,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** One logged-in session, as its statements see it. */
 public record StatementContext(
@@ -91,6 +97,19 @@ public record StatementContext(
 
   boolean isSameUser(SessionSnapshot other) {
     return link.profile().identity().user().equals(other.report().user());
+  }
+
+  /** Ends a session or its statement. No privilege is checked. Completes on this session's loop. */
+  CompletableFuture<Void> kill(int target, boolean statementOnly) {
+    return here(
+        server.kill(target, statementOnly, target == sessionId ? LinkKiller.NOBODY : this::runOn));
+  }
+
+  private @Nullable CompletableFuture<?> runOn(Node node, String sql) {
+    PooledLink held = link.current();
+    return held == null || !held.node().equals(node)
+        ? null
+        : completedFuture(null).thenComposeAsync(now -> link.ask(Bytes.utf8(sql)), loop);
   }
 
   /** Continues on the session's loop. */

@@ -9,6 +9,7 @@ import com.google.common.reflect.Reflection;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.accounts.Account;
+import dev.keepopen.session.accounts.StoredPassword;
 import dev.keepopen.session.engine.Credential;
 import dev.keepopen.session.engine.EngineLink;
 import dev.keepopen.session.engine.LinkOptions;
@@ -18,6 +19,7 @@ import dev.keepopen.session.operations.Pin;
 import io.netty.channel.embedded.EmbeddedChannel;
 import io.netty.util.concurrent.MockTicker;
 import io.netty.util.concurrent.Ticker;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
@@ -33,7 +35,7 @@ import org.junit.jupiter.api.Test;
 final class LinkPoolTest implements LinkPool.Lender {
   private final MockTicker clock = Ticker.newMockTicker();
   private final EmbeddedChannel loop = EmbeddedChannel.builder().ticker(clock).build();
-  private final SharedLogin.Registry logins = new SharedLogin.Registry();
+  private SharedLogin.Registry logins = new SharedLogin.Registry(0);
   private final Queue<LinkPool.Ticket> opening = new ArrayDeque<>();
   private LinkPool pool;
 
@@ -45,7 +47,7 @@ final class LinkPoolTest implements LinkPool.Lender {
     boolean asked;
 
     Client(String user) {
-      Account account = new Account(user, "%", "", Bytes.EMPTY, "", false, Bytes.EMPTY);
+      Account account = Account.of(user, "%", new StoredPassword("", Bytes.EMPTY));
       login = logins.of(account, Credential.of(user, ""), LinkOptions.PLAIN);
       login.sessionStarted();
     }
@@ -129,7 +131,7 @@ final class LinkPoolTest implements LinkPool.Lender {
   @Test
   void fullPoolServesItsQueueInOrder() {
     List<Client> clients = start(2, false, 4);
-    assertThat(pool.connections().size()).isEqualTo(2);
+    assertThat(pool.links().size()).isEqualTo(2);
     assertThat(pool.isWanted()).isTrue();
 
     pool.release(clients.get(1).link, 1);
@@ -199,9 +201,9 @@ final class LinkPoolTest implements LinkPool.Lender {
   void defaultPoolGrowsOnlyOnceStatementsBlock() {
     start(100, true, 40);
     pass(5);
-    assertThat(pool.connections().size()).isEqualTo(Concurrency.LEAST);
+    assertThat(pool.links().size()).isEqualTo(Concurrency.LEAST);
     pass(20);
-    assertThat(pool.connections().size()).isEqualTo(2 * Concurrency.LEAST);
+    assertThat(pool.links().size()).isEqualTo(2 * Concurrency.LEAST);
   }
 
   @Test
@@ -232,6 +234,43 @@ final class LinkPoolTest implements LinkPool.Lender {
   }
 
   @Test
+  void accountAtItsCapWaitsWhileOthersAreServed() {
+    logins = new SharedLogin.Registry(2);
+    List<Client> greedy = start(4, false, 4);
+    assertThat(pool.links()).hasSize(2);
+    Client other = new Client("reports").ask();
+    finishOpening();
+    assertThat(other.link).isNotNull();
+    pool.release(other.link, 1);
+    assertThat(greedy.get(2).link).isNull();
+    assertThat(pool.tryTake(other.ticket.request)).isSameInstanceAs(other.link);
+    pool.pause(other.link, true);
+    pool.pause(greedy.get(1).link, true);
+    assertThat(List.of(other.asked, greedy.get(1).asked)).containsExactly(false, true).inOrder();
+    pool.release(greedy.get(1).link, 1);
+    assertThat(greedy.get(2).link).isSameInstanceAs(greedy.get(1).link);
+    pool.discard(greedy.get(0).link);
+    pass(0);
+    assertThat(greedy.get(3).link).isNotNull();
+    assertThat(pool.links()).hasSize(3);
+  }
+
+  @Test
+  void postponedTicketTakesAFreedLinkOrElseTriesAgainLater() {
+    Client first = start(5, false, 1).get(0);
+    List<Client> refused = List.of(new Client("app").ask(), new Client("app").ask());
+    for (Client client : refused) {
+      pool.openingFailed(opening.remove(), ErrorCode.TOO_MANY_USER_CONNECTIONS.exception("app"));
+      assertThat(pool.postpone(client.ticket, Duration.ofMillis(10))).isTrue();
+    }
+    pool.release(first.link, 1);
+    pass(9);
+    assertThat(refused.stream().filter(client -> client.link != null).count()).isEqualTo(1);
+    pass(1);
+    assertThat(pool.links()).hasSize(2);
+  }
+
+  @Test
   void withdrawnTicketGetsNoLink() {
     List<Client> clients = start(1, false, 2);
     assertThat(pool.withdraw(clients.get(1).ticket)).isTrue();
@@ -245,7 +284,7 @@ final class LinkPoolTest implements LinkPool.Lender {
     clock.advance(61, SECONDS);
     pool.tidy();
     loop.runPendingTasks();
-    assertThat(pool.connections().size()).isEqualTo(1);
+    assertThat(pool.links().size()).isEqualTo(1);
   }
 
   @Test
