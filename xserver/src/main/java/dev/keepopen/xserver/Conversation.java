@@ -97,16 +97,15 @@ final class Conversation {
     return ready == null ? serveBeforeLogin(message) : serveSession(ready, type, message);
   }
 
-  /** Serves several of one type at once. If the result is false, each still has to be served. */
-  CompletableFuture<Boolean> serveTogether(
-      ClientMessages.@Nullable Type type, List<Combinable> run, Progress progress) {
+  /** Serves the first of several at once, and tells how many. The others are still to be served. */
+  CompletableFuture<Integer> serveTogether(List<Combinable> run, Progress progress) {
     XSession current = requireNonNull(ready, "not logged in");
     current.begin(progress);
     return completedFuture(current)
         .thenCompose(
             healthy -> {
               current.expectations().checkHealthy();
-              return endpoint.handlers().serveTogether(type, run, current);
+              return endpoint.handlers().serveTogether(run, current);
             });
   }
 

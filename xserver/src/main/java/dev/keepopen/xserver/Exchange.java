@@ -84,6 +84,11 @@ final class Exchange implements Request {
   }
 
   @Override
+  public void holdFollowers() {
+    progress.holdFollowers();
+  }
+
+  @Override
   public boolean opensCursor() {
     return cursor != null;
   }

@@ -26,6 +26,7 @@ import dev.keepopen.xserver.request.Request;
 import dev.keepopen.xserver.request.XError;
 import java.util.EnumMap;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -161,18 +162,26 @@ final class Handlers {
     return handler.serve(message, session);
   }
 
-  /** Sends the replies to all the requests, or to none if the result is false. */
-  CompletableFuture<Boolean> serveTogether(
-      ClientMessages.@Nullable Type type, List<Combinable> run, XSession session) {
-    Counter counter =
-        type == ClientMessages.Type.CRUD_FIND ? Counter.CRUD_FIND : Counter.CRUD_INSERT;
+  /** Sends the replies to the first requests, and tells to how many. */
+  CompletableFuture<Integer> serveTogether(List<Combinable> run, XSession session) {
+    Iterator<Combinable> answered = run.iterator();
     return documents.executeTogether(
         run,
         session.request(false),
         reply -> {
-          session.counters().increment(counter);
+          session.counters().increment(counterOf(answered.next().message()));
           session.outbox().sendReply(reply);
         });
+  }
+
+  private static Counter counterOf(Message crud) {
+    if (crud instanceof Find) {
+      return Counter.CRUD_FIND;
+    }
+    if (crud instanceof Insert) {
+      return Counter.CRUD_INSERT;
+    }
+    return crud instanceof Update ? Counter.CRUD_UPDATE : Counter.CRUD_DELETE;
   }
 
   CompletableFuture<PreparedStatement> prepare(OneOfMessage message, Request request) {

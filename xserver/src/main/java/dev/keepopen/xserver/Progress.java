@@ -6,6 +6,7 @@ import java.util.function.Predicate;
 final class Progress {
   private final Predicate<Progress> withdrawFollowers;
   private boolean sentLastCommand;
+  private boolean holdsFollowers;
   private boolean mayRunAgain;
   private boolean withdrawn;
 
@@ -22,7 +23,11 @@ final class Progress {
   }
 
   boolean canBeFollowed() {
-    return sentLastCommand;
+    return sentLastCommand && !holdsFollowers;
+  }
+
+  void holdFollowers() {
+    holdsFollowers = true;
   }
 
   void expectSecondRun() {

@@ -13,6 +13,7 @@ import dev.keepopen.xserver.document.Combinable;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.Iterator;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -84,7 +85,8 @@ final class RequestWindow {
     if (!running.isEmpty()) {
       return mayFollow(next) && serve(ahead.removeFirst());
     }
-    List<Combinable> run = next.consideredForRun || inbox.buffered() == 0 ? List.of() : readRun();
+    boolean alone = next.consideredForRun || (ahead.size() == 1 && inbox.buffered() == 0);
+    List<Combinable> run = alone || !conversation.isLoggedIn() ? List.of() : readRun();
     // The last runs alone, and so leaves FOUND_ROWS() and ROW_COUNT() as they should be.
     return run.size() > 2
         ? serveTogether(run.subList(0, run.size() - 1))
@@ -165,14 +167,18 @@ final class RequestWindow {
 
   private boolean serveTogether(List<Combinable> run) {
     servingRun = true;
-    completedFuture(ahead.getFirst().incoming.type())
-        .thenCompose(type -> conversation.serveTogether(type, run, new Progress(first -> true)))
+    completedFuture(run)
+        .thenCompose(all -> conversation.serveTogether(all, new Progress(first -> true)))
         .whenComplete(
             (answered, error) -> {
               // An error is the answer to the first.
-              int served = error != null ? 1 : answered ? run.size() : 0;
+              int served = error != null ? 1 : answered;
               for (int i = 0; i < served; i++) {
                 ahead.removeFirst();
+              }
+              if (served > 0) {
+                // The one at which the run stopped goes alone, and those behind it start anew.
+                ahead.stream().skip(1).forEach(entry -> entry.consideredForRun = false);
               }
               servingRun = false;
               onEnd.accept(error);
@@ -181,19 +187,18 @@ final class RequestWindow {
   }
 
   private List<Combinable> readRun() {
-    Entry first = ahead.getFirst();
-    Combinable next =
-        conversation.isLoggedIn() && ahead.size() == 1
-            ? Combinable.of(first.incoming.message())
-            : null;
     List<Combinable> run = new ArrayList<>();
     long weight = 0;
-    while (next != null && (run.isEmpty() || next.combinesWith(run.get(0)))) {
+    Iterator<Entry> known = List.copyOf(ahead).iterator();
+    while (run.size() < LONGEST_RUN && weight < HEAVIEST) {
+      Entry entry = known.hasNext() ? known.next() : read() ? ahead.getLast() : null;
+      Combinable next = entry == null ? null : Combinable.of(entry.incoming.message());
+      if (entry == null || next == null || !(run.isEmpty() || next.combinesWith(run.get(0)))) {
+        break;
+      }
       run.add(next);
-      ahead.getLast().consideredForRun = true;
-      weight += ahead.getLast().weight;
-      boolean more = run.size() < LONGEST_RUN && weight < HEAVIEST && read();
-      next = more ? Combinable.of(ahead.getLast().incoming.message()) : null;
+      entry.consideredForRun = true;
+      weight += entry.weight;
     }
     return run;
   }

@@ -4,8 +4,10 @@ import static com.google.common.truth.Truth.assertThat;
 import static com.google.common.truth.Truth.assertWithMessage;
 
 import com.google.common.collect.Iterables;
+import dev.keepopen.proto.MysqlxCrud.Delete;
 import dev.keepopen.proto.MysqlxCrud.Find;
 import dev.keepopen.proto.MysqlxCrud.Limit;
+import dev.keepopen.proto.MysqlxCrud.Update;
 import dev.keepopen.proto.MysqlxCrud.UpdateOperation.UpdateType;
 import dev.keepopen.server.support.TestServer;
 import java.io.IOException;
@@ -83,6 +85,63 @@ final class ArrayIndexTest {
     assertThat(ids("'t7' not in tags")).hasSize(DOCUMENTS - 1);
   }
 
+  @Test
+  void writesByElementReadFewRows() {
+    wire.collection(
+        IntStream.range(0, DOCUMENTS)
+            .mapToObj("{'_id': '%1$d', 'tags': ['all', 't%1$d']}"::formatted)
+            .toArray(String[]::new));
+    assertThat(index("tags", "CHAR(9)").error()).isEqualTo("0 ");
+    for (String start : List.of("DO 1", "BEGIN", "SET autocommit = 0")) {
+      wire.sql(start);
+      String tag = "t" + start.length();
+      long before = IndexUseTest.rowsRead(wire);
+      assertThat(wire.run(tagging("'" + tag + "' in tags", "new")).affected).isEqualTo(1);
+      assertThat(wire.sql("SELECT ROW_COUNT(), @@in_transaction"))
+          .containsExactly(start.equals("DO 1") ? "1|0" : "1|1");
+      assertThat(wire.run(removal("'new' in tags")).affected).isEqualTo(1);
+      assertThat(wire.run(removal("'none' in tags")).affected).isEqualTo(0);
+      assertThat(IndexUseTest.rowsRead(wire) - before).isLessThan(DOCUMENTS / 10);
+      wire.sql("ROLLBACK");
+      assertThat(ids("'" + tag + "' in tags")).hasSize(start.equals("DO 1") ? 0 : 1);
+    }
+  }
+
+  @Test
+  void writesByElementSeeTheNewestDocumentsAndLeaveTheSessionAsItIs() throws IOException {
+    wire.collection("{'_id': 'a', 'tags': ['x']}");
+    assertThat(index("tags", "CHAR(2)").error()).isEqualTo("0 ");
+    wire.sql("START TRANSACTION WITH CONSISTENT SNAPSHOT");
+    try (Wire other = new Wire(TestServer.EMBEDDED)) {
+      other.sql(
+          "INSERT INTO " + wire.sql("SELECT DATABASE()").get(0) + ".c (doc) VALUES (?)",
+          Messages.json("{'_id': 'b', 'tags': ['x']}"));
+    }
+    assertThat(wire.run(tagging("'x' in tags", "y")).affected).isEqualTo(2);
+    wire.sql("COMMIT");
+
+    assertThat(wire.ask(tagging("'x' in tags", "too long")).code).isEqualTo(3907);
+    assertThat(wire.sql("SELECT @@in_transaction")).containsExactly("0");
+    wire.sql("SET TRANSACTION READ ONLY");
+    assertThat(wire.ask(removal("'x' in tags")).code).isEqualTo(1792);
+    wire.sql("ROLLBACK");
+    wire.sql("LOCK TABLES c WRITE");
+    assertThat(wire.run(tagging("'y' in tags", "z")).affected).isEqualTo(2);
+    assertThat(wire.ask(Messages.sql("SELECT 1 FROM mysql.db")).code).isEqualTo(1100);
+    wire.sql("UNLOCK TABLES");
+  }
+
+  private static Update.Builder tagging(String criteria, String tag) {
+    return Messages.modify()
+        .setCriteria(Messages.expression(criteria))
+        .addOperation(
+            Messages.change(UpdateType.ARRAY_APPEND, Messages.path("tags"), Messages.literal(tag)));
+  }
+
+  private static Delete.Builder removal(String criteria) {
+    return Messages.remove().setCriteria(Messages.expression(criteria));
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"STRICT_ALL_TABLES", "", "ORACLE", "ANSI,NO_BACKSLASH_ESCAPES"})
   void followsRollbacksAndWritesInSql(String sqlMode) {
@@ -109,12 +168,7 @@ final class ArrayIndexTest {
     assertThat(ids("'é' in tags")).containsExactly("a");
 
     wire.run(Messages.add("{'_id': 'b', 'tags': ['y']}").setUpsert(true));
-    wire.run(
-        Messages.modify()
-            .setCriteria(Messages.expression("'x' in tags"))
-            .addOperation(
-                Messages.change(
-                    UpdateType.ARRAY_APPEND, Messages.path("tags"), Messages.literal("y"))));
+    wire.run(tagging("'x' in tags", "y"));
     assertThat(ids("'y' in tags")).containsExactly("a", "b");
     assertThat(wire.run(Messages.remove().setCriteria(Messages.expression("'y' in tags"))).affected)
         .isEqualTo(2);
@@ -190,6 +244,7 @@ final class ArrayIndexTest {
     wire.run(Messages.add("{'_id': 'c', 'tags': ['x']}"));
     assertThat(ids("'x' in tags")).containsExactly("c");
     assertThat(ids("_id = 'c' and 'x' in tags")).containsExactly("c");
+    assertThat(wire.run(tagging("'x' in tags", "y")).affected).isEqualTo(1);
     wire.runAdmin("drop_collection_index", "{'collection': 'c', 'name': 'tags'}");
     wire.runAdmin("drop_collection", "{'name': 'c'}");
     wire.sql("RENAME TABLE original TO c");
@@ -197,6 +252,7 @@ final class ArrayIndexTest {
     assertThat(ids("'x' in tags")).containsExactly("b", "d");
 
     wire.sql("DROP TABLE " + elementTable());
+    assertThat(wire.ask(removal("'x' in tags")).code).isEqualTo(1146);
     assertThat(ids("'x' in tags")).containsExactly("b", "d");
   }
 }

@@ -101,7 +101,7 @@ final class RandomCrud {
       find.setCriteria(search());
     }
     if (random.nextInt(4) > 0) {
-      find.getLimitBuilder().setRowCount(random.nextInt(7)).setOffset(random.nextInt(4));
+      find.getLimitBuilder().setRowCount(random.nextInt(6)).setOffset(random.nextInt(9));
     }
     if (random.nextInt(4) == 0) {
       find.addProjection(as(ID, "id")).addProjection(as(path(), "v"));
@@ -195,8 +195,14 @@ final class RandomCrud {
         : find.setGroupingCriteria(operator(">", call("COUNT", operator("*")), literal(1)));
   }
 
+  private Expr writeCondition() {
+    return random.nextInt(4) == 0
+        ? operator("cont_in", constant(json.oneOrSome(json::string)), Messages.path("tags"))
+        : typedCondition();
+  }
+
   private Delete.Builder removal() {
-    return Messages.remove().setCriteria(typedCondition()).addAllOrder(order()).setLimit(limit());
+    return Messages.remove().setCriteria(writeCondition()).addAllOrder(order()).setLimit(limit());
   }
 
   private Update.Builder update() {
@@ -205,9 +211,15 @@ final class RandomCrud {
       update.addOperation(operation());
     }
     if (random.nextBoolean()) {
-      update.setCriteria(typedCondition());
+      update.setCriteria(writeCondition());
     }
-    return random.nextInt(4) == 0 ? update.addAllOrder(order()).setLimit(limit()) : update;
+    return switch (random.nextInt(6)) {
+      case 0 -> update.addAllOrder(order()).setLimit(limit());
+      case 1 -> update.addAllOrder(order()).setLimit(limit().setRowCount(1));
+      case 2, 3 ->
+          update.setCriteria(operator("==", ID, literal("%02d".formatted(random.nextInt(12)))));
+      default -> update;
+    };
   }
 
   private UpdateOperation operation() {

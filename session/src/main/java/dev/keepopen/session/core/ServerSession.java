@@ -168,6 +168,15 @@ public final class ServerSession implements Session {
         && state.trackers().knowOfNoTransaction();
   }
 
+  /** Makes ROW_COUNT() tell of the client's statement, after an endpoint has sent its own. */
+  public void setRowCount(long count) {
+    SessionState state = state();
+    if (state != null) {
+      state.image().rowCount = count;
+      state.image().rowCountDisturbed = true;
+    }
+  }
+
   public boolean isPasswordExpired() {
     LoggedIn login = loggedIn;
     return login != null && login.link().isPasswordExpired();

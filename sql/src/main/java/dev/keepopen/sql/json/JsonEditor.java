@@ -7,6 +7,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -26,7 +27,7 @@ public final class JsonEditor {
 
   /** The respelled JSON after the edits. */
   public static String apply(String json, List<JsonEdit> edits) {
-    return edit(editable(json, edits), edits);
+    return edit(editable(json, edits), edits, value -> false);
   }
 
   /**
@@ -35,7 +36,22 @@ public final class JsonEditor {
    */
   public static String assignment(String column, List<JsonEdit> edits) {
     String before = editable(JsonText.respellColumn(column), edits);
-    String after = edit(before, edits);
+    return unlessSame(column, before, edit(before, edits, value -> false), edits);
+  }
+
+  /**
+   * The same, much shorter, for a column that is known to be {@linkplain JsonText#isNotPlain
+   * plain}.
+   *
+   * @param isPlain tells the values that are plain too
+   */
+  public static String assignmentToPlain(
+      String column, List<JsonEdit> edits, Predicate<Operand> isPlain) {
+    return unlessSame(column, column, edit(column, edits, isPlain), edits);
+  }
+
+  private static String unlessSame(
+      String column, String before, String after, List<JsonEdit> edits) {
     // Outside strict mode, a result that is too deep is a mere warning, and NULL.
     boolean mayBeNull = edits.stream().anyMatch(JsonEditor::mayMergeNull);
     String checked =
@@ -86,7 +102,7 @@ public final class JsonEditor {
     }
   }
 
-  private static String edit(String json, List<JsonEdit> edits) {
+  private static String edit(String json, List<JsonEdit> edits, Predicate<Operand> isPlain) {
     NestedCalls result = new NestedCalls(json);
     Set<JsonPath.Step> touched = new HashSet<>();
     boolean onlyMembers = true;
@@ -94,8 +110,13 @@ public final class JsonEditor {
       List<JsonPath.Step> steps = edit.path().steps();
       onlyMembers &= !steps.isEmpty() && steps.get(0) instanceof JsonPath.Member;
       boolean untouched = (onlyMembers && touched.add(steps.get(0))) || result.isBare();
+      Operand value =
+          mayBringDuplicates(edit) && !isPlain.test(edit.value())
+              ? Operand.json(JsonText.withoutDuplicates(edit.value().sql()))
+              : edit.value();
       switch (edit.kind()) {
-        case JSON_MERGE_PATCH, JSON_MERGE_PRESERVE -> result.wrap(inner -> merge(inner, edit));
+        case JSON_MERGE_PATCH, JSON_MERGE_PRESERVE ->
+            result.wrap(inner -> merge(inner, edit, value));
         // Reading the first document where that will do keeps the SQL from doubling.
         case JSON_REMOVE ->
             result.call(
@@ -104,17 +125,11 @@ public final class JsonEditor {
         case JSON_ARRAY_APPEND ->
             result.call(
                 new JsonEdit(JsonEdit.Kind.JSON_SET, edit.path().with(PAST_THE_END), edit.value()),
-                JsonConversions.toArgument(value(edit)));
-        default -> result.call(edit, JsonConversions.toArgument(value(edit)));
+                JsonConversions.toArgument(value));
+        default -> result.call(edit, JsonConversions.toArgument(value));
       }
     }
     return result.sql();
-  }
-
-  private static Operand value(JsonEdit edit) {
-    return mayBringDuplicates(edit)
-        ? Operand.json(JsonText.withoutDuplicates(edit.value().sql()))
-        : edit.value();
   }
 
   private static boolean mayBringDuplicates(JsonEdit edit) {
@@ -143,8 +158,7 @@ public final class JsonEditor {
         pathToRemove(json, parent));
   }
 
-  private static String merge(String json, JsonEdit edit) {
-    Operand value = value(edit);
+  private static String merge(String json, JsonEdit edit, Operand value) {
     if (edit.kind() != JsonEdit.Kind.JSON_MERGE_PATCH || !mayRemove(value.constant())) {
       return fill("#0(#1,#2)", edit.kind().name(), json, value.sql());
     }

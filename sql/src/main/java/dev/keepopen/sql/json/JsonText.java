@@ -36,6 +36,9 @@ public final class JsonText {
           + A_STRING
           + ")(?<v>\\s*+(?:(?&s)|[\\[{](?:[^\\[\\]{}\"]++|(?&v))*+[\\]}]|[-+.\\w]++)\\s*+))";
 
+  private static final String HAS_ESCAPES =
+      "LOCATE(CAST(X'5c75' AS BINARY),#0) OR LOCATE(CAST(X'5c2f' AS BINARY),#0)";
+
   private static final String RESPELLED =
       fill(
           "IF(LOCATE(X'5c75',CAST(#0 AS BINARY)) OR LOCATE(X'5c2f',CAST(#0 AS BINARY)),#1,#0)",
@@ -45,10 +48,7 @@ public final class JsonText {
   // Most documents have no such escapes. So this neither copies each one for a cast, nor has the
   // engine compile the patterns for each statement, which it does if they are constants.
   private static final String RESPELLED_COLUMN =
-      fill(
-          "IF(LOCATE(CAST(X'5c75' AS BINARY),#0) OR LOCATE(CAST(X'5c2f' AS BINARY),#0),#1,#0)",
-          "#0",
-          respelled("IF(#1 IS NULL,NULL,#0)"));
+      fill("IF(" + HAS_ESCAPES + ",#1,#0)", "#0", respelled("IF(#1 IS NULL,NULL,#0)"));
 
   private JsonText() {}
 
@@ -92,6 +92,11 @@ public final class JsonText {
     return fill(RESPELLED_COLUMN, column);
   }
 
+  /** Whether a column's text may have needless escapes or duplicate keys. If not, it is plain. */
+  public static String isNotPlain(String column) {
+    return fill(HAS_ESCAPES + " OR #1", column, hasDuplicates(column));
+  }
+
   /** MySQL's JSON_EXTRACT for one path, on respelled text. */
   public static String extract(String json, JsonPath path) {
     String source =
@@ -104,6 +109,18 @@ public final class JsonText {
   /** The same on a column as it is stored, and quick enough for a scan. */
   public static String extractFromColumn(String column, JsonPath path) {
     return extractFromColumn(column, respellColumn(column), path);
+  }
+
+  /** The same on a column that is known to be {@linkplain #isNotPlain plain}. */
+  public static String extractFromPlain(String column, JsonPath path) {
+    if (path.isRoot() || path.hasWildcard()) {
+      return fill("JSON_EXTRACT(#0,#1)", column, path(path.toString(), column));
+    }
+    String value = column;
+    for (JsonPath.Step step : path.steps()) {
+      value = fill("JSON_EXTRACT(#0,#1)", value, path(JsonPath.ROOT.with(step).toString(), column));
+    }
+    return value;
   }
 
   /** The same as a table's definition has it, which is a storage format. */
@@ -211,13 +228,14 @@ public final class JsonText {
 
   /** Respelled text without the members that a later one of the same key overrides. */
   static String withoutDuplicates(String json) {
-    // The removal takes time quadratic in an object's size; sorted, duplicates are neighbours.
+    // The removal takes time quadratic in an object's size, so it runs only where it has work.
+    return fill("IF(#1,#2,#0)", json, hasDuplicates(json), withoutOverridden(json, "(?&s)"));
+  }
+
+  /** Once the keys are sorted, duplicates are neighbours. */
+  private static String hasDuplicates(String json) {
     String neighbours = "((?&s)):(?&v),\\1:" + OUTSIDE_STRINGS + GRAMMAR;
-    return fill(
-        "IF(#1,#2,#0)",
-        json,
-        matches("JSON_NORMALIZE(" + json + ")", neighbours),
-        withoutOverridden(json, "(?&s)"));
+    return matches("JSON_NORMALIZE(" + json + ")", neighbours);
   }
 
   /** The same, but only for the given keys. */

@@ -8,7 +8,7 @@ import dev.keepopen.proto.MysqlxExpr.Expr;
 import org.jspecify.annotations.Nullable;
 
 /** An Insert of one document that is made of literals, and no upsert. */
-record Addition(Insert insert) implements Combinable {
+record Addition(Insert message) implements Combinable {
   /** Null for any other message. */
   static @Nullable Addition of(@Nullable Message message) {
     return message instanceof Insert insert
@@ -33,6 +33,11 @@ record Addition(Insert insert) implements Combinable {
 
   @Override
   public MysqlxCrud.Collection collection() {
-    return insert.getCollection();
+    return message.getCollection();
+  }
+
+  @Override
+  public boolean combinesWith(Combinable first) {
+    return !(first instanceof Lookup) && collection().equals(first.collection());
   }
 }

@@ -81,6 +81,11 @@ final class Clauses {
       return " LIMIT " + skipped + Long.toUnsignedString(page.rows);
     }
 
+    /** Whether it skips at least twice as many rows as it has. */
+    boolean skipsMany() {
+      return offset != 0 && Long.compareUnsigned(offset >>> 1, rows) >= 0;
+    }
+
     /** This page with the rows that it skips. */
     Page fromStart() {
       long end = offset + rows;

@@ -6,12 +6,13 @@ import dev.keepopen.session.SqlError;
 import dev.keepopen.session.errors.ErrorCode;
 import org.jspecify.annotations.Nullable;
 
-/** A request that can share one statement with others like it, if they arrive together. */
-public sealed interface Combinable permits Lookup, Addition {
+/** A request that can share a statement or a commit with others, if they arrive together. */
+public sealed interface Combinable permits Lookup, Addition, Change {
   /** Null for any other message. */
   static @Nullable Combinable of(@Nullable Message message) {
-    Lookup lookup = Lookup.of(message);
-    return lookup != null ? lookup : Addition.of(message);
+    Combinable found = Lookup.of(message);
+    found = found != null ? found : Addition.of(message);
+    return found != null ? found : Change.of(message);
   }
 
   /**
@@ -22,9 +23,10 @@ public sealed interface Combinable permits Lookup, Addition {
     return error.code() == ErrorCode.INTERRUPTED.code() || error.sqlState().startsWith("08");
   }
 
+  Message message();
+
   MysqlxCrud.Collection collection();
 
-  default boolean combinesWith(Combinable other) {
-    return getClass().equals(other.getClass()) && collection().equals(other.collection());
-  }
+  /** Whether it can be part of a run that starts with the given one. */
+  boolean combinesWith(Combinable first);
 }

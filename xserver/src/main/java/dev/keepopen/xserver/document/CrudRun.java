@@ -21,6 +21,7 @@ import dev.keepopen.xserver.request.ResultEditor;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -37,6 +38,7 @@ final class CrudRun {
   private final Layouts layouts;
   private final Supplier<String> newId;
   private final boolean mariaDb;
+  private Function<Command, CompletableFuture<Completion>> writer;
 
   CrudRun(CrudMessage crud, Request request, Layouts layouts, Supplier<String> newId) {
     this.crud = crud;
@@ -44,10 +46,17 @@ final class CrudRun {
     this.layouts = layouts;
     this.newId = newId;
     mariaDb = request.syntax().mariaDb();
+    writer = command -> request.stream(command, ResultEditor.CRUD);
   }
 
   CompletableFuture<Reply> run() {
     return explained(withLayout());
+  }
+
+  /** Runs a write whose statement the caller sends, so that the client gets nothing yet. */
+  CompletableFuture<Reply> write(Function<Command, CompletableFuture<Completion>> sender) {
+    writer = sender;
+    return run();
   }
 
   /** Lets the engine find the faults that need no values: syntax, names and privileges. */
@@ -111,21 +120,31 @@ final class CrudRun {
   }
 
   private CompletableFuture<Reply> attempt(TableLayout layout) {
-    List<String> ids = new ArrayList<>();
-    Bytes sql =
-        sql(
-            layout,
-            () -> {
-              ids.add(newId.get());
-              return Iterables.getLast(ids);
-            });
     if (crud.message() instanceof Find) {
-      return find(sql, layout).thenApply(Reply::find);
+      return find(sql(layout, newId), layout).thenApply(Reply::find);
     }
+    List<String> ids = new ArrayList<>();
     CompletableFuture<Reply> reply =
-        request.stream(new Command.Query(sql), ResultEditor.CRUD)
-            .thenApply(completion -> written(completion, ids));
+        send(layout, ids).thenApply(completion -> written(completion, ids));
     return isUpsert() ? reply.exceptionallyCompose(CrudRun::unlessUnchanged) : reply;
+  }
+
+  /** Runs a write, and adds the ids that it generates to the list. */
+  private CompletableFuture<Completion> send(TableLayout layout, List<String> ids) {
+    CrudTranslator translator = new CrudTranslator(crud, request.syntax(), layout);
+    Supplier<String> recorded =
+        () -> {
+          ids.add(newId.get());
+          return Iterables.getLast(ids);
+        };
+    Function<List<String>, CompletableFuture<Completion>> write =
+        narrowing ->
+            writer.apply(
+                new Command.Query(Statements.encode(translator.sql(recorded, narrowing), request)));
+    ElementConditions.Wanted wanted = request.opensCursor() ? null : translator.wantedElements();
+    return wanted == null
+        ? write.apply(List.of())
+        : new ElementWrite(crud.table(), wanted, request, write).run();
   }
 
   private boolean isUpsert() {

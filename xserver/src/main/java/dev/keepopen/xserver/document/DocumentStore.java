@@ -1,6 +1,7 @@
 package dev.keepopen.xserver.document;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Lists;
@@ -11,6 +12,7 @@ import dev.keepopen.proto.MysqlxCrud.DropView;
 import dev.keepopen.proto.MysqlxCrud.ModifyView;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.core.Triggers;
+import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.sql.CharacterSet;
 import dev.keepopen.xserver.request.AdminCommand;
 import dev.keepopen.xserver.request.PreparedStatement;
@@ -25,6 +27,9 @@ import java.util.function.IntSupplier;
 
 /** The handlers of the document store. One instance serves all connections of an endpoint. */
 public final class DocumentStore {
+  /** For fewer writes, the checks and the transaction cost about as much as the saved commits. */
+  private static final int FEWEST_WRITES = 4;
+
   private final Layouts layouts = new Layouts();
   private final DocumentIds ids = new DocumentIds(Instant.now());
   private final IntSupplier idPrefix;
@@ -43,20 +48,52 @@ public final class DocumentStore {
     return run(CrudMessage.of(message), request).run();
   }
 
-  /** Answers requests that combine with each other, or none of them if the result is false. */
-  public CompletableFuture<Boolean> executeTogether(
+  /**
+   * Answers the first of several requests that combine, and tells how many: perhaps none. A failure
+   * is the answer to the first.
+   */
+  public CompletableFuture<Integer> executeTogether(
       List<Combinable> run, Request request, Consumer<Reply> replies) {
     // In a transaction an error can have effects, which running the requests again would hide.
     if (!request.session().isPlainlyAutocommitting()
         || !request.syntax().mariaDb()
         || !request.syntax().characterSet().equals(CharacterSet.UTF8MB4)
         || run.get(0).collection().getName().isEmpty()) {
-      return completedFuture(false);
+      return completedFuture(0);
     }
-    return run.get(0) instanceof Lookup
-        ? LookupBatch.run(Lists.transform(run, each -> (Lookup) each), layouts, request, replies)
-        : AdditionBatch.run(
-            Lists.transform(run, each -> (Addition) each), triggers, this::newId, request, replies);
+    if (run.get(0) instanceof Lookup) {
+      return LookupBatch.run(Lists.transform(run, each -> (Lookup) each), layouts, request, replies)
+          .thenApply(answered -> answered ? run.size() : 0);
+    }
+    return writeTogether(run, request)
+        .thenApply(
+            committed -> {
+              committed.forEach(replies);
+              return committed.size();
+            });
+  }
+
+  private CompletableFuture<List<Reply>> writeTogether(List<Combinable> run, Request request) {
+    if (run.size() < FEWEST_WRITES) {
+      return completedFuture(List.of());
+    }
+    OwnTransaction transaction = new OwnTransaction(request);
+    return transaction
+        .canUndoWrites(TableName.of(run.get(0).collection()), triggers)
+        .thenCompose(
+            safe -> {
+              if (!safe) {
+                return completedFuture(List.<Reply>of());
+              }
+              return run.get(0) instanceof Addition
+                  ? AdditionBatch.run(run, this::newId, transaction, request)
+                  : new ChangeBatch(run, crud -> run(crud, request), transaction, request).run();
+            })
+        .exceptionallyCompose(
+            failure ->
+                Combinable.endsRun(ErrorCode.describe(failure)) || request.session().isEnded()
+                    ? failedFuture(failure)
+                    : completedFuture(List.of()));
   }
 
   /**

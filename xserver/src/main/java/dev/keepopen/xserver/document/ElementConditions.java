@@ -8,8 +8,8 @@ import dev.keepopen.proto.MysqlxExpr.FunctionCall;
 import dev.keepopen.sql.json.JsonPath;
 import dev.keepopen.sql.json.JsonValue;
 import dev.keepopen.sql.json.Operand;
-import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Derives a condition on an array index from criteria that look for elements. */
@@ -22,18 +22,18 @@ final class ElementConditions {
 
   /** Conditions that all hold if the criteria do; the criteria have been translated before. */
   List<String> impliedBy(@Nullable Expr criteria) {
-    List<String> conditions = new ArrayList<>();
-    for (Expr test : Clauses.conjuncts(criteria)) {
-      Wanted wanted = wanted(test);
-      if (wanted != null) {
-        conditions.add(wanted.table.hasAny(wanted.elements, expressions.target().table()));
-      }
-    }
-    return conditions;
+    TableName collection = expressions.target().table();
+    return wantedBy(criteria).stream()
+        .map(each -> each.table.hasAny(each.elements, collection))
+        .toList();
+  }
+
+  List<Wanted> wantedBy(@Nullable Expr criteria) {
+    return Clauses.conjuncts(criteria).stream().map(this::wanted).filter(Objects::nonNull).toList();
   }
 
   /** Every document that passes a test has one of these elements. */
-  private record Wanted(ElementTable table, List<JsonValue> elements) {}
+  record Wanted(ElementTable table, List<JsonValue> elements) {}
 
   private @Nullable Wanted wanted(Expr test) {
     boolean isCall = test.getType() == Expr.Type.FUNC_CALL;

@@ -51,6 +51,10 @@ record ElementTable(String name) {
     return new ElementTable(prefix(field.searchKey(), field.path()) + unique);
   }
 
+  static boolean isTrigger(String name) {
+    return NAME.matcher(name).lookingAt();
+  }
+
   /** How the names of the tables for a path start. */
   static String prefix(SearchKey key, JsonPath path) {
     return (key == SearchKey.NUMBER ? "$en_" : "$et_") + SearchKey.digest(path) + "_";
@@ -70,7 +74,28 @@ record ElementTable(String name) {
         "#0 AND `_id` IN (SELECT `id` FROM #1 WHERE `element` IN (#2))",
         Guess.never(fill("(SELECT MIN(#0) FROM #1)=0", quote(name), collection.sql())),
         beside(collection, name),
-        elements.stream().map(key()::of).collect(joining(",")));
+        keys(elements));
+  }
+
+  /**
+   * A query for a document that the table may lack. It takes no snapshot, as a write takes none.
+   */
+  String findUnmarked(TableName collection) {
+    return fill(
+        "SELECT 1 FROM #0 WHERE #1=0 LIMIT 1 LOCK IN SHARE MODE", collection.sql(), quote(name));
+  }
+
+  /** A query for the documents that have one of these elements, which then keep it. */
+  String lockIds(Collection<JsonValue> elements, TableName collection, int most) {
+    return fill(
+        "SELECT `id` FROM #0 WHERE `element` IN (#1) LIMIT #2 FOR UPDATE",
+        beside(collection, name),
+        keys(elements),
+        Integer.toString(most));
+  }
+
+  private String keys(Collection<JsonValue> elements) {
+    return elements.stream().map(key()::of).collect(joining(","));
   }
 
   String createTable(TableName collection) {

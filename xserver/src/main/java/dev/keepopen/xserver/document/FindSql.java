@@ -152,15 +152,20 @@ final class FindSql {
     String from = " FROM " + target.table().sql();
     String where = Clauses.where(conditions);
     KeyOrder keys = new KeyOrder(rows, canSortByKeys() ? find.getOrderList() : List.of());
+    String ownColumns = columns.equals("*") ? target.table().sql() + ".*" : columns;
     if (keys.canReplaceSort()) {
-      String check = keys.checkFirst(crud.criteria(), from + where, page(), lock());
+      Page page = page();
+      String check = keys.checkFirst(crud.criteria(), from + where, page, lock());
+      if (page != null && page.skipsMany() && !find.hasLocking()) {
+        return "SELECT " + ownColumns + keys.fromPageOnly(page, from + where, check);
+      }
       return ("SELECT " + columns + from + Clauses.where(conditions, check))
-          + (keys.orderBy() + Page.sql(page()) + lock());
+          + (keys.orderBy() + Page.sql(page) + lock());
     }
     String rest = groupsAndOrder();
     Page page = page();
     if (keys.startsWithKey() && page != null && !find.hasLocking()) {
-      return ("SELECT " + (columns.equals("*") ? target.table().sql() + ".*" : columns))
+      return ("SELECT " + ownColumns)
           + (keys.fromRowsUpTo(page, from + where) + where + rest + Page.sql(page) + lock());
     }
     return ("SELECT " + columns + from + Clauses.where(conditions, checkGroupKeys(from, where)))

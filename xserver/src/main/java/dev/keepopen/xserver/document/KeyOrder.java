@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -73,6 +74,32 @@ final class KeyOrder {
     return parts.stream()
         .map(part -> part.column + part.direction)
         .collect(joining(",", " ORDER BY ", ""));
+  }
+
+  /**
+   * The rest of a SELECT that reads only the documents of its page. The rows before those are
+   * counted off in the index, as far as it decides the conditions.
+   *
+   * @param rows the SELECT's FROM and WHERE
+   * @param check as {@link #checkFirst} gives it
+   */
+  String fromPageOnly(Page page, String rows, String check) {
+    StringJoiner keys = new StringJoiner(",");
+    StringJoiner order = new StringJoiner(",");
+    for (int i = 0; i < parts.size(); i++) {
+      keys.add(parts.get(i).column + " AS `$key" + i + "`");
+      order.add("`$key" + i + "`" + parts.get(i).direction);
+    }
+    return fill(
+        " FROM (SELECT `_id` AS `$id`,#0#1#2#3) `$ids` STRAIGHT_JOIN #4 ON `_id`=`$id`#5 ORDER BY #6#7",
+        keys.toString(),
+        rows,
+        orderBy(),
+        Page.sql(page),
+        expressions.target().table().sql(),
+        Clauses.where(List.of(), check),
+        order.toString(),
+        Page.sql(new Page(0, page.rows())));
   }
 
   /** A condition that checks the guess in each row. It suits a write, which a failure undoes. */

@@ -14,7 +14,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A Find that asks for one whole document by its id, and for nothing else. */
-record Lookup(MysqlxCrud.Collection collection, String id) implements Combinable {
+record Lookup(Find message, String id) implements Combinable {
   private static final int LONGEST_ID = 32;
   private static final int LARGEST_MESSAGE = 1024;
 
@@ -35,8 +35,18 @@ record Lookup(MysqlxCrud.Collection collection, String id) implements Combinable
     return id.length() <= LONGEST_ID
             && !id.isEmpty()
             && CharMatcher.inRange('!', '~').matchesAllOf(id)
-        ? new Lookup(find.getCollection(), id)
+        ? new Lookup(find, id)
         : null;
+  }
+
+  @Override
+  public MysqlxCrud.Collection collection() {
+    return message.getCollection();
+  }
+
+  @Override
+  public boolean combinesWith(Combinable first) {
+    return first instanceof Lookup && collection().equals(first.collection());
   }
 
   private static boolean hasOnlyCriteria(Find find) {

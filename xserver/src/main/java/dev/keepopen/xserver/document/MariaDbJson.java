@@ -15,16 +15,27 @@ import dev.keepopen.sql.json.JsonValue;
 import dev.keepopen.sql.json.Operand;
 import dev.keepopen.sql.json.Sql;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** MariaDB has JSON only as text, so every use of a value is spelled out by its type. */
 final class MariaDbJson implements JsonDialect {
   private final Literals literals;
   private final TableLayout layout;
 
-  MariaDbJson(Literals literals, TableLayout layout) {
+  /** What has been extracted from {@code doc} on the guess that its text is plain. */
+  private final @Nullable Set<Operand> plainValues;
+
+  /**
+   * @param guessesPlain for an Update's assignment, which then fails unless the document's text is
+   *     {@linkplain JsonText#isNotPlain plain}
+   */
+  MariaDbJson(Literals literals, TableLayout layout, boolean guessesPlain) {
+    plainValues = guessesPlain ? new HashSet<>() : null;
     this.literals = literals;
     this.layout = layout;
   }
@@ -32,6 +43,11 @@ final class MariaDbJson implements JsonDialect {
   @Override
   public Operand extract(String column, JsonPath path) {
     boolean isDocument = column.endsWith(".`doc`") || column.equals("`doc`");
+    if (plainValues != null && (isDocument || column.equals("doc"))) {
+      Operand value = Operand.json(JsonText.extractFromPlain(column, path));
+      plainValues.add(value);
+      return value;
+    }
     String indexed = isDocument ? layout.valueColumn(path) : null;
     return Operand.json(indexed != null ? indexed : JsonText.extractFromColumn(column, path));
   }
@@ -144,7 +160,14 @@ final class MariaDbJson implements JsonDialect {
 
   @Override
   public String edited(String column, List<JsonEdit> edits) {
-    return JsonEditor.assignment(column, edits.stream().map(this::withJsonValue).toList());
+    List<JsonEdit> typed = edits.stream().map(this::withJsonValue).toList();
+    if (plainValues == null) {
+      return JsonEditor.assignment(column, typed);
+    }
+    return fill(
+        "IF(#0,#1,NULL)",
+        Guess.never(JsonText.isNotPlain(column)),
+        JsonEditor.assignmentToPlain(column, typed, plainValues::contains));
   }
 
   private JsonEdit withJsonValue(JsonEdit edit) {

@@ -37,7 +37,7 @@ record TableLayout(
   static final TableLayout UNKNOWN =
       new TableLayout(false, false, Set.of(), Set.of(), Map.of(), Shortcuts.NONE);
 
-  /** What a statement may do to read fewer rows. */
+  /** What a statement may do to be quicker. */
   enum Shortcuts {
     /** Rest on a {@link Guess}. */
     ALL,
@@ -76,7 +76,8 @@ record TableLayout(
         }
       }
     }
-    Shortcuts shortcuts = indexColumns.isEmpty() ? Shortcuts.NONE : Shortcuts.ALL;
+    Shortcuts shortcuts =
+        indexColumns.isEmpty() && !(mariaDb && hasId) ? Shortcuts.NONE : Shortcuts.ALL;
     return new TableLayout(hasId, hasFloat, indexColumns, leading, textColumns, shortcuts);
   }
 
@@ -98,6 +99,10 @@ record TableLayout(
 
   @Nullable String keyColumn(SearchKey key, JsonPath path) {
     return indexColumns.isEmpty() ? null : present(key.column(path));
+  }
+
+  boolean hasElementTables() {
+    return indexColumns.stream().anyMatch(column -> column.startsWith("$e"));
   }
 
   /** Null if the path has no array index. */

@@ -74,6 +74,9 @@ public interface Request {
    */
   boolean startSecondRun();
 
+  /** Call it before {@link #stream} if commands follow that one: no later request starts early. */
+  void holdFollowers();
+
   /** Whether this is Cursor.Open, so that a streamed Execute's statement must outlive it. */
   boolean opensCursor();
 

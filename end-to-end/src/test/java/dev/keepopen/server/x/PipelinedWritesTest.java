@@ -6,7 +6,9 @@ import static java.util.stream.Collectors.toCollection;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.mysql.cj.xdevapi.Session;
+import dev.keepopen.proto.MysqlxCrud.Delete;
 import dev.keepopen.proto.MysqlxCrud.Insert;
+import dev.keepopen.proto.MysqlxCrud.Update;
 import dev.keepopen.proto.MysqlxExpect.Open;
 import dev.keepopen.server.support.TestServer;
 import java.io.IOException;
@@ -18,8 +20,8 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
-/** Inserts that arrive together share a commit, which their client cannot tell. */
-class AdditionsTest {
+/** Writes that arrive together share a commit, which their client cannot tell. */
+class PipelinedWritesTest {
   private static final String ROWS = "SELECT CONCAT(doc) FROM c ORDER BY _id";
 
   private RawClient singly;
@@ -63,6 +65,40 @@ class AdditionsTest {
         .collect(toCollection(ArrayList::new));
   }
 
+  private static String withId(char id) {
+    return """
+        collection { name: 'c' } data_model: DOCUMENT
+        criteria { type: OPERATOR operator { name: '=='
+          param { type: IDENT identifier { document_path { type: MEMBER value: '_id' } } }
+          param { type: LITERAL literal { type: V_STRING v_string { value: '%c' } } } } }
+        """
+        .formatted(id);
+  }
+
+  /** For each letter, an update that multiplies n by 2 in the document with that id. */
+  private static List<String> doublings(String ids) {
+    String doubling =
+        """
+        operation { operation: ITEM_SET source { document_path { type: MEMBER value: 'n' } }
+          value { type: OPERATOR operator { name: '*'
+            param { type: IDENT identifier { document_path { type: MEMBER value: 'n' } } }
+            param { type: LITERAL literal { type: V_SINT v_signed_int: 2 } } } } }
+        """;
+    return ids.chars()
+        .mapToObj(
+            id -> Frames.message(19, Update.getDefaultInstance(), withId((char) id) + doubling))
+        .collect(toCollection(ArrayList::new));
+  }
+
+  private static String remove(char id) {
+    return Frames.message(20, Delete.getDefaultInstance(), withId(id));
+  }
+
+  private long status(String name) throws IOException {
+    return Long.parseLong(
+        together.values(Frames.sql("SHOW SESSION STATUS LIKE '" + name + "'")).get(1));
+  }
+
   private void onBoth(String... statements) throws IOException {
     singly.run(statements);
     together.run(statements);
@@ -81,8 +117,7 @@ class AdditionsTest {
     assertThat(together.values(Frames.sql(ROWS))).isEqualTo(singly.values(Frames.sql(ROWS)));
     assertThat(together.value("SELECT @@in_transaction + 0"))
         .isEqualTo(singly.value("SELECT @@in_transaction + 0"));
-    return Long.parseLong(
-        together.values(Frames.sql("SHOW SESSION STATUS LIKE 'Com_insert'")).get(1));
+    return status("Com_insert");
   }
 
   @Test
@@ -90,6 +125,65 @@ class AdditionsTest {
     onBoth("SET completion_type = 'RELEASE'");
     assertThat(assertSameOutcome(adds("abcdefghij"), "SELECT ROW_COUNT()")).isEqualTo(2);
     assertThat(together.status("SESSION", "crud_insert")).isEqualTo("10");
+  }
+
+  @Test
+  void changesShareACommitAndKeepTheirAnswers() throws IOException {
+    assertSameOutcome(adds("abcd"));
+    onBoth(
+        "SET innodb_lock_wait_timeout = 7, completion_type = 'RELEASE'",
+        "INSERT INTO c (doc) VALUES ('{\"_id\": \"e\", \"n\": 1, \"\\\\u006e\": 3}'), ('{\"_id\": \"z\", \"n\": 0}')");
+    List<String> frames = doublings("aabzexc");
+    frames.addAll(List.of(remove('b'), remove('b'), adds("b").get(0)));
+    frames.addAll(doublings("bd"));
+
+    assertSameOutcome(frames, "SELECT ROW_COUNT(), @@innodb_lock_wait_timeout");
+
+    assertThat(together.value("SELECT CONCAT(JSON_VALUE(doc, '$.n')) FROM c WHERE _id = 'e'"))
+        .isEqualTo("6.0");
+    assertThat(status("Com_commit")).isGreaterThan(0);
+    assertThat(status("Com_rollback")).isEqualTo(0);
+    assertThat(together.status("SESSION", "crud_update")).isEqualTo("9");
+    assertThat(together.status("SESSION", "crud_delete")).isEqualTo("2");
+  }
+
+  @Test
+  void changesThatFailOrWarnDoSoAloneAndOnce() throws IOException {
+    assertSameOutcome(adds("abc"));
+    onBoth("ALTER TABLE c ADD CHECK (JSON_VALUE(doc, '$.n') < 500)");
+    assertSameOutcome(doublings("abaaabbcbccc"));
+    List<String> block = doublings("ccaccc");
+    block.add(0, Frames.message(24, Open.getDefaultInstance(), "cond { condition_key: 1 }"));
+    assertSameOutcome(adds("d"));
+    block.addAll(1, doublings("dd"));
+    block.add(Frames.EXPECT_CLOSE);
+    assertSameOutcome(block);
+
+    onBoth("SET sql_mode = ''", "INSERT INTO c (doc) VALUES ('{\"_id\": \"w\", \"n\": \"2x\"}')");
+    assertSameOutcome(doublings("xywxwy"));
+    onBoth("CREATE TRIGGER g BEFORE DELETE ON c FOR EACH ROW SET @n = @@in_transaction");
+    assertSameOutcome(
+        List.of(remove('a'), remove('b'), remove('c'), remove('x'), remove('y')), "SELECT @n");
+  }
+
+  @Test
+  void changeThatWaitsForALockHoldsNoEarlierOneBack() throws IOException {
+    assertSameOutcome(adds("abcdef"));
+    singly.run("USE " + together.value("SELECT DATABASE()"), "BEGIN");
+    singly.ask(doublings("c").get(0));
+
+    together.send(doublings("abcdef").toArray(String[]::new));
+
+    assertThat(together.reply() + together.reply()).doesNotContain("Error");
+    assertThat(singly.ask(Frames.sql("SELECT 1 FROM c WHERE _id = 'b' FOR UPDATE NOWAIT")))
+        .endsWith("Executed");
+    singly.run("COMMIT");
+    for (int i = 0; i < 4; i++) {
+      assertThat(together.reply()).endsWith("Executed");
+    }
+    assertThat(
+            singly.value("SELECT GROUP_CONCAT(FLOOR(JSON_VALUE(doc, '$.n')) ORDER BY _id) FROM c"))
+        .isEqualTo("194,196,396,200,202,204");
   }
 
   @Test
