@@ -7,7 +7,9 @@ import dev.keepopen.classic.endpoint.ClassicEndpoint;
 import dev.keepopen.server.engine.EmbeddedEngine;
 import dev.keepopen.server.files.DataDirectory;
 import dev.keepopen.server.files.Failures;
+import dev.keepopen.server.net.ProxyHeaders;
 import dev.keepopen.server.tls.Identity;
+import dev.keepopen.server.tls.LoadedIdentity;
 import dev.keepopen.server.tls.SelfSigned;
 import dev.keepopen.session.Login;
 import dev.keepopen.session.core.SessionManager;
@@ -16,7 +18,6 @@ import dev.keepopen.session.limits.ClientLimits;
 import dev.keepopen.session.net.Transport;
 import dev.keepopen.session.variables.GlobalVariables;
 import dev.keepopen.xserver.XEndpoint;
-import dev.keepopen.xserver.XVariables;
 import io.netty.channel.EventLoopGroup;
 import io.netty.handler.ssl.SslContext;
 import java.io.IOException;
@@ -25,6 +26,7 @@ import java.util.List;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
+import java.util.function.Supplier;
 
 /** Puts a server together. What can fail quickly comes before what is slow. */
 final class Assembly {
@@ -33,7 +35,7 @@ final class Assembly {
   private final Settings settings;
   private final Resources resources;
   private final GlobalVariables globals = Variables.defaults();
-  private final Identity identity;
+  private final Reloader reloader;
   private final Backend backend;
   private final SessionManager sessions;
   private final Listeners classic;
@@ -41,7 +43,8 @@ final class Assembly {
   private final Management management;
 
   /** Whether this returns or throws, the caller must close the resources. */
-  Assembly(Settings settings, Resources resources, Runnable onShutdownRequest)
+  Assembly(
+      Settings settings, Reloader.Source source, Resources resources, Runnable onShutdownRequest)
       throws IOException, InterruptedException {
     this.settings = settings;
     this.resources = resources;
@@ -50,7 +53,7 @@ final class Assembly {
       script.checkReadable();
     }
     Identity own = settings.identity();
-    SslContext tls = own == null ? null : own.serverContext();
+    LoadedIdentity loaded = own == null ? null : own.load();
     Path path = settings.dataDirectory();
     DataDirectory directory =
         resources.add(path == null ? DataDirectory.temporary() : DataDirectory.open(path));
@@ -71,36 +74,40 @@ final class Assembly {
       backend = Backend.of(settings.externalEngines());
     }
     sessions = startSessions(loops, onShutdownRequest);
-    identity = await(chosen, "");
-    tls = tls == null ? identity.serverContext() : tls;
-    globals.set(XVariables.SSL_CERT, identity.certificate().toString());
-    globals.set(XVariables.SSL_KEY, identity.key().toString());
+    loaded = loaded == null ? await(chosen, "").load() : loaded;
+    reloader =
+        resources.add(
+            new Reloader(source, loaded, () -> generatedIdentity(directory), globals, management));
+    sessions.onCertificateReload(reloader::reloadCertificate);
+    Supplier<SslContext> tls = () -> reloader.identity().serverContext();
     ClientLimits limits = new ClientLimits(globals);
     ClassicEndpoint classicEndpoint = new ClassicEndpoint(sessions, tls, limits);
     XEndpoint xEndpoint = new XEndpoint(sessions, tls, limits);
     runInitScripts();
-    management.serve(sessions.operations(), List.of(classic, x));
+    management.serve(sessions.operations(), reloader::reloadAll, List.of(classic, x));
     if (embedded != null) {
       embedded.accounts().markInitialized();
     }
 
+    ProxyHeaders proxies = new ProxyHeaders(settings.proxies());
     // Added again, so that no client gets in while the sessions and the engine stop.
-    resources.add(classic).accept(classicEndpoint::attach);
-    resources.add(x).accept(xEndpoint::attach);
+    resources.add(classic).accept(proxies.before(classicEndpoint::attach));
+    resources.add(x).accept(proxies.before(xEndpoint::attach));
   }
 
   /** Generating a key takes about as long as starting the engine, so they run side by side. */
   private Future<Identity> generateIdentity(DataDirectory directory) {
-    FutureTask<Identity> task =
-        new FutureTask<>(
-            () ->
-                directory.isTemporary() && settings.externalEngines().isEmpty()
-                    ? SelfSigned.cached(settings.embeddedEngine().cache())
-                    : SelfSigned.ensureIn(directory.path()));
+    FutureTask<Identity> task = new FutureTask<>(() -> generatedIdentity(directory));
     Thread thread = new Thread(task, "keepopen-certificate");
     thread.start();
     resources.onClose(thread::join);
     return task;
+  }
+
+  private Identity generatedIdentity(DataDirectory directory) throws IOException {
+    return directory.isTemporary() && settings.externalEngines().isEmpty()
+        ? SelfSigned.cached(settings.embeddedEngine().cache())
+        : SelfSigned.ensureIn(directory.path());
   }
 
   private EventLoopGroup startLoops() {
@@ -150,8 +157,8 @@ final class Assembly {
     }
   }
 
-  Identity identity() {
-    return identity;
+  Reloader reloader() {
+    return reloader;
   }
 
   Backend backend() {

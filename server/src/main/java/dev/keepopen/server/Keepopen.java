@@ -13,12 +13,14 @@ import dev.keepopen.server.admin.AdminSettings;
 import dev.keepopen.server.engine.EmbeddedEngine;
 import dev.keepopen.server.engine.EngineUrl;
 import dev.keepopen.server.files.Cache;
+import dev.keepopen.server.net.Networks;
 import dev.keepopen.server.tls.Identity;
 import dev.keepopen.session.Internal;
 import dev.keepopen.session.SessionEngine;
 import dev.keepopen.session.core.SessionSettings;
 import dev.keepopen.session.variables.Variable;
 import io.netty.util.concurrent.EventExecutor;
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -28,6 +30,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,9 +48,9 @@ public final class Keepopen implements AutoCloseable {
   private final Lifecycle lifecycle = new Lifecycle();
   private final Assembly assembly;
 
-  private Keepopen(Settings settings) {
+  private Keepopen(Settings settings, Reloader.Source source) {
     this.settings = settings;
-    assembly = lifecycle.start(settings);
+    assembly = lifecycle.start(settings, source);
   }
 
   /** Unless told otherwise: free ports on loopback, and the embedded engine on temporary data. */
@@ -120,7 +123,7 @@ public final class Keepopen implements AutoCloseable {
 
   /** The certificate that both endpoints present, in PEM, for clients that verify it. */
   public Path certificate() {
-    return assembly.identity().certificate();
+    return assembly.reloader().identity().files().certificate();
   }
 
   /** Sessions with no socket in between, for Java code and for protocols of your own. */
@@ -132,6 +135,12 @@ public final class Keepopen implements AutoCloseable {
   @Internal
   public Optional<Path> newPasswordFile() {
     return Optional.ofNullable(assembly.backend().newPasswordFile());
+  }
+
+  /** Reloads in the background, and logs the outcome. */
+  @Internal
+  public void reload() {
+    assembly.reloader().reloadAll();
   }
 
   /** Waits until the server has stopped, by {@link #close} or by a client's SHUTDOWN. */
@@ -155,6 +164,13 @@ public final class Keepopen implements AutoCloseable {
     return new ClientUrls(user(), password());
   }
 
+  /** Where a reload reads the settings. */
+  @Internal
+  public interface SettingsSource {
+    /** The notes are for the operator. A bad setting throws IllegalArgumentException. */
+    Builder read(Consumer<String> notes) throws IOException;
+  }
+
   /** A server's settings. A bad one throws {@link IllegalArgumentException}. */
   public static final class Builder {
     private @Nullable Path dataDirectory;
@@ -174,6 +190,8 @@ public final class Keepopen implements AutoCloseable {
     private @Nullable Path certificate;
     private @Nullable Path privateKey;
     private int serverId = 1;
+    private Networks proxies = Networks.NONE;
+    private @Nullable SettingsSource source;
     private InetAddress adminHost = InetAddress.getLoopbackAddress();
     private @Nullable Integer adminPort;
     private @Nullable String adminToken;
@@ -307,6 +325,22 @@ public final class Keepopen implements AutoCloseable {
       return this;
     }
 
+    /**
+     * Accepts PROXY headers from these addresses and subnets, such as {@code "10.0.0.0/8,::1"}.
+     * {@code localhost} stands for the Unix sockets.
+     */
+    public Builder proxyProtocolNetworks(String list) {
+      proxies = Networks.parse(list);
+      return this;
+    }
+
+    /** Without it, a reload has the settings of the start, and only reads their files again. */
+    @Internal
+    public Builder reloadFrom(SettingsSource source) {
+      this.source = source;
+      return this;
+    }
+
     /** Serves the gRPC admin API on this port; 0 picks a free one. */
     public Builder adminPort(int port) {
       adminPort = checkPort(port);
@@ -372,37 +406,44 @@ public final class Keepopen implements AutoCloseable {
      * @throws StartupException if the server cannot start
      */
     public Keepopen start() {
+      Settings settings = settings();
+      SettingsSource later = source;
+      return new Keepopen(
+          settings, notes -> later == null ? settings : later.read(notes).settings());
+    }
+
+    private Settings settings() {
 
       checkArgument(certificate != null || privateKey == null, "ssl-key needs ssl-cert");
-      return new Keepopen(
-          new Settings(
-              dataDirectory,
-              bindAddress,
-              new Settings.Binding(port, socket),
-              new Settings.Binding(xPort, xSocket),
-              ImmutableList.copyOf(engines),
-              new EmbeddedEngine.Settings(
-                  new Cache(Cache.defaultRoot()),
-                  engineBasedir,
-                  rootPassword,
-                  List.copyOf(engineOptions),
-                  engineConnections),
-              engineConnections,
-              connectionsPerAccount,
-              engineWaitTimeout,
-              strictSharing,
-              certificate == null
+      return new Settings(
+          dataDirectory,
+          bindAddress,
+          new Settings.Binding(port, socket),
+          new Settings.Binding(xPort, xSocket),
+          ImmutableList.copyOf(engines),
+          new EmbeddedEngine.Settings(
+              new Cache(Cache.defaultRoot()),
+              engineBasedir,
+              rootPassword,
+              List.copyOf(engineOptions),
+              engineConnections),
+          engineConnections,
+          connectionsPerAccount,
+          engineWaitTimeout,
+          strictSharing,
+          certificate == null
+              ? null
+              : new Identity(certificate, privateKey == null ? certificate : privateKey),
+          serverId,
+          ImmutableMap.copyOf(variables),
+          ImmutableList.copyOf(initScripts),
+          proxies,
+          new Management.Options(
+              adminPort == null
                   ? null
-                  : new Identity(certificate, privateKey == null ? certificate : privateKey),
-              serverId,
-              ImmutableMap.copyOf(variables),
-              ImmutableList.copyOf(initScripts),
-              new Management.Options(
-                  adminPort == null
-                      ? null
-                      : new AdminSettings(new InetSocketAddress(adminHost, adminPort), adminToken),
-                  metricsPort == null ? null : new InetSocketAddress(metricsHost, metricsPort),
-                  shutdownGrace)));
+                  : new AdminSettings(new InetSocketAddress(adminHost, adminPort), adminToken),
+              metricsPort == null ? null : new InetSocketAddress(metricsHost, metricsPort),
+              shutdownGrace));
     }
   }
 }

@@ -12,11 +12,11 @@ final class Lifecycle {
   private final Thread hook = new Thread(this::closeAtExit, "keepopen-shutdown");
   private volatile @Nullable Thread starter;
 
-  synchronized Assembly start(Settings settings) {
+  synchronized Assembly start(Settings settings, Reloader.Source source) {
     starter = Thread.currentThread();
     Runtime.getRuntime().addShutdownHook(hook);
     try {
-      return new Assembly(settings, resources, this::closeInBackground);
+      return new Assembly(settings, source, resources, this::closeInBackground);
     } catch (IOException | InterruptedException e) {
       if (e instanceof InterruptedException) {
         Thread.currentThread().interrupt();

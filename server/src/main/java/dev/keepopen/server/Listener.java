@@ -67,6 +67,19 @@ final class Listener implements Closeable {
                     client.closeFuture().addListener(closed -> clients.remove(client));
                     endpoint.accept(client);
                   }
+
+                  /**
+                   * A probe can be gone before its greeting is written, which is worth no log line.
+                   */
+                  @Override
+                  public void exceptionCaught(ChannelHandlerContext context, Throwable cause)
+                      throws Exception {
+                    if (cause instanceof IOException) {
+                      context.close();
+                    } else {
+                      super.exceptionCaught(context, cause);
+                    }
+                  }
                 });
     if (address instanceof UnixDomainSocketAddress unix) {
       clearWayFor(unix);

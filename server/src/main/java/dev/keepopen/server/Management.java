@@ -1,14 +1,16 @@
 package dev.keepopen.server;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import com.google.common.util.concurrent.Futures;
 import dev.keepopen.server.admin.AdminServer;
 import dev.keepopen.server.admin.AdminSettings;
 import dev.keepopen.server.files.DataDirectory;
 import dev.keepopen.server.files.Failures;
-import dev.keepopen.server.metrics.Meters;
 import dev.keepopen.server.metrics.MetricsEndpoint;
 import dev.keepopen.server.tls.Identity;
+import dev.keepopen.server.tls.LoadedIdentity;
 import dev.keepopen.session.net.Transport;
 import dev.keepopen.session.operations.Operations;
 import io.netty.channel.EventLoopGroup;
@@ -18,9 +20,11 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What a server offers its operators: the admin API, metrics, and an orderly end. */
@@ -32,8 +36,9 @@ final class Management {
   private final Options settings;
   private final Resources resources;
   private final @Nullable Listener metrics;
+  private final MetricsEndpoint metricsEndpoint = new MetricsEndpoint();
   private final @Nullable Future<AdminServer> startingAdmin;
-  private @Nullable AdminServer admin;
+  private volatile @Nullable AdminServer admin;
 
   /** Binds the ports. Loading gRPC is slow, so that goes on while the engine starts. */
   Management(
@@ -53,7 +58,9 @@ final class Management {
   private Listener bindMetrics(InetSocketAddress address) throws IOException {
     EventLoopGroup loop = Transport.best().newEventLoops(1, "keepopen-metrics", true);
     resources.onClose(() -> loop.shutdownGracefully(0, 1, SECONDS).await());
-    return resources.add(new Listener(loop, address, "metrics-port"));
+    Listener listener = resources.add(new Listener(loop, address, "metrics-port"));
+    listener.accept(metricsEndpoint::attach); // A slow start must not look like a dead process.
+    return listener;
   }
 
   private Future<AdminServer> inBackground(Callable<AdminServer> start) {
@@ -71,22 +78,27 @@ final class Management {
   }
 
   /** What is added to the resources after this is closed before the sessions get their grace. */
-  void serve(Operations operations, List<Listeners> endpoints)
+  void serve(
+      Operations operations,
+      Supplier<CompletableFuture<List<String>>> reload,
+      List<Listeners> endpoints)
       throws IOException, InterruptedException {
     if (metrics != null) {
-      metrics.accept(new MetricsEndpoint(new Meters(operations))::attach);
+      metricsEndpoint.serve(operations);
       resources.add(metrics);
     }
     if (startingAdmin != null) {
       try {
-        admin = resources.add(startingAdmin.get());
+        AdminServer started = resources.add(startingAdmin.get());
+        started.serve(operations, reload);
+        admin = started;
       } catch (ExecutionException e) {
         throw new IOException(Failures.describe(e), e);
       }
-      admin.serve(operations);
     }
     resources.onClose(
         () -> {
+          metricsEndpoint.announceShutdown();
           if (admin != null) {
             admin.announceShutdown();
           }
@@ -96,6 +108,13 @@ final class Management {
             endpoint.awaitSent(deadline);
           }
         });
+  }
+
+  /** The admin API presents the same certificate as the endpoints. */
+  void useCertificate(LoadedIdentity identity) throws IOException {
+    if (startingAdmin != null) {
+      requireNonNull(Futures.getChecked(startingAdmin, IOException.class)).useCertificate(identity);
+    }
   }
 
   Optional<InetSocketAddress> adminAddress() {

@@ -6,6 +6,7 @@ import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import dev.keepopen.server.engine.EmbeddedEngine;
 import dev.keepopen.server.engine.EngineUrl;
+import dev.keepopen.server.net.Networks;
 import dev.keepopen.server.tls.Identity;
 import dev.keepopen.session.variables.Variable;
 import java.net.InetAddress;
@@ -29,6 +30,7 @@ record Settings(
     int serverId,
     ImmutableMap<Variable<?>, String> variables,
     ImmutableList<InitScript> initScripts,
+    Networks proxies,
     Management.Options management) {
 
   /** Refuses settings that contradict each other. */

@@ -36,14 +36,12 @@ record Capabilities(
   private static final String EXPIRED_PASSWORD_OK = "client.pwd_expire_ok";
 
   /** What the server can do for this connection. */
-  record Offer(boolean tls, List<Mechanism> mechanisms, Set<Algorithm> algorithms) {}
+  record Offer(List<Mechanism> mechanisms, Set<Algorithm> algorithms) {}
 
   /** The answer to CapabilitiesGet. */
   MysqlxConnection.Capabilities describe(Offer offer) {
     Map<String, Any> values = new LinkedHashMap<>();
-    if (offer.tls()) {
-      values.put(TLS, scalar(Scalars.bool(tls)));
-    }
+    values.put(TLS, scalar(Scalars.bool(tls)));
     values.put(MECHANISMS, strings(offer.mechanisms().stream().map(Mechanism::name)));
     values.put(FORMATS, string("text"));
     values.put(INTERACTIVE, scalar(Scalars.bool(interactive)));
@@ -76,7 +74,7 @@ record Capabilities(
       }
       switch (name) {
         case TLS -> {
-          if (tls || !offer.tls() || number(name, value) == 0) {
+          if (tls || number(name, value) == 0) {
             throw XError.CAPABILITY_REFUSED.exception(name);
           }
           newTls = true;

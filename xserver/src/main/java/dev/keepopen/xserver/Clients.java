@@ -42,6 +42,10 @@ final class Clients {
   }
 
   /** False for a connection that was never admitted. */
+  synchronized void setHost(int id, String host) {
+    byId.computeIfPresent(key(id), (key, entry) -> new Entry(entry.user(), host));
+  }
+
   synchronized boolean remove(int id) {
     return byId.remove(key(id)) != null;
   }

@@ -196,7 +196,6 @@ final class Conversation {
 
   private Capabilities.Offer offer() {
     return new Capabilities.Offer(
-        endpoint.offersTls(),
         Mechanism.offered(client.isSecure()),
         XVariables.algorithms(global(XVariables.COMPRESSION_ALGORITHMS)));
   }

@@ -20,8 +20,9 @@ import org.jspecify.annotations.Nullable;
 /** A connection as its session sees it. */
 final class XClient implements Client {
   private final Channel channel;
-  private final @Nullable InetSocketAddress address;
+
   private final Consumer<SqlError> onSessionEnded;
+  private volatile @Nullable InetSocketAddress address; // Process lists read it.
   private Capabilities settings = Capabilities.INITIAL;
 
   XClient(Channel channel, Consumer<SqlError> onSessionEnded) {
@@ -36,6 +37,10 @@ final class XClient implements Client {
 
   void setSettings(Capabilities newSettings) {
     settings = newSettings;
+  }
+
+  void setAddress(InetSocketAddress proxied) {
+    address = proxied;
   }
 
   String hostName() {

@@ -2,8 +2,10 @@ package dev.keepopen.xserver;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.keepopen.session.SqlError;
+import dev.keepopen.session.SqlException;
 import dev.keepopen.session.core.ServerSession;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.net.ProxiedClient;
 import dev.keepopen.session.variables.GlobalVariables;
 import dev.keepopen.xserver.request.XError;
 import io.netty.buffer.ByteBuf;
@@ -101,6 +103,14 @@ final class XConnection extends ChannelInboundHandlerAdapter implements Conversa
   }
 
   @Override
+  public void userEventTriggered(ChannelHandlerContext context, Object event) {
+    if (event instanceof ProxiedClient proxied) {
+      client.setAddress(proxied.address());
+      endpoint.clients().setHost(session.id(), client.hostName());
+    }
+  }
+
+  @Override
   public void channelInactive(ChannelHandlerContext context) {
     abort();
     timeouts.cancel();
@@ -108,6 +118,10 @@ final class XConnection extends ChannelInboundHandlerAdapter implements Conversa
 
   @Override
   public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+    if (cause instanceof SqlException refusal) {
+      die(refusal.error());
+      return;
+    }
     if (cause instanceof IOException || cause.getCause() instanceof SSLException) {
       LOG.debug("X connection {} failed", session.id(), cause);
     } else {

@@ -1,7 +1,5 @@
 package dev.keepopen.xserver;
 
-import static java.util.Objects.requireNonNull;
-
 import com.google.common.collect.Iterables;
 import dev.keepopen.session.core.SessionManager;
 import dev.keepopen.session.limits.ClientLimits;
@@ -12,12 +10,12 @@ import io.netty.handler.ssl.SslHandler;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Supplier;
 
 /** Serves the X Protocol on the channels that it is given. Safe to use from any thread. */
 public final class XEndpoint {
   private final SessionManager sessions;
-  private final @Nullable SslContext tls;
+  private final Supplier<SslContext> tls;
   private final ClientLimits limits;
   private final Clients clients = new Clients();
   private final Counters counters = new Counters();
@@ -25,9 +23,9 @@ public final class XEndpoint {
 
   /**
    * @param sessions its variables must include {@link XVariables#ALL}
-   * @param tls null if clients cannot ask for TLS
+   * @param tls gives the present server context
    */
-  public XEndpoint(SessionManager sessions, @Nullable SslContext tls, ClientLimits limits) {
+  public XEndpoint(SessionManager sessions, Supplier<SslContext> tls, ClientLimits limits) {
     this.limits = limits;
     this.sessions = sessions;
     this.tls = tls;
@@ -61,12 +59,8 @@ public final class XEndpoint {
     return limits;
   }
 
-  boolean offersTls() {
-    return tls != null;
-  }
-
   SslHandler newTlsHandler(Channel channel) {
-    SslHandler handler = requireNonNull(tls).newHandler(channel.alloc());
+    SslHandler handler = tls.get().newHandler(channel.alloc());
     handler.setHandshakeTimeoutMillis(0); // mysqlx_connect_timeout covers the handshake.
     handler.setCloseNotifyFlushTimeoutMillis(0); // mysqlx_write_timeout covers the last answer.
     // Under TLS 1.2, MySQL's first choice is ECDHE with AES-128-GCM.

@@ -45,6 +45,7 @@ public enum ErrorCode {
       1129,
       "HY000",
       "Host '%s' is blocked for user '%s' after %d failed logins; try again in %d s"),
+  UNTRUSTED_PROXY(1130, "HY000", "Proxy header is not accepted from %s"),
   LINK_LOST(1152, "08S01", "Lost the connection to the engine: %s"),
   PACKET_TOO_LARGE(1153, "08S01", "Got a packet bigger than 'max_allowed_packet' bytes"),
   PACKETS_OUT_OF_ORDER(1156, "08S01", "Got packets out of order"),
@@ -98,6 +99,7 @@ public enum ErrorCode {
       "HY000",
       "Connections using insecure transport are prohibited while --require_secure_transport=ON."),
   SESSION_KILLED(3169, "HY000", "Session was killed"),
+  TLS_NOT_RELOADED(3888, "HY000", "Failed to set up SSL, so the old certificate stays: %s"),
   IDLE_TOO_LONG(
       4031,
       "HY000",

@@ -21,14 +21,13 @@ import java.security.NoSuchAlgorithmException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 
 /** Serves the classic protocol on the channels that it is given. */
 public final class ClassicEndpoint {
   private static final int UTF8MB4_GENERAL = 45;
 
   private final SessionManager sessions;
-  private final @Nullable SslContext tls;
+  private final Supplier<SslContext> tls;
   private final ClientLimits limits;
   private final AtomicInteger connections = new AtomicInteger();
 
@@ -37,9 +36,9 @@ public final class ClassicEndpoint {
       Suppliers.memoize(() -> CompletableFuture.supplyAsync(ClassicEndpoint::newRsaKeys));
 
   /**
-   * @param tls a server context, or null to offer no TLS
+   * @param tls gives the present server context
    */
-  public ClassicEndpoint(SessionManager sessions, @Nullable SslContext tls, ClientLimits limits) {
+  public ClassicEndpoint(SessionManager sessions, Supplier<SslContext> tls, ClientLimits limits) {
     this.limits = limits;
     this.sessions = sessions;
     this.tls = tls;
@@ -74,8 +73,8 @@ public final class ClassicEndpoint {
     return sessions;
   }
 
-  @Nullable SslContext tls() {
-    return tls;
+  SslContext tls() {
+    return tls.get();
   }
 
   CompletableFuture<KeyPair> rsaKeys() {
@@ -107,9 +106,9 @@ public final class ClassicEndpoint {
             | Capabilities.MULTI_STATEMENTS
             | Capabilities.MULTI_RESULTS
             | Capabilities.PS_MULTI_RESULTS
+            | Capabilities.SSL
             | Capabilities.CONNECT_ATTRS;
     return new Capabilities(always)
-        .with(Capabilities.SSL, tls != null)
         .with(Capabilities.MYSQL, !mariaDb)
         .with(Capabilities.BULK_OPERATIONS | Capabilities.EXTENDED_METADATA, mariaDb);
   }

@@ -15,6 +15,7 @@ import dev.keepopen.session.SqlException;
 import dev.keepopen.session.core.ServerSession;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.limits.MemoryPool;
+import dev.keepopen.session.net.ProxiedClient;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
@@ -51,7 +52,7 @@ final class ClientConnection extends PacketStream implements Client {
           Capabilities.EXPIRED_PASSWORDS, Capability.EXPIRED_PASSWORDS);
 
   private final ClassicEndpoint endpoint;
-  private final @Nullable InetSocketAddress address;
+
   private final ServerSession session;
   private final ClientLogins logins;
   private final CommandDecoder decoder;
@@ -60,6 +61,7 @@ final class ClientConnection extends PacketStream implements Client {
   private final Consumer<ByteBuf> commandReceiver = this::runCommand;
   private Capabilities agreed = new Capabilities(Capabilities.PROTOCOL_41);
 
+  private volatile @Nullable InetSocketAddress address; // Process lists read it.
   private long packetLimit = LOGIN_PACKET_LIMIT;
   private @Nullable SqlError lastWords;
   private @Nullable CommandWindow window;
@@ -82,6 +84,13 @@ final class ClientConnection extends PacketStream implements Client {
       return;
     }
     logins.greet();
+  }
+
+  @Override
+  public void userEventTriggered(ChannelHandlerContext context, Object event) {
+    if (event instanceof ProxiedClient proxied) {
+      address = proxied.address();
+    }
   }
 
   @Override

@@ -12,7 +12,6 @@ import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.limits.LimitVariables;
 import dev.keepopen.sql.CharacterSet;
 import io.netty.buffer.ByteBuf;
-import io.netty.handler.ssl.SslContext;
 import java.security.KeyPair;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ScheduledFuture;
@@ -88,9 +87,8 @@ final class ClientLogins {
       Capabilities agreed = LoginRequest.peekCapabilities(packet).sharedWith(greeting.offered());
       connection.agreeOn(agreed);
       checkArgument(agreed.has(Capabilities.PROTOCOL_41));
-      SslContext tls = endpoint.tls();
-      if (tls != null && agreed.has(Capabilities.SSL) && connection.tls() == null) {
-        connection.startTls(tls);
+      if (agreed.has(Capabilities.SSL) && connection.tls() == null) {
+        connection.startTls(endpoint.tls());
         await(this::readHandshake);
         return;
       }

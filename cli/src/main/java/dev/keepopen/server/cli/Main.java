@@ -69,6 +69,7 @@ public final class Main {
     program.addSubcommand(new CommandLine(ServeCommand.newSpec()));
     program.addSubcommand(new StatusCommand()).addSubcommand(new SessionsCommand());
     program.addSubcommand(new KillCommand()).addSubcommand(new DrainCommand());
+    program.addSubcommand(new TopCommand()).addSubcommand(new ReloadCommand());
     ClientCommands.addTo(program);
     String version = Main.class.getPackage().getImplementationVersion();
     program

@@ -7,9 +7,12 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.jline.utils.Signals;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
@@ -22,7 +25,7 @@ final class ServeCommand implements Callable<Integer> {
   static CommandSpec newSpec() {
     CommandSpec spec = new ServeCommand().spec;
     spec.usageMessage()
-        .description("Runs the server, until SIGTERM or Ctrl-C.")
+        .description("Runs the server, until SIGTERM or Ctrl-C. SIGHUP reloads.")
         .abbreviateSynopsis(true)
         .sortOptions(false)
         .autoWidth(true)
@@ -79,15 +82,15 @@ final class ServeCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException, InterruptedException {
     CommandLine command = spec.commandLine();
+    List<Setting> arguments = arguments(command.getParseResult());
+    ServeSettings settings =
+        new ServeSettings(arguments, System.getenv(), warning -> Main.complain(command, warning));
     Keepopen.Builder builder =
-        new ServeSettings(
-                arguments(command.getParseResult()),
-                System.getenv(),
-                warning -> Main.complain(command, warning))
-            .toBuilder();
+        settings.toBuilder().reloadFrom(notes -> readAgain(arguments, settings, notes));
     PrintWriter out = command.getOut();
     CompletableFuture<Optional<Keepopen>> started = new CompletableFuture<>();
     Thread exit = new Thread(() -> stop(started.join(), out), "keepopen-exit");
+    Signals.register("HUP", () -> started.thenAccept(server -> server.ifPresent(Keepopen::reload)));
     Keepopen server;
     try {
       Runtime.getRuntime().addShutdownHook(exit);
@@ -107,6 +110,24 @@ final class ServeCommand implements Callable<Integer> {
     announce(server, out);
     server.awaitTermination();
     return 0;
+  }
+
+  private static Keepopen.Builder readAgain(
+      List<Setting> arguments, ServeSettings atStart, Consumer<String> notes) throws IOException {
+    try {
+      ServeSettings now = new ServeSettings(arguments, System.getenv(), warning -> {});
+      Keepopen.Builder builder = now.toBuilder();
+      for (ServeOption option : ServeOption.ALL.values()) {
+        String name = option.name();
+        if (!option.isReloadable()
+            && !Objects.equals(now.values().get(name), atStart.values().get(name))) {
+          notes.accept("The new value of " + name + " counts only after a restart.");
+        }
+      }
+      return builder;
+    } catch (UsageException e) {
+      throw new IllegalArgumentException(e.getMessage(), e);
+    }
   }
 
   /** False if the JVM is exiting already. */

@@ -36,6 +36,11 @@ record ServeOption(
     return List.of("engine", "engine-option", "init-file").contains(name);
   }
 
+  /** Whether a reload makes a new value count. */
+  boolean isReloadable() {
+    return List.of("ssl-cert", "ssl-key").contains(name);
+  }
+
   private static List<ServeOption> table() {
     List<ServeOption> options = new ArrayList<>(serverOptions());
     options.addAll(managementOptions());
@@ -78,6 +83,11 @@ record ServeOption(
             "PATH",
             "A Unix socket for the X Protocol.",
             Keepopen.Builder::xSocket),
+        new ServeOption(
+            "proxy-protocol-networks",
+            "LIST",
+            "The addresses and subnets of balancers that may send a PROXY header.",
+            Keepopen.Builder::proxyProtocolNetworks),
         new ServeOption(
             "root-password",
             "PW",

@@ -35,11 +35,7 @@ final class StatusCommand extends AdminCommand {
     table.add("Version", state.getVersion());
     table.add("Started", Instant.ofEpochSecond(state.getStartTime().getSeconds()));
     table.add("Sessions", state.getSessions());
-    table.add(
-        "Pinned",
-        state.getPinnedMap().entrySet().stream()
-            .map(pin -> pin.getKey() + " " + pin.getValue())
-            .collect(Collectors.joining(", ")));
+    table.add("Pinned", pinned(state));
     table.add("Logins", state.getLogins());
     table.add("Hand-overs", state.getHandOvers());
     table.add("Fail-overs", state.getFailOvers());
@@ -54,7 +50,13 @@ final class StatusCommand extends AdminCommand {
     return table;
   }
 
-  private static Columns nodes(ServerState state) {
+  static String pinned(ServerState state) {
+    return state.getPinnedMap().entrySet().stream()
+        .map(pin -> pin.getKey() + " " + pin.getValue())
+        .collect(Collectors.joining(", "));
+  }
+
+  static Columns nodes(ServerState state) {
     Columns table = new Columns();
     table.add("NODE", "STATE", "LINKS", "IN USE", "LIMIT", "WAITING", "PROBLEM");
     for (NodeInfo node : state.getNodesList()) {

@@ -12,10 +12,15 @@ import org.jline.terminal.Terminal;
 import org.jline.terminal.TerminalBuilder;
 
 /** Opens the process's terminal. */
-final class Terminals {
+public final class Terminals {
   private Terminals() {}
 
-  static Terminal open() throws IOException {
+  /** Whether someone types the input and sees the output. */
+  public static boolean isInteractive() {
+    return Streams.ofProcess().isInteractive();
+  }
+
+  public static Terminal open() throws IOException {
     // Asking a terminal about grapheme clusters would swallow what was typed ahead.
     return TerminalBuilder.builder().system(true).graphemeCluster(false).build();
   }

@@ -1,7 +1,7 @@
 package dev.keepopen.server.cli;
 
 import static com.google.common.truth.Truth.assertThat;
-import static com.google.common.truth.Truth.assertWithMessage;
+import static dev.keepopen.server.cli.Commands.run;
 
 import com.google.protobuf.util.JsonFormat;
 import dev.keepopen.server.admin.AdminServer;
@@ -15,8 +15,6 @@ import dev.keepopen.session.operations.SessionEvent;
 import dev.keepopen.session.operations.SessionReport;
 import dev.keepopen.testing.Await;
 import java.io.IOException;
-import java.io.PrintWriter;
-import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -33,7 +31,7 @@ final class AdminCommandsTest {
   private static final String TOKEN = "a-secret-of-the-test";
 
   private final FakeOperations operations = new FakeOperations();
-  private final StringWriter output = new StringWriter();
+
   @TempDir Path data;
   private AdminServer server;
 
@@ -168,13 +166,5 @@ final class AdminCommandsTest {
 
   private String local(int status, String command) {
     return run(status, command + " --data-dir " + data);
-  }
-
-  private String run(int status, String command) {
-    output.getBuffer().setLength(0);
-    PrintWriter writer = new PrintWriter(output, true);
-    int actual = Main.run(Main.newCommandLine().setOut(writer).setErr(writer), command.split(" "));
-    assertWithMessage(output.toString()).that(actual).isEqualTo(status);
-    return output.toString();
   }
 }

@@ -22,7 +22,7 @@ final class MetricsEndpointTest {
   @Test
   void scrapeShowsThePresentFigures() {
     operations.nodes.add(new NodeReport("db1:3306", null, false, true, 32, 0, 0, 0));
-    MetricsEndpoint endpoint = new MetricsEndpoint(new Meters(operations));
+    MetricsEndpoint endpoint = serving();
     operations.nodes.set(0, new NodeReport("db1:3306", "down", true, false, 32, 5, 2, 3));
     operations.figures = new Figures(8, Map.of(Pin.TRANSACTION, 2), 9, 4, 1_500_000_000, 1, 6, 7);
     operations.latency.accept(200_000);
@@ -54,7 +54,7 @@ final class MetricsEndpointTest {
 
   @Test
   void otherRequestsAreRefused() {
-    MetricsEndpoint endpoint = new MetricsEndpoint(new Meters(operations));
+    MetricsEndpoint endpoint = serving();
     assertThat(answer(endpoint, "GET /%zz HTTP/1.1")).startsWith("HTTP/1.1 404");
     assertThat(answer(endpoint, "POST /metrics HTTP/1.1")).startsWith("HTTP/1.1 405");
     assertThat(answer(endpoint, "GET /" + "x".repeat(5000) + " HTTP/1.1"))
@@ -63,13 +63,38 @@ final class MetricsEndpointTest {
 
   @Test
   void silentConnectionsAreLimitedInNumberAndTime() {
-    MetricsEndpoint endpoint = new MetricsEndpoint(new Meters(operations));
+    MetricsEndpoint endpoint = serving();
     List<EmbeddedChannel> silent = Stream.generate(EmbeddedChannel::new).limit(65).toList();
     silent.forEach(endpoint::attach);
     assertThat(silent.get(64).isOpen()).isFalse();
     silent.get(0).advanceTimeBy(11, SECONDS);
     silent.get(0).runPendingTasks();
     assertThat(answer(endpoint, "GET /metrics HTTP/1.1")).startsWith("HTTP/1.1 200");
+  }
+
+  @Test
+  void aliveFromTheStartButReadyOnlyWhileANodeCanServe() {
+    MetricsEndpoint endpoint = new MetricsEndpoint();
+    assertThat(answer(endpoint, "GET /healthz HTTP/1.1")).startsWith("HTTP/1.1 200");
+    assertThat(answer(endpoint, "GET /readyz HTTP/1.1")).matches("(?s)HTTP/1.1 503.*Starting.\n");
+
+    operations.nodes.add(new NodeReport("db1:3306", "down", false, true, 32, 0, 0, 0));
+    operations.nodes.add(new NodeReport("db2:3306", null, true, false, 32, 0, 0, 0));
+    endpoint.serve(operations);
+    assertThat(answer(endpoint, "GET /readyz HTTP/1.1")).startsWith("HTTP/1.1 503");
+
+    operations.nodes.set(0, new NodeReport("db1:3306", null, false, true, 32, 0, 0, 0));
+    assertThat(answer(endpoint, "OPTIONS /readyz HTTP/1.0")).startsWith("HTTP/1.1 200");
+
+    endpoint.announceShutdown();
+    assertThat(answer(endpoint, "GET /readyz HTTP/1.1")).matches("(?s)HTTP/1.1 503.*Stopping.\n");
+    assertThat(answer(endpoint, "GET /healthz HTTP/1.1")).startsWith("HTTP/1.1 200");
+  }
+
+  private MetricsEndpoint serving() {
+    MetricsEndpoint endpoint = new MetricsEndpoint();
+    endpoint.serve(operations);
+    return endpoint;
   }
 
   private static String answer(MetricsEndpoint endpoint, String requestLine) {

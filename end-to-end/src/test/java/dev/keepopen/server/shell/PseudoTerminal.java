@@ -14,14 +14,14 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** The program on a real pseudo-terminal, which util-linux's {@code script} provides. */
-final class PseudoTerminal implements AutoCloseable {
+public final class PseudoTerminal implements AutoCloseable {
   private static final Pattern ESCAPE = Pattern.compile("\u001b(\\[[0-9;?]*[a-zA-Z]|[=>])");
 
   private final Process process;
   private final Path screen;
   private int seen;
 
-  PseudoTerminal(Path home, String... arguments) throws IOException {
+  public PseudoTerminal(Path home, String... arguments) throws IOException {
     List<String> command = ChildJvm.command(Main.class);
     command.addAll(List.of(arguments));
     String quoted =
@@ -39,13 +39,13 @@ final class PseudoTerminal implements AutoCloseable {
     process = script.redirectErrorStream(true).redirectOutput(screen.toFile()).start();
   }
 
-  void type(String keys) throws IOException {
+  public void type(String keys) throws IOException {
     process.getOutputStream().write(keys.getBytes(UTF_8));
     process.getOutputStream().flush();
   }
 
   /** Waits for each text in turn, behind what was waited for before. */
-  void expect(String... texts) throws IOException {
+  public void expect(String... texts) throws IOException {
     for (String text : texts) {
       try {
         Await.until(text, () -> shown().indexOf(text, seen) >= 0);
@@ -60,7 +60,7 @@ final class PseudoTerminal implements AutoCloseable {
     return ESCAPE.matcher(new String(Files.readAllBytes(screen), UTF_8)).replaceAll("");
   }
 
-  int awaitExit() throws InterruptedException {
+  public int awaitExit() throws InterruptedException {
     return process.waitFor();
   }
 

@@ -35,6 +35,7 @@ public final class FakeOperations implements Operations {
   public final List<Consumer<SessionEvent>> listeners = new CopyOnWriteArrayList<>();
   public final List<String> requests = new CopyOnWriteArrayList<>();
   public volatile Supplier<List<ShapeReport>> shapes = List::of;
+  public volatile CompletableFuture<List<String>> reload = completedFuture(List.of());
   public volatile Figures figures = new Figures(0, Map.of(), 0, 0, 0, 0, 0, 0);
   public volatile LongConsumer latency = nanos -> {};
 
@@ -110,7 +111,7 @@ public final class FakeOperations implements Operations {
             new AdminSettings(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), token),
             SelfSigned.cached(new Cache(Cache.defaultRoot())),
             dataDirectory);
-    server.serve(this);
+    server.serve(this, () -> reload);
     return server;
   }
 }

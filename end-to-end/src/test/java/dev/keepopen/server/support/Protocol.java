@@ -53,6 +53,10 @@ public enum Protocol {
     return connect("127.0.0.1:" + port + "/?", user, password, false);
   }
 
+  public Caller connect(int port, String user, String password, boolean tls) throws SQLException {
+    return connect("127.0.0.1:" + port + "/?", user, password, tls);
+  }
+
   /** Logs in from the source, which is an address of the loopback interface. */
   public Caller connect(Keepopen server, String user, String password, boolean tls, String source)
       throws SQLException {

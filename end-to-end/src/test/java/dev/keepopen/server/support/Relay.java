@@ -25,6 +25,8 @@ public final class Relay implements AutoCloseable {
   private volatile ServerSocket listener;
   private volatile CompletableFuture<Void> flowing = completedFuture(null);
 
+  private volatile byte[] first = new byte[0];
+
   private record Cut(boolean inReply, String marker, boolean silent) {}
 
   public Relay(int target) throws IOException {
@@ -35,6 +37,11 @@ public final class Relay implements AutoCloseable {
 
   public int port() {
     return port;
+  }
+
+  /** Starts each new connection to the target with these bytes, as a balancer does. */
+  public void sendFirst(byte[] header) {
+    first = header;
   }
 
   /** Takes connections and bytes, and passes nothing on. */
@@ -101,6 +108,7 @@ public final class Relay implements AutoCloseable {
     try (near;
         Socket far = new Socket(InetAddress.getLoopbackAddress(), target)) {
       sockets.add(far);
+      far.getOutputStream().write(first);
       inBackground(() -> copy(far, near, true));
       copy(near, far, false);
     }

@@ -69,6 +69,12 @@ public record AdminAccess(
     Files.move(draft, directory, ATOMIC_MOVE);
   }
 
+  void writeCertificateTo(Path dataDirectory) throws IOException {
+    FileTrees.writePrivate(
+        dataDirectory.resolve(DIRECTORY).resolve(CERTIFICATE),
+        Pem.write(requireNonNull(certificate)));
+  }
+
   static void removeFrom(Path dataDirectory) throws IOException {
     FileTrees.delete(dataDirectory.resolve(DIRECTORY));
   }

@@ -6,6 +6,7 @@ import com.google.common.base.Throwables;
 import dev.keepopen.server.admin.v1.AdminGrpc;
 import dev.keepopen.server.net.Addresses;
 import dev.keepopen.server.tls.Identity;
+import dev.keepopen.server.tls.LoadedIdentity;
 import dev.keepopen.server.tls.Pem;
 import dev.keepopen.session.operations.Operations;
 import io.grpc.BindableService;
@@ -19,6 +20,7 @@ import io.grpc.netty.shaded.io.netty.handler.ssl.SslProvider;
 import io.grpc.protobuf.services.HealthStatusManager;
 import io.grpc.protobuf.services.ProtoReflectionService;
 import io.grpc.protobuf.services.ProtoReflectionServiceV1;
+import io.grpc.util.AdvancedTlsX509KeyManager;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -33,6 +35,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 
 /** The admin API's port: TLS, the token, and gRPC's standard health and reflection services. */
 public final class AdminServer implements AutoCloseable {
@@ -51,10 +54,16 @@ public final class AdminServer implements AutoCloseable {
           new LinkedBlockingQueue<>(),
           new DefaultThreadFactory("keepopen-admin", true),
           new ThreadPoolExecutor.DiscardPolicy());
-  private final AdminService service = new AdminService(ready, executor);
+  private final CompletableFuture<Supplier<CompletableFuture<List<String>>>> reload =
+      new CompletableFuture<>();
+  private final AdminService service =
+      new AdminService(ready, () -> reload.thenCompose(Supplier::get), executor);
+  private final AdvancedTlsX509KeyManager keys = new AdvancedTlsX509KeyManager();
   private final Path dataDirectory;
   private final Server server;
-  private final AdminAccess access;
+  private final int port;
+  private AdminAccess access;
+  private boolean published;
 
   /** Binds the port. Calls wait for {@link #serve}. */
   public AdminServer(AdminSettings settings, Identity identity, Path dataDirectory)
@@ -62,7 +71,9 @@ public final class AdminServer implements AutoCloseable {
     this.dataDirectory = dataDirectory;
     String token = Objects.requireNonNullElseGet(settings.token(), AdminServer::randomToken);
     List<X509Certificate> chain = Pem.readCertificates(identity.certificate());
-    SslContextBuilder tls = SslContextBuilder.forServer(Pem.readKey(identity.key()), chain);
+    keys.updateIdentityCredentials(
+        chain.toArray(X509Certificate[]::new), Pem.readKey(identity.key()));
+    SslContextBuilder tls = SslContextBuilder.forServer(keys);
     setHealth(ServingStatus.NOT_SERVING);
     server =
         NettyServerBuilder.forAddress(settings.address())
@@ -84,20 +95,34 @@ public final class AdminServer implements AutoCloseable {
       executor.shutdown();
       throw Addresses.cannotListen(settings.address(), "admin-port", Throwables.getRootCause(e));
     }
-    InetSocketAddress bound =
-        new InetSocketAddress(settings.address().getAddress(), server.getPort());
+    port = server.getPort();
+    InetSocketAddress bound = new InetSocketAddress(settings.address().getAddress(), port);
     access = new AdminAccess(Addresses.reachable(bound), token, chain.get(0));
   }
 
   public int port() {
-    return access.address().getPort();
+    return port;
   }
 
   /** Answers calls from now on, and tells local callers where. */
-  public void serve(Operations operations) throws IOException {
+  public synchronized void serve(
+      Operations operations, Supplier<CompletableFuture<List<String>>> reloading)
+      throws IOException {
+    reload.complete(reloading);
     ready.complete(operations);
     setHealth(ServingStatus.SERVING);
     access.writeTo(dataDirectory);
+    published = true;
+  }
+
+  /** New connections get this certificate, and local callers are told to expect it. */
+  public synchronized void useCertificate(LoadedIdentity identity) throws IOException {
+    access = new AdminAccess(access.address(), access.token(), identity.chain().get(0));
+    if (published) {
+      access.writeCertificateTo(dataDirectory);
+    }
+    keys.updateIdentityCredentials(
+        identity.chain().toArray(X509Certificate[]::new), identity.key());
   }
 
   /** Turns health checks to NOT_SERVING. Other calls go on. */
@@ -119,7 +144,10 @@ public final class AdminServer implements AutoCloseable {
       Thread.currentThread().interrupt();
     }
     executor.shutdown();
-    AdminAccess.removeFrom(dataDirectory);
+    synchronized (this) {
+      published = false;
+      AdminAccess.removeFrom(dataDirectory);
+    }
   }
 
   private void setHealth(ServingStatus status) {

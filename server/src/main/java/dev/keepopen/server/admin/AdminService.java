@@ -13,6 +13,8 @@ import dev.keepopen.server.admin.v1.ListNodesRequest;
 import dev.keepopen.server.admin.v1.ListNodesResponse;
 import dev.keepopen.server.admin.v1.ListSessionsRequest;
 import dev.keepopen.server.admin.v1.ListStatementShapesRequest;
+import dev.keepopen.server.admin.v1.ReloadRequest;
+import dev.keepopen.server.admin.v1.ReloadResponse;
 import dev.keepopen.server.admin.v1.ResumeNodeRequest;
 import dev.keepopen.server.admin.v1.ResumeNodeResponse;
 import dev.keepopen.server.admin.v1.ServerState;
@@ -20,6 +22,7 @@ import dev.keepopen.server.admin.v1.SessionChange;
 import dev.keepopen.server.admin.v1.SessionInfo;
 import dev.keepopen.server.admin.v1.ShapeStatistics;
 import dev.keepopen.server.admin.v1.WatchSessionsRequest;
+import dev.keepopen.server.files.Failures;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.DrainReport;
@@ -38,6 +41,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -49,11 +53,16 @@ final class AdminService extends AdminGrpc.AdminImplBase {
 
   private final Instant started = Instant.now();
   private final CompletableFuture<Operations> ready;
+  private final Supplier<CompletableFuture<List<String>>> reloading;
   private final Executor executor;
   private final Set<Feed<?>> watches = ConcurrentHashMap.newKeySet();
 
   /** The executor keeps long lists off the sessions' event loops. */
-  AdminService(CompletableFuture<Operations> ready, Executor executor) {
+  AdminService(
+      CompletableFuture<Operations> ready,
+      Supplier<CompletableFuture<List<String>>> reloading,
+      Executor executor) {
+    this.reloading = reloading;
     this.ready = ready;
     this.executor = executor;
   }
@@ -165,6 +174,24 @@ final class AdminService extends AdminGrpc.AdminImplBase {
         ready.thenAcceptAsync(
             server -> server.shapes().stream().limit(limit).map(Messages::shape).forEach(feed::add),
             executor));
+  }
+
+  @Override
+  public void reload(ReloadRequest request, StreamObserver<ReloadResponse> observer) {
+    answer(
+        observer,
+        server ->
+            reloading
+                .get()
+                .handle(
+                    (notes, failure) -> {
+                      if (failure != null) {
+                        throw refusal(
+                            Status.FAILED_PRECONDITION,
+                            "the old settings stay: " + Failures.describe(failure));
+                      }
+                      return ReloadResponse.newBuilder().addAllNotes(notes).build();
+                    }));
   }
 
   /** Watches have no end of their own. */

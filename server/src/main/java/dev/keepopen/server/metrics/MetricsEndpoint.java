@@ -3,6 +3,7 @@ package dev.keepopen.server.metrics;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.keepopen.session.operations.Operations;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFutureListener;
@@ -21,19 +22,39 @@ import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.QueryStringDecoder;
 import io.netty.util.concurrent.ScheduledFuture;
 import java.io.IOException;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
-/** Answers {@code GET /metrics}, one request for each connection. */
+/**
+ * Answers {@code /metrics}, {@code /healthz} and {@code /readyz}, one request for each connection.
+ */
 public final class MetricsEndpoint {
   private static final int CONNECTION_SECONDS = 10;
   private static final int MOST_CONNECTIONS = 64;
 
-  private final Meters meters;
+  private static final Set<String> PATHS = Set.of("/metrics", "/healthz", "/readyz");
+
+  /** HAProxy checks with OPTIONS unless it is told otherwise. */
+  private static final Set<HttpMethod> METHODS =
+      Set.of(HttpMethod.GET, HttpMethod.HEAD, HttpMethod.OPTIONS);
+
+  private record Server(Operations operations, Meters meters) {}
+
   private final AtomicInteger connections = new AtomicInteger();
 
-  public MetricsEndpoint(Meters meters) {
-    this.meters = meters;
+  private volatile @Nullable Server server;
+  private volatile boolean stopping;
+
+  /** The start is over. Until now, only {@code /healthz} has succeeded. */
+  public void serve(Operations operations) {
+    server = new Server(operations, new Meters(operations));
+  }
+
+  /** Makes {@code /readyz} fail. The others go on. */
+  public void announceShutdown() {
+    stopping = true;
   }
 
   /** Takes an accepted channel. A scrape runs on its loop, so that should serve no sessions. */
@@ -58,15 +79,38 @@ public final class MetricsEndpoint {
     if (request.decoderResult().isFailure()) {
       return response(HttpResponseStatus.BAD_REQUEST, "This port speaks HTTP.\n");
     }
-    if (!new QueryStringDecoder(request.uri()).rawPath().equals("/metrics")) {
-      return response(HttpResponseStatus.NOT_FOUND, "The metrics are at /metrics.\n");
+    String path = new QueryStringDecoder(request.uri()).rawPath();
+    if (!PATHS.contains(path)) {
+      return response(HttpResponseStatus.NOT_FOUND, "There are /metrics, /healthz and /readyz.\n");
     }
-    if (!request.method().equals(HttpMethod.GET) && !request.method().equals(HttpMethod.HEAD)) {
+    if (!METHODS.contains(request.method())) {
       FullHttpResponse refusal = response(HttpResponseStatus.METHOD_NOT_ALLOWED, "Use GET.\n");
-      refusal.headers().set(HttpHeaderNames.ALLOW, "GET, HEAD");
+      refusal.headers().set(HttpHeaderNames.ALLOW, "GET, HEAD, OPTIONS");
       return refusal;
     }
-    return response(HttpResponseStatus.OK, meters.scrape());
+    Server started = server;
+    if (path.equals("/healthz")) {
+      return response(HttpResponseStatus.OK, "Alive.\n");
+    }
+    if (started == null) {
+      return response(HttpResponseStatus.SERVICE_UNAVAILABLE, "Starting.\n");
+    }
+    return path.equals("/metrics")
+        ? response(HttpResponseStatus.OK, started.meters().scrape())
+        : readiness(started.operations());
+  }
+
+  /**
+   * It names no cause, since the port has no authentication and an engine's error can name an
+   * account.
+   */
+  private FullHttpResponse readiness(Operations operations) {
+    if (stopping) {
+      return response(HttpResponseStatus.SERVICE_UNAVAILABLE, "Stopping.\n");
+    }
+    return operations.nodes().stream().anyMatch(node -> node.preferred() && node.problem() == null)
+        ? response(HttpResponseStatus.OK, "Ready.\n")
+        : response(HttpResponseStatus.SERVICE_UNAVAILABLE, "No node can serve.\n");
   }
 
   private static FullHttpResponse response(HttpResponseStatus status, String text) {

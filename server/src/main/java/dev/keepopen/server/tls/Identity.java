@@ -13,18 +13,20 @@ import javax.net.ssl.SSLServerSocketFactory;
 
 /** The files of a certificate chain and its private key, in PEM. They may be one file. */
 public record Identity(Path certificate, Path key) {
-  /** For the endpoints: TLS 1.2 and 1.3, with every cipher suite that the JDK enables. */
-  public SslContext serverContext() throws IOException {
+  /** The context is for the endpoints: TLS 1.2 and 1.3, with every suite that the JDK enables. */
+  public LoadedIdentity load() throws IOException {
     List<X509Certificate> chain = Pem.readCertificates(certificate);
     PrivateKey privateKey = Pem.readKey(key);
     if (!belongTogether(privateKey, chain.get(0))) {
       throw new IOException(
           "the key in " + key + " does not belong to the first certificate in " + certificate);
     }
-    return SslContextBuilder.forServer(privateKey, chain)
-        .protocols("TLSv1.3", "TLSv1.2")
-        .ciphers(null, (asked, nettyDefaults, supported) -> jdkCipherSuites())
-        .build();
+    SslContext context =
+        SslContextBuilder.forServer(privateKey, chain)
+            .protocols("TLSv1.3", "TLSv1.2")
+            .ciphers(null, (asked, nettyDefaults, supported) -> jdkCipherSuites())
+            .build();
+    return new LoadedIdentity(this, chain, privateKey, context);
   }
 
   /** Netty's own choice is made for browsers, and lacks suites that MySQL's drivers ask for. */

@@ -45,7 +45,7 @@ final class IdentityTest {
     String text = Pem.write("RSA PRIVATE KEY", pkcs1) + Files.readString(generated.certificate());
     Path both = Files.writeString(directory.resolve("both"), text.replace("\n", "\r\n"), UTF_16);
     // Which suites those are depends on the JDK's security settings.
-    assertThat(new Identity(both, both).serverContext().cipherSuites())
+    assertThat(new Identity(both, both).load().serverContext().cipherSuites())
         .containsExactlyElementsIn(
             ((SSLServerSocketFactory) SSLServerSocketFactory.getDefault())
                 .getDefaultCipherSuites());
@@ -78,7 +78,6 @@ final class IdentityTest {
   }
 
   private static String refusal(Path certificate, Path key) {
-    return assertThrows(IOException.class, new Identity(certificate, key)::serverContext)
-        .getMessage();
+    return assertThrows(IOException.class, new Identity(certificate, key)::load).getMessage();
   }
 }

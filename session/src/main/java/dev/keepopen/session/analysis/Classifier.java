@@ -74,6 +74,7 @@ public final class Classifier {
       setsOwn |= intercepted && token.isAnyOf(ownVariables);
       translated |= dialect.mayNeedTranslation(token);
     }
+    ownValues |= scan.asksForUser();
     // Clients look in the columns' status for another result, and a link learns of it only later.
     boolean attention = intercepted || ownValues || translated || shape.hasResultAfterRows();
     Outline outline =

@@ -48,6 +48,7 @@ final class TextScan {
   private boolean isProcedure;
   private boolean inSystemVariable;
   private String openCall = "";
+  private boolean asksForUser;
   private int depth;
   private int placeholders;
 
@@ -65,6 +66,7 @@ final class TextScan {
     type = lexer.next();
     if (!openCall.isEmpty()) {
       access = access.and(Vocabulary.ofFunction(openCall, !isSymbol(")")));
+      asksForUser |= isSymbol(")") && Vocabulary.CLIENT_USER_FUNCTIONS.contains(openCall);
       openCall = "";
     }
     if (!name.isEmpty()) {
@@ -201,6 +203,11 @@ final class TextScan {
             ? Longs.tryParse(sql.slice(lexer.start(), lexer.end()).toString())
             : null;
     return value == null ? Operand.UNKNOWN : new Operand(value, -1);
+  }
+
+  /** Whether it calls USER(), which names the client's host. */
+  boolean asksForUser() {
+    return asksForUser;
   }
 
   Access access() {

@@ -58,6 +58,8 @@ final class Vocabulary {
           yearweek row_count found_rows last_insert_id
           """);
 
+  static final ImmutableSet<String> CLIENT_USER_FUNCTIONS = words("user session_user system_user");
+
   /** Their tables describe the connection that reads them. */
   static final ImmutableSet<String> SYSTEM_SCHEMAS = words("information_schema performance_schema");
 

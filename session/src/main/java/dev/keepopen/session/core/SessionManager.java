@@ -3,6 +3,7 @@ package dev.keepopen.session.core;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import com.google.common.collect.ImmutableSet;
 import dev.keepopen.session.Client;
@@ -41,6 +42,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The sessions of one server, and what they share. Safe to use from any thread. */
@@ -63,6 +65,8 @@ public final class SessionManager implements SessionEngine, ServerControl {
   private final List<StatusSource> statusSources = new CopyOnWriteArrayList<>();
   private final AtomicInteger idCounter = new AtomicInteger();
   private volatile ImmutableSet<String> engineVariables = ImmutableSet.of();
+  private volatile Supplier<CompletableFuture<?>> certificateReload =
+      () -> failedFuture(new IllegalStateException("the server is starting"));
   private volatile boolean stopping;
 
   private SessionManager(
@@ -149,6 +153,11 @@ public final class SessionManager implements SessionEngine, ServerControl {
     statusSources.add(source);
   }
 
+  /** Sets what FLUSH SSL does. The message of a failure goes to the client. */
+  public void onCertificateReload(Supplier<CompletableFuture<?>> reload) {
+    certificateReload = reload;
+  }
+
   public int serverId() {
     return settings.serverId();
   }
@@ -231,6 +240,11 @@ public final class SessionManager implements SessionEngine, ServerControl {
   @Override
   public void privilegesFlushed() {
     authenticator.forgetPasswords();
+  }
+
+  @Override
+  public CompletableFuture<?> reloadCertificate() {
+    return certificateReload.get();
   }
 
   @Override

@@ -23,6 +23,9 @@ interface OwnStatement {
     if (tokens.is(0, "KILL")) {
       return KillStatement.parse(tokens);
     }
+    if (tokens.is(0, "FLUSH") || tokens.is(0, "ALTER")) {
+      return ReloadTlsStatement.parse(tokens);
+    }
     if (tokens.is(0, "SHOW")) {
       OwnStatement processList = ShowProcessList.parse(tokens);
       return processList != null ? processList : ShowVariables.parse(tokens);

@@ -34,5 +34,8 @@ public interface ServerControl {
 
   void privilegesFlushed();
 
+  /** Reads the certificate's files again. If they are refused, the failure says why. */
+  CompletableFuture<?> reloadCertificate();
+
   void requestShutdown();
 }

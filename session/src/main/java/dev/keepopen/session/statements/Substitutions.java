@@ -4,11 +4,15 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import com.google.common.collect.ImmutableSet;
 import dev.keepopen.session.Bytes;
+import dev.keepopen.session.accounts.Identity;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.state.SessionProfile;
 import dev.keepopen.session.variables.Variable;
 import dev.keepopen.sql.Rewrite;
 import dev.keepopen.sql.SqlBuilder;
 import dev.keepopen.sql.Tokens;
+import dev.keepopen.sql.WordSet;
+import java.net.InetAddress;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -18,6 +22,13 @@ final class Substitutions {
   /** Beside these, the engine's own thread id is the one that CONNECTION_ID() has to match. */
   private static final ImmutableSet<String> ENGINE_THREAD_VIEWS =
       ImmutableSet.of("innodb_trx", "metadata_lock_info", "ps_thread_id", "processlist_id");
+
+  /** After one of these, {@code user()} is a table with no list of columns, or a procedure. */
+  private static final WordSet BEFORE_OBJECT =
+      WordSet.of("INTO", "INSERT", "REPLACE", "IGNORE", "CALL");
+
+  /** From this version on, MariaDB's SESSION_USER() is the account. */
+  private static final int SESSION_USER_IS_ACCOUNT = 11_07_00;
 
   private final StatementContext context;
   private final Tokens tokens;
@@ -66,6 +77,8 @@ final class Substitutions {
         // The branch that is never taken gives the value the engine's type.
         rewrite.replace(
             i, i + 2, "(IF(TRUE, CAST(" + context.sessionId() + " AS UNSIGNED), CONNECTION_ID()))");
+      } else if (callsUser(i) && engineSeesAnotherHost()) {
+        rewrite.replace(i, i + 2, userAtClientHost());
       } else if (running
           && context.state().missingSchema() != null
           && (isCall(i, "DATABASE") || isCall(i, "SCHEMA"))
@@ -87,6 +100,38 @@ final class Substitutions {
     return tokens.is(index, function)
         && tokens.isSymbol(index + 1, "(")
         && !tokens.isSymbol(index - 1, ".");
+  }
+
+  private boolean callsUser(int index) {
+    boolean synonym =
+        !tokens.syntax().mariaDb() || tokens.syntax().version() < SESSION_USER_IS_ACCOUNT;
+    return (isCall(index, "USER")
+            || isCall(index, "SYSTEM_USER")
+            || (synonym && isCall(index, "SESSION_USER")))
+        && tokens.isSymbol(index + 2, ")")
+        && !tokens.isAnyOf(index - 1, BEFORE_OBJECT);
+  }
+
+  /** For a client on this machine, the engine's name for this machine is right. */
+  private boolean engineSeesAnotherHost() {
+    SessionProfile profile = context.link().profile();
+    InetAddress client = profile.identity().host().address();
+    return client != null
+        && !client.isLoopbackAddress()
+        && profile.login().options().proxiedFor() == null;
+  }
+
+  /** It is made from USER(), so that it compares with columns of any collation as that does. */
+  private Bytes userAtClientHost() {
+    Identity identity = context.link().profile().identity();
+    int userLength = identity.user().codePointCount(0, identity.user().length());
+    return tokens
+        .syntax()
+        .builder()
+        .sql("CONCAT(LEFT(USER(), " + userLength + "), ")
+        .string("@" + identity.host().name())
+        .sql(")")
+        .build();
   }
 
   private boolean wantsSessionId() {
