@@ -6,13 +6,10 @@ import dev.keepopen.classic.link.ClassicLinkConnector;
 import dev.keepopen.server.engine.EmbeddedEngine;
 import dev.keepopen.server.engine.EngineAccounts;
 import dev.keepopen.server.engine.EngineUrl;
-import dev.keepopen.server.tls.Pem;
+import dev.keepopen.server.engine.ExternalEngine;
 import dev.keepopen.session.cluster.NodeAddress;
 import dev.keepopen.session.engine.Credential;
-import io.netty.handler.ssl.SslContext;
-import io.netty.handler.ssl.SslContextBuilder;
 import java.io.IOException;
-import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -51,37 +48,10 @@ record Backend(
   static Backend of(List<EngineUrl> urls) throws IOException {
     List<NodeAddress> nodes = new ArrayList<>();
     for (EngineUrl url : urls) {
-      nodes.add(node(url));
+      nodes.add(ExternalEngine.node(url));
     }
     String name = "the engine at " + nodes.stream().map(NodeAddress::name).collect(joining(", "));
     return new Backend(name, nodes, urls.get(0).user(), urls.get(0).password(), null);
-  }
-
-  private static NodeAddress node(EngineUrl url) throws IOException {
-    InetSocketAddress address =
-        new InetSocketAddress(url.address().getHost(), url.address().getPort());
-    if (address.isUnresolved()) {
-      throw new IOException("cannot use the engine at " + url.address() + ": the host is unknown");
-    }
-    return new NodeAddress(
-        url.address().toString(),
-        new ClassicLinkConnector(address, tls(url)),
-        Credential.of(url.user(), url.password()));
-  }
-
-  private static @Nullable SslContext tls(EngineUrl url) throws IOException {
-    return switch (url.sslMode()) {
-      case DISABLED -> null;
-      case PREFERRED, REQUIRED -> ClassicLinkConnector.unverifiedTls();
-      case VERIFY_CA -> trusting(url.sslCa()).endpointIdentificationAlgorithm(null).build();
-      case VERIFY_IDENTITY ->
-          trusting(url.sslCa()).endpointIdentificationAlgorithm("HTTPS").build();
-    };
-  }
-
-  private static SslContextBuilder trusting(@Nullable Path authority) throws IOException {
-    SslContextBuilder tls = SslContextBuilder.forClient();
-    return authority == null ? tls : tls.trustManager(Pem.readCertificates(authority));
   }
 
   @Override

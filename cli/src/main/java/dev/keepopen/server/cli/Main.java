@@ -5,6 +5,7 @@ import dev.keepopen.server.files.Failures;
 import dev.keepopen.server.shell.ClientCommands;
 import dev.keepopen.server.text.Suggestions;
 import java.io.IOException;
+import java.security.Security;
 import java.util.Map;
 import java.util.Objects;
 import java.util.logging.Level;
@@ -52,7 +53,17 @@ public final class Main {
     LOG_FORMAT.forEach(
         (key, value) -> System.getProperties().putIfAbsent("org.slf4j.simpleLogger." + key, value));
     GRPC_LOG.setLevel(Level.SEVERE);
+    shortenDnsCache();
     System.exit(run(newCommandLine(), arguments));
+  }
+
+  /** By default Java would miss an engine's fail-over by DNS for 30 s, and a new name for 10 s. */
+  private static void shortenDnsCache() {
+    if (Security.getProperty("networkaddress.cache.ttl") == null
+        && System.getProperty("sun.net.inetaddr.ttl") == null) {
+      Security.setProperty("networkaddress.cache.ttl", "1");
+      Security.setProperty("networkaddress.cache.negative.ttl", "1");
+    }
   }
 
   static int run(CommandLine program, String... arguments) {
@@ -67,6 +78,7 @@ public final class Main {
   static CommandLine newCommandLine() {
     CommandLine program = new CommandLine(new Main());
     program.addSubcommand(new CommandLine(ServeCommand.newSpec()));
+    program.addSubcommand(new CheckCommand());
     program.addSubcommand(new StatusCommand()).addSubcommand(new SessionsCommand());
     program.addSubcommand(new KillCommand()).addSubcommand(new DrainCommand());
     program.addSubcommand(new TopCommand()).addSubcommand(new ReloadCommand());

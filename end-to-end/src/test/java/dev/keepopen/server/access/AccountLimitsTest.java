@@ -8,6 +8,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.keepopen.classic.client.ClassicClient;
 import dev.keepopen.server.Keepopen;
+import dev.keepopen.server.support.Engine;
 import dev.keepopen.server.support.Jdbc;
 import dev.keepopen.server.support.Protocol;
 import dev.keepopen.server.support.Protocol.Caller;

@@ -5,6 +5,7 @@ import static dev.keepopen.server.support.Protocol.refusal;
 
 import dev.keepopen.classic.client.ClassicClient;
 import dev.keepopen.server.Keepopen;
+import dev.keepopen.server.support.Engine;
 import dev.keepopen.server.support.Protocol;
 import dev.keepopen.server.support.Protocol.Caller;
 import dev.keepopen.session.Command;

@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.keepopen.classic.link.ClassicLinkConnector;
 import dev.keepopen.server.Keepopen;
+import dev.keepopen.server.support.Engine;
 import dev.keepopen.server.support.Jdbc;
 import dev.keepopen.server.support.Protocol;
 import dev.keepopen.server.support.Protocol.Caller;

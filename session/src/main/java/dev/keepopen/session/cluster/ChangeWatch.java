@@ -8,17 +8,21 @@ import static java.util.stream.Collectors.joining;
 import com.google.common.base.CharMatcher;
 import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableSet;
+import com.google.common.collect.Sets;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.accounts.Privileges;
 import dev.keepopen.session.analysis.Catalog;
 import dev.keepopen.session.analysis.Classifier;
-import dev.keepopen.session.engine.ServiceQueries;
+import dev.keepopen.session.engine.Dialect;
+import dev.keepopen.session.engine.ServiceLink;
 import dev.keepopen.sql.SqlSyntax;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
 
 /**
  * Notices changes of definitions and privileges on one engine, whoever made them, by its global
@@ -53,7 +57,7 @@ final class ChangeWatch {
   private static final ImmutableSet<String> PRIVILEGE_COUNTERS = names(OF_PRIVILEGES);
 
   private final String name;
-  private final ServiceQueries service;
+  private final ServiceLink service;
   private final SqlSyntax syntax;
   private final Catalog catalog;
   private final Runnable onPrivilegeChange;
@@ -61,11 +65,11 @@ final class ChangeWatch {
   private long definitions = -1;
   private String running = "";
   private boolean privilegesChanging;
-  private boolean warned;
+  private Set<Ability> lacking = Set.of();
 
   ChangeWatch(
       String name,
-      ServiceQueries service,
+      ServiceLink service,
       SqlSyntax syntax,
       Catalog catalog,
       Runnable onPrivilegeChange) {
@@ -115,18 +119,16 @@ final class ChangeWatch {
   /** An engine silently leaves out of its lists what the account may not see. */
   private CompletableFuture<Void> checkOwnPrivileges() {
     return Privileges.of(service)
-        .thenAccept(
-            granted -> {
-              boolean seesAll = granted.hasAll(List.of("SELECT", "TRIGGER", "PROCESS"));
-              catalog.setEnabled(seesAll);
-              if (!seesAll && !warned) {
-                LOG.warn(
-                    "The service account of engine {} cannot read all definitions, so every statement"
-                        + " that names a table takes the slow hand-over. Grant it SELECT, TRIGGER,"
-                        + " SHOW VIEW and PROCESS on *.*",
-                    name);
+        .thenAcceptBoth(
+            service.serverVersion(),
+            (granted, version) -> {
+              Set<Ability> now = Ability.missingPrivileges(granted, Dialect.of(version)).keySet();
+              catalog.setEnabled(!now.contains(Ability.READ_DEFINITIONS));
+              for (Ability lost : Sets.difference(now, lacking)) {
+                LOG.atLevel(lost == Ability.KILL ? Level.INFO : Level.WARN)
+                    .log(lost.describeLack(name));
               }
-              warned = !seesAll;
+              lacking = now;
             });
   }
 

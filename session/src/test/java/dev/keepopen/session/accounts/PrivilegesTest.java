@@ -7,6 +7,18 @@ import org.junit.jupiter.api.Test;
 
 class PrivilegesTest {
   @Test
+  void partialRevokeCountsForWhatItNames() {
+    Privileges privileges =
+        new Privileges(
+            List.of(
+                "GRANT SELECT, INSERT, SHOW VIEW, TRIGGER ON *.* TO `u`@`%`",
+                "REVOKE INSERT, TRIGGER ON `mysql`.* FROM `u`@`%`",
+                "REVOKE SHOW VIEW ON `shop`.* FROM `u`@`%`"));
+    assertThat(privileges.lacking(List.of("SELECT", "TRIGGER", "SHOW VIEW", "PROCESS")))
+        .containsExactly("SHOW VIEW", "PROCESS");
+  }
+
+  @Test
   void onlyGlobalGrantsCount() {
     Privileges privileges =
         new Privileges(

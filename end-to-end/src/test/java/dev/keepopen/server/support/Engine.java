@@ -1,9 +1,7 @@
-package dev.keepopen.server.access;
+package dev.keepopen.server.support;
 
 import com.google.common.base.Suppliers;
 import dev.keepopen.server.Keepopen;
-import dev.keepopen.server.support.Jdbc;
-import dev.keepopen.server.support.TestServer;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
@@ -26,7 +24,7 @@ import java.util.function.Supplier;
  * between. The embedded MariaDB has no port, so one is forwarded to its socket.
  */
 @SuppressWarnings("ImmutableEnumChecker") // Each holds its lazily opened port.
-enum Engine {
+public enum Engine {
   MARIADB(Engine::forwardToEmbedded),
   MYSQL(() -> TestServer.mysql().port());
 
@@ -36,20 +34,20 @@ enum Engine {
     this.port = Suppliers.memoize(port);
   }
 
-  int port() {
+  public int port() {
     return port.get();
   }
 
-  String url(String user, String password) {
+  public String url(String user, String password) {
     return "mysql://" + user + ":" + password + "@127.0.0.1:" + port();
   }
 
   /** A server whose service account has all privileges. */
-  Keepopen.Builder builder() {
+  public Keepopen.Builder builder() {
     return Keepopen.builder().engine(url("app", "app"));
   }
 
-  Connection connect(String user, String password) throws SQLException {
+  public Connection connect(String user, String password) throws SQLException {
     return DriverManager.getConnection(
         "jdbc:mysql://127.0.0.1:" + port() + "/?sslMode=DISABLED&allowPublicKeyRetrieval=true",
         user,
@@ -57,7 +55,7 @@ enum Engine {
   }
 
   /** Runs them directly, with all privileges. */
-  void execute(String... statements) {
+  public void execute(String... statements) {
     try (Connection admin = connect("app", "app")) {
       Jdbc.execute(admin, statements);
     } catch (SQLException e) {
@@ -65,27 +63,27 @@ enum Engine {
     }
   }
 
-  String value(String sql) throws SQLException {
+  public String value(String sql) throws SQLException {
     try (Connection admin = connect("app", "app")) {
       return Jdbc.rows(admin, sql).get(0);
     }
   }
 
   /** Creates an account with the native password {@code pw} and all rights on {@code test}. */
-  String createUser(String options) {
+  public String createUser(String options) {
     String user = TestServer.freshName("account");
     execute("CREATE USER " + user + identifiedBy("pw") + options, "GRANT ALL ON test.* TO " + user);
     return user;
   }
 
-  String identifiedBy(String password) {
+  public String identifiedBy(String password) {
     return (this == MYSQL ? " IDENTIFIED WITH mysql_native_password BY '" : " IDENTIFIED BY '")
         + password
         + "' ";
   }
 
   /** How many connections the engine has for the user. */
-  int connectionsOf(String user) throws SQLException {
+  public int connectionsOf(String user) throws SQLException {
     return Integer.parseInt(
         value("SELECT COUNT(*) FROM information_schema.processlist WHERE user = '" + user + "'"));
   }
