@@ -13,6 +13,10 @@
   <artifactId>keepopen-cli</artifactId>
   <description>The command line, the shell and the archive.</description>
 
+  <properties>
+    <third-party.phase>prepare-package</third-party.phase>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.keepopen</groupId>
@@ -58,6 +62,26 @@
         </configuration>
       </plugin>
       <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>license-maven-plugin</artifactId>
+        <version>2.7.1</version>
+        <executions>
+          <execution>
+            <phase>${third-party.phase}</phase>
+            <goals>
+              <goal>add-third-party</goal>
+            </goals>
+            <configuration>
+              <includedScopes>compile,runtime</includedScopes>
+              <excludedGroups>dev\.keepopen</excludedGroups>
+              <fileTemplate>${project.basedir}/src/dist/third-party.ftl</fileTemplate>
+              <failOnMissing>true</failOnMissing>
+              <force>true</force>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <artifactId>maven-assembly-plugin</artifactId>
         <executions>
           <execution>
@@ -79,4 +103,18 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>without-archive</id>
+      <activation>
+        <property>
+          <name>assembly.skipAssembly</name>
+        </property>
+      </activation>
+      <properties>
+        <third-party.phase>none</third-party.phase>
+      </properties>
+    </profile>
+  </profiles>
 </project>

@@ -6,7 +6,20 @@
   <formats>
     <format>tar.gz</format>
   </formats>
+  <files>
+    <file>
+      <source>${project.build.directory}/generated-sources/license/THIRD-PARTY.txt</source>
+    </file>
+  </files>
   <fileSets>
+    <fileSet>
+      <directory>src/dist</directory>
+      <outputDirectory>.</outputDirectory>
+      <includes>
+        <include>licenses/*</include>
+        <include>systemd/*</include>
+      </includes>
+    </fileSet>
     <fileSet>
       <directory>src/dist/bin</directory>
       <outputDirectory>bin</outputDirectory>

@@ -27,7 +27,13 @@ final class FullDiskTest {
     String script =
         "unshare -rm sh -c 'mount -t tmpfs -o size=1m tmpfs \"$0\" && echo $$ && exec cat' \"$0\"";
     namespace = new ProcessBuilder("sh", "-c", "exec " + script, disk.toString()).start();
-    assumeTrue(namespace.getInputStream().read() >= 0, "this system has no user namespaces");
+    boolean mounted = namespace.getInputStream().read() >= 0;
+    if (!mounted) {
+      // A skipped test's reason shows only in the report files.
+      System.err.println(
+          "WARNING: FullDiskTest does not run, since 'unshare -rm' fails on this system");
+    }
+    assumeTrue(mounted, "this system has no user namespaces");
   }
 
   @AfterEach
