@@ -19,10 +19,12 @@ import java.util.regex.Pattern;
 
 /**
  * The target of a copy. Collections are filled as drafts, under names that say so, and then all get
- * their own names in one step. Closing drops the drafts, and so does Ctrl-C.
+ * their own names in one step. Closing drops the drafts, and so does Ctrl-C. A copy holds a named
+ * lock for each draft, by which the next one tells the drafts of a copy that was killed.
  */
 public final class Staging implements AutoCloseable {
   private static final String DRAFT = "keepopen_partial_";
+  private static final Pattern DRAFT_NAME = Pattern.compile(DRAFT + "[0-9a-f]{32}");
   private static final Pattern BEFORE_ARRAY_INDEXES =
       Pattern.compile("5\\.7\\.|8\\.0\\.(\\d|1[0-6])\\b");
 
@@ -51,7 +53,7 @@ public final class Staging implements AutoCloseable {
   }
 
   static boolean isDraft(String name) {
-    return name.startsWith(DRAFT);
+    return DRAFT_NAME.matcher(name).matches();
   }
 
   XClient client() {
@@ -74,14 +76,31 @@ public final class Staging implements AutoCloseable {
             "the target has " + present + " already; drop it, or name the collections to copy");
       }
       if (isDraft(present.name())) {
-        notes.accept(present + " is from a copy that has not finished; if that has ended, drop it");
+        dropIfAbandoned(present);
       }
     }
   }
 
+  private void dropIfAbandoned(CollectionName draft) throws IOException {
+    try {
+      if (lock(draft)) {
+        await(client.execute(Requests.admin("drop_collection", draft.arguments())));
+        notes.accept("dropped " + draft + ", which an earlier copy left unfinished");
+      }
+    } catch (ServerFailure e) {
+      notes.accept(draft + " is from a copy that has not finished; if that has ended, drop it");
+    }
+  }
+
+  private boolean lock(CollectionName draft) throws IOException {
+    return !await(client.sql("SELECT 1 FROM DUAL WHERE GET_LOCK(?, 0)", draft.name()))
+        .rows()
+        .isEmpty();
+  }
+
   /**
-   * Makes an empty draft with the collection's validation and indexes. They are created under the
-   * collection's own name, from which servers derive the names of its constraints.
+   * Makes an empty draft with the collection's validation and indexes. It is created under the
+   * collection's own name, from which servers derive the name of its validation's constraint.
    */
   synchronized CollectionName create(Snapshot.Collection collection) throws IOException {
     CollectionName name = new CollectionName(schema, collection.name().name());
@@ -97,21 +116,25 @@ public final class Staging implements AutoCloseable {
       throw new IOException("cannot create " + name + ": " + e.getMessage() + advice, e);
     }
     drafts.put(name.name(), name);
-    for (Map<String, Object> index : collection.indexes()) {
-      createIndex(name, index);
-    }
+
     CollectionName draft =
         new CollectionName(schema, DRAFT + UUID.randomUUID().toString().replace("-", ""));
+    // Some clusters have no named locks. There the next copy cannot take one either.
+    await(client.sql("DO GET_LOCK(?, 0)", draft.name()).exceptionally(unsupported -> null));
     await(client.sql("RENAME TABLE " + name.sql() + " TO " + draft.sql()));
     drafts.put(name.name(), draft);
+    for (Map<String, Object> index : collection.indexes()) {
+      createIndex(draft, name, index);
+    }
     return draft;
   }
 
-  private void createIndex(CollectionName collection, Map<String, Object> index)
+  private void createIndex(
+      CollectionName draft, CollectionName collection, Map<String, Object> index)
       throws IOException {
     Map<String, Object> arguments = new HashMap<>(index);
     arguments.put("schema", collection.schema());
-    arguments.put("collection", collection.name());
+    arguments.put("collection", draft.name());
     try {
       if (IndexReader.hasArrayField(index) && ignoresArrayFields()) {
         throw new IOException("an array index needs MySQL 8.0.17 or later, or MariaDB");

@@ -190,6 +190,25 @@ final class CopyTest {
   }
 
   @Test
+  void draftOfAKilledCopyIsDroppedButNotOneOfARunningCopy() {
+    Place from = Place.created(KEEPOPEN);
+    from.load("c", "{}");
+    Place to = Place.created(KEEPOPEN);
+    String killed = "keepopen_partial_" + "a".repeat(32);
+    String running = "keepopen_partial_" + "b".repeat(32);
+    to.load(killed, "{}");
+    to.load(running, "{}");
+
+    try (BlockingClient other = BlockingClient.connect(to.url())) {
+      other.sql("DO GET_LOCK(?, 0)", running);
+      assertThat(Run.of("", "copy", from.url(), to.url()).err())
+          .contains("dropped " + to.schema() + "." + killed);
+    }
+
+    assertThat(to.sql("SHOW TABLES")).isEqualTo("c\n" + running + "\n");
+  }
+
+  @Test
   void mistakesAreNamedAndChangeNothing() {
     Place from = Place.created(KEEPOPEN);
     from.load("orders", "{}");
