@@ -145,6 +145,7 @@ public final class ClassicClient implements AutoCloseable {
     private String schema = "";
     private @Nullable SslContext tls;
     private boolean tlsOptional;
+    private boolean localFiles;
     private @Nullable EventLoopGroup loops;
 
     private Builder(SocketAddress address) {
@@ -179,6 +180,13 @@ public final class ClassicClient implements AutoCloseable {
       return this;
     }
 
+    /** Allows LOAD DATA LOCAL, whose file a sink's {@link ResultSink#requestFile} then gives. */
+    @CanIgnoreReturnValue
+    public Builder localFiles() {
+      localFiles = true;
+      return this;
+    }
+
     @CanIgnoreReturnValue
     public Builder eventLoops(EventLoopGroup group) {
       loops = group;
@@ -189,8 +197,8 @@ public final class ClassicClient implements AutoCloseable {
       EventLoop loop = (loops == null ? SHARED_LOOP.get() : loops).next();
       ClassicLinkConnector connector = new ClassicLinkConnector(address, tls);
       LoginPlan plan = new LoginPlan(credential, schema, tlsOptional);
-      return CompletableFuture.supplyAsync(
-              () -> connector.open(loop, LinkOptions.PLAIN, plan), loop)
+      LinkOptions options = new LinkOptions(false, true, localFiles, false, null, 0);
+      return CompletableFuture.supplyAsync(() -> connector.open(loop, options, plan), loop)
           .thenCompose(opening -> opening)
           .thenApply(connection -> new ClassicClient(connection, loop, plan.schema()));
     }

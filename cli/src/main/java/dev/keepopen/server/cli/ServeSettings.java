@@ -3,7 +3,9 @@ package dev.keepopen.server.cli;
 import com.google.common.base.Ascii;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
+import com.google.common.primitives.Longs;
 import dev.keepopen.server.Keepopen;
+import dev.keepopen.server.engine.KnownOptions;
 import dev.keepopen.server.text.Suggestions;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -26,9 +28,12 @@ final class ServeSettings {
   private static final Pattern SWITCH_PREFIX = Pattern.compile("(skip|disable|enable)-(.+)");
 
   private final Map<String, List<Setting>> byName = new LinkedHashMap<>();
+  private final List<Setting> foreign = new ArrayList<>();
+  private final Consumer<String> warn;
 
   ServeSettings(List<Setting> arguments, Map<String, String> environment, Consumer<String> warn)
       throws IOException {
+    this.warn = warn;
     List<Setting> variables = fromEnvironment(environment, warn);
     List<Setting> file = List.of();
     for (List<Setting> layer : List.of(arguments, variables)) {
@@ -70,7 +75,9 @@ final class ServeSettings {
     for (Setting written : layer) {
       Setting setting = resolve(written);
       ServeOption option = ServeOption.ALL.get(setting.name());
-      if (option != null) {
+      if (written.mayBeTheEngines() && (option == null || isReplicationId(setting))) {
+        foreign.add(setting);
+      } else if (option != null) {
         List<Setting> mentions = mentioned.computeIfAbsent(option.name(), key -> new ArrayList<>());
         if (!option.isRepeatable()) {
           mentions.clear();
@@ -88,6 +95,12 @@ final class ServeSettings {
       }
     }
     byName.putAll(mentioned);
+  }
+
+  /** A server id that is too large for ours can only be meant for the engine's binary log. */
+  private static boolean isReplicationId(Setting setting) {
+    Long id = setting.name().equals("server-id") ? Longs.tryParse(valueOf(setting)) : null;
+    return id != null && (id == 0 || id > Byte.MAX_VALUE);
   }
 
   /** Takes mysqld's other spellings: its name for the data directory, and its prefixes. */
@@ -120,7 +133,7 @@ final class ServeSettings {
         byName, mentions -> mentions.stream().map(ServeSettings::valueOf).toList());
   }
 
-  Keepopen.Builder toBuilder() {
+  Keepopen.Builder toBuilder() throws IOException {
     Keepopen.Builder server =
         Keepopen.builder()
             .dataDirectory(Path.of(DEFAULT_DATA_DIRECTORY))
@@ -128,6 +141,7 @@ final class ServeSettings {
             .xPort(33060)
             .adminPort(0)
             .shutdownGrace(Duration.ofSeconds(10));
+    addEngineOptions(server);
     for (ServeOption option : ServeOption.ALL.values()) {
       for (Setting setting : byName.getOrDefault(option.name(), List.of())) {
         try {
@@ -138,5 +152,23 @@ final class ServeSettings {
       }
     }
     return server;
+  }
+
+  /** They come before any engine-option, which therefore overrides them. */
+  private void addEngineOptions(Keepopen.Builder server) throws IOException {
+    if (foreign.isEmpty()) {
+      return;
+    }
+    List<String> basedir = values().getOrDefault("engine-basedir", List.of());
+    Set<String> known =
+        byName.containsKey("engine")
+            ? Set.of()
+            : KnownOptions.of(basedir.isEmpty() ? null : ServeOption.toPath(basedir.get(0)));
+    EngineSettings engine = new EngineSettings(foreign, known);
+    engine.accepted().forEach(server::engineOption);
+    if (!engine.ignored().isEmpty()) {
+      warn.accept(
+          "these options of the option file are ignored: " + String.join(", ", engine.ignored()));
+    }
   }
 }

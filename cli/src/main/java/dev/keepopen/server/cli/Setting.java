@@ -9,8 +9,13 @@ import org.jspecify.annotations.Nullable;
  * @param name in lower case, with dashes between its words and none before them
  * @param value null if the name stood alone
  * @param origin where it stood, for messages
+ * @param mayBeTheEngines it stood in a group such as {@code [mysqld]}
  */
-record Setting(String name, @Nullable String value, String origin) {
+record Setting(String name, @Nullable String value, String origin, boolean mayBeTheEngines) {
+  Setting(String name, @Nullable String value, String origin) {
+    this(name, value, origin, false);
+  }
+
   static String normalize(String name) {
     return Ascii.toLowerCase(name).replace('_', '-').replaceFirst("^--", "");
   }

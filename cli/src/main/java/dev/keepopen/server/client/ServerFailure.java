@@ -30,7 +30,9 @@ public final class ServerFailure extends IOException {
     try {
       return future.join();
     } catch (CompletionException e) {
-      if (e.getCause() instanceof XException error) {
+      if (e.getCause() instanceof ServerFailure failure) {
+        throw failure;
+      } else if (e.getCause() instanceof XException error) {
         throw new ServerFailure(error.code(), error.sqlState(), String.valueOf(error.getMessage()));
       } else if (e.getCause() instanceof SqlException failure) {
         SqlError error = failure.error();
@@ -46,6 +48,11 @@ public final class ServerFailure extends IOException {
     return new IOException(
         "cannot write the output: " + Failures.describe(Objects.requireNonNull(failure.getCause())),
         failure);
+  }
+
+  /** Fails one statement, with the code that the {@code mysql} client gives. */
+  public static ServerFailure ofLocalFile(String text) {
+    return new ServerFailure(2, "HY000", text);
   }
 
   public int code() {

@@ -12,6 +12,7 @@ import dev.keepopen.session.Column;
 import dev.keepopen.session.ColumnType;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Completion;
+import dev.keepopen.session.FileUpload;
 import dev.keepopen.session.Result;
 import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.Row;
@@ -75,6 +76,7 @@ final class ClassicSqlSession implements SqlSession {
         ClassicClient.to(address)
             .account(url.user(), password)
             .schema(url.schema())
+            .localFiles()
             .eventLoops(loop);
     SslContext tls = url.newTlsContext();
     if (url.sslMode() == SslMode.PREFERRED) {
@@ -99,9 +101,14 @@ final class ClassicSqlSession implements SqlSession {
 
   @Override
   public void run(String sql, Printer printer, boolean trackers) throws IOException {
-    if (execute(new Command.Query(Bytes.wrap(RawBytes.encode(sql))), printer, trackers).warnings()
-            > 0
-        && printer.showsWarnings()) {
+    Completion completion;
+    try (LocalFile file = LocalFile.of(sql, this)) {
+      completion =
+          execute(
+              new Command.Query(Bytes.wrap(RawBytes.encode(sql))),
+              new Answer(printer, trackers, file));
+    }
+    if (completion.warnings() > 0 && printer.showsWarnings()) {
       Result warnings = await(client.query("SHOW WARNINGS")).get(0);
       for (Row row : warnings.rows()) {
         printer.warning(
@@ -112,15 +119,13 @@ final class ClassicSqlSession implements SqlSession {
 
   @Override
   public void reset(Printer printer, boolean trackers) throws IOException {
-    execute(new Command.Reset(), printer, trackers);
+    execute(new Command.Reset(), new Answer(printer, trackers, null));
     // Some engines go back to their own default, but the shell still writes and reads UTF-8.
     await(client.query("SET NAMES utf8mb4"));
     status = null;
   }
 
-  private Completion execute(Command command, Printer printer, boolean trackers)
-      throws IOException {
-    Answer answer = new Answer(printer, trackers);
+  private Completion execute(Command command, Answer answer) throws IOException {
     client.execute(command, answer);
     Completion last = await(answer.outcome);
     status = last.status();
@@ -169,16 +174,33 @@ final class ClassicSqlSession implements SqlSession {
         && !TIMES.contains(column.type());
   }
 
-  private static final class Answer implements ResultSink {
+  private final class Answer implements ResultSink {
     final CompletableFuture<Completion> outcome = new CompletableFuture<>();
     private final Printer printer;
     private final boolean trackers;
+    private final @Nullable LocalFile file;
     private Completion last = Completion.of(new ServerStatus(0));
     private boolean hadRows;
 
-    Answer(Printer printer, boolean trackers) {
+    Answer(Printer printer, boolean trackers, @Nullable LocalFile file) {
       this.printer = printer;
       this.trackers = trackers;
+      this.file = file;
+    }
+
+    @Override
+    public void requestFile(Bytes name, FileUpload upload) {
+      if (file != null && file.hasName(name)) {
+        file.sendTo(upload, ClassicSqlSession.this::isOpen, this::hangUp);
+      } else {
+        hangUp("the server asked for a file that the statement does not name");
+      }
+    }
+
+    /** The protocol has no other way to fail an upload. */
+    private void hangUp(String reason) {
+      outcome.completeExceptionally(ServerFailure.ofLocalFile(reason));
+      client.close();
     }
 
     @Override

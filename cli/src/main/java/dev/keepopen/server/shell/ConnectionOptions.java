@@ -1,13 +1,19 @@
 package dev.keepopen.server.shell;
 
+import static com.google.common.base.Preconditions.checkArgument;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.keepopen.server.files.Failures;
+import dev.keepopen.server.options.OptionFileException;
 import java.io.IOException;
 import java.net.URLEncoder;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Stack;
+import java.util.StringJoiner;
 import java.util.stream.Stream;
 import org.jline.terminal.spi.SystemStream;
 import org.jspecify.annotations.Nullable;
@@ -47,28 +53,100 @@ final class ConnectionOptions {
       description = "The schema to use.")
   @Nullable String schema;
 
-  boolean anyGiven() {
-    return askPassword || Stream.of(host, port, user, password, schema).anyMatch(Objects::nonNull);
+  @Option(
+      names = {"-S", "--socket"},
+      paramLabel = "PATH",
+      description = "A Unix socket, in place of the host and port.")
+  @Nullable String socket;
+
+  @Option(
+      names = "--defaults-file",
+      paramLabel = "FILE",
+      description = "Its [client] group gives what these options do not. Default: ~/.my.cnf")
+  @Nullable Path defaultsFile;
+
+  @Option(names = "--no-defaults", description = "Reads no option file.")
+  boolean noDefaults;
+
+  private boolean anyGiven() {
+    return askPassword
+        || Stream.of(host, port, user, password, schema, socket, defaultsFile)
+            .anyMatch(Objects::nonNull);
   }
 
-  /** The URL that the options stand for. As for {@code mysql}, an argument names the schema. */
+  /**
+   * The URL that the command line stands for. As for {@code mysql}, an argument that is no URL
+   * names the schema. A URL takes nothing from an option file, whose password is for another
+   * server.
+   */
   String url(String argument, CommandSpec command, Streams streams) throws IOException {
     if (argument.contains("://")) {
-      throw new ParameterException(
-          command.commandLine(), "give either a URL or -h, -P, -u, -p and -D, but not both");
+      if (anyGiven()) {
+        throw new ParameterException(
+            command.commandLine(), "give either a URL or options such as -h and -u, but not both");
+      }
+      return argument;
     }
-    if (askPassword && !streams.isTerminal().test(SystemStream.Input)) {
-      throw new ParameterException(
-          command.commandLine(), "-p asks at a terminal; here, set KEEPOPEN_PASSWORD instead");
+    try {
+      ClientDefaults file = defaults(streams);
+      if (anyGiven() || file.namesServer()) {
+        return url(argument, file, streams);
+      }
+      checkArgument(!argument.isEmpty(), "name a server with a URL, or with -h, -P or -u");
+      return argument;
+    } catch (OptionFileException | IllegalArgumentException e) {
+      throw new ParameterException(command.commandLine(), Failures.describe(e));
     }
-    String secret = askPassword ? Terminals.askPassword("Password: ") : password;
-    return "mysql://%s%s@%s:%s/%s"
+  }
+
+  private ClientDefaults defaults(Streams streams) throws IOException {
+    String home = streams.environment().get("HOME");
+    Path usual = home == null ? null : Path.of(home, ".my.cnf");
+    Path file = defaultsFile == null && usual != null && Files.exists(usual) ? usual : defaultsFile;
+    return noDefaults || file == null ? ClientDefaults.NONE : ClientDefaults.read(file);
+  }
+
+  private String url(String argument, ClientDefaults file, Streams streams) throws IOException {
+    StringJoiner parameters = new StringJoiner("&", "?", "").setEmptyValue("");
+    file.parameters().forEach((name, value) -> parameters.add(name + "=" + encode(value)));
+    String place = place(file);
+    String secret = password(file, streams);
+    return "mysql://%s%s@%s/%s%s"
         .formatted(
-            encode(requireNonNullElse(user, "root")),
+            encode(first(user, file.get("user"), "root")),
             secret == null ? "" : ":" + encode(secret),
-            encode(requireNonNullElse(host, "127.0.0.1")),
-            requireNonNullElse(port, 3306),
-            encode(requireNonNullElse(schema, argument)));
+            place,
+            encode(first(schema, argument.isEmpty() ? file.get("database") : argument, "")),
+            parameters);
+  }
+
+  /** The file's socket serves localhost, unless the command line asks for a port. */
+  private String place(ClientDefaults file) {
+    String name = first(host, file.get("host"), "");
+    boolean local = port == null && (name.isEmpty() || name.equals("localhost"));
+    String path = socket == null && local ? file.get("socket") : socket;
+    return path != null
+        ? encode(Path.of(path).toAbsolutePath().toString())
+        : encode(name.isEmpty() ? "127.0.0.1" : name)
+            + ":"
+            + first(port, file.number("port"), 3306);
+  }
+
+  /** Null leaves it to {@link Target}, which looks in the environment. */
+  private @Nullable String password(ClientDefaults file, Streams streams) throws IOException {
+    boolean fromFile =
+        password == null && !streams.environment().containsKey(Target.PASSWORD_VARIABLE);
+    if (askPassword || (fromFile && file.standsAlone("password"))) {
+      checkArgument(
+          streams.isTerminal().test(SystemStream.Input),
+          "-p asks at a terminal; here, set KEEPOPEN_PASSWORD instead");
+      return Terminals.askPassword("Password: ");
+    }
+    return fromFile ? file.get("password") : password;
+  }
+
+  private static <T> T first(@Nullable T option, @Nullable T inFile, T fallback) {
+    return option != null ? option : requireNonNullElse(inFile, fallback);
   }
 
   private static String encode(String part) {

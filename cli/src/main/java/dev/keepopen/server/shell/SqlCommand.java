@@ -18,7 +18,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
@@ -89,13 +88,9 @@ final class SqlCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     CommandSpec spec = Objects.requireNonNull(command);
-    if (place.isEmpty() && !connection.anyGiven()) {
-      throw new ParameterException(
-          spec.commandLine(), "name a server with a URL, or with -h, -P or -u");
-    }
+
     Streams streams = process.get();
-    Target target =
-        Target.of(spec, connection.anyGiven() ? connection.url(place, spec, streams) : place);
+    Target target = Target.of(spec, connection.url(place, spec, streams));
     ServerUrl url = target.url();
     if (track && url.xProtocol()) {
       throw target.misuse("--track: " + Interpreter.NO_TRACKERS);

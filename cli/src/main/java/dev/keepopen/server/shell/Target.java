@@ -23,7 +23,7 @@ final class Target {
   }
 
   private static final int ACCESS_DENIED = 1045;
-  private static final String PASSWORD_VARIABLE = "KEEPOPEN_PASSWORD";
+  static final String PASSWORD_VARIABLE = "KEEPOPEN_PASSWORD";
   static final String HELP =
       "SCHEME://user@host:port/schema. A password comes from the URL, from "
           + PASSWORD_VARIABLE

@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -129,6 +130,42 @@ final class ServeSettingsTest {
     assertThat(refusal).startsWith(file.toString());
     assertThat(refusal).contains(message);
     assertThat(refusal).doesNotContain("secret");
+  }
+
+  @Test
+  void ordinaryFileGivesTheEngineItsOptionsAndListsTheRestOnce() throws IOException {
+    Files.writeString(
+        file,
+        """
+        [mysqld]
+        user = mysql
+        port = 7
+        server-id = 1001
+        innodb_buffer_pool_size = 64M
+        skip-innodb-doublewrite
+        innodb_log_group_home_dir = /var/lib/mysql
+        report_password = secret
+        validate_password.policy = LOW
+        user = mysql
+        [mariadb]
+        loose-sql_mode = ""
+        """);
+
+    settings().toBuilder();
+    settings("--engine=mysql://root@127.0.0.1").toBuilder();
+
+    assertThat(values()).isEqualTo("{port=[7]}");
+    assertThat(warnings).hasSize(2);
+    assertThat(warnings.get(0))
+        .endsWith(
+            "ignored: user, innodb-log-group-home-dir, report-password, validate-password.policy");
+    assertThat(warnings.get(1)).contains("user, server-id, innodb-buffer-pool-size");
+    List<Setting> lines = OptionFile.read(file);
+    assertThat(
+            new EngineSettings(
+                    lines, Set.of("user", "innodb-buffer-pool-size", "innodb-doublewrite"))
+                .accepted())
+        .containsExactly("innodb-buffer-pool-size=64M", "skip-innodb-doublewrite");
   }
 
   @Test

@@ -239,6 +239,38 @@ final class SqlScriptTest {
   }
 
   @Test
+  void loadDataLocalSendsTheFileThatItNames(@TempDir Path directory) throws IOException {
+    Path file = Files.writeString(directory.resolve("it's é.tsv"), "7\tsome text\n".repeat(50_000));
+    String load = "LOAD DATA LOCAL INFILE '%s' INTO TABLE t;\n";
+    Run run =
+        Run.of(
+            "CREATE TABLE t (n INT, s TEXT);\n"
+                + load.formatted(directory.resolve("missing"))
+                + load.formatted(file.toString().replace("'", "\\'"))
+                + "SELECT SUM(n) FROM t;",
+            "sql",
+            "-N",
+            "--force",
+            Run.loginUrl("mysql", TestServer.EMBEDDED.createSchema()));
+
+    assertThat(run.err())
+        .matches("ERROR 2 \\(HY000\\) at line 2: cannot read the file: .*missing.*\n");
+    assertThat(run.out()).isEqualTo("350000\n");
+  }
+
+  @Test
+  void serverGetsNoFileThatWasNotNamed(@TempDir Path directory) throws IOException {
+    Path file = Files.writeString(directory.resolve("secret"), "7\n");
+    String url = Run.loginUrl("mysql", TestServer.EMBEDDED.createSchema());
+    Run.of("CREATE TABLE t (n INT)", "sql", url);
+    // In a comment for MariaDB alone, the shell sees no statement.
+    String hidden = "/*M! LOAD DATA LOCAL INFILE '" + file + "' INTO TABLE */ t";
+
+    assertThat(Run.of(hidden, "sql", url).err()).contains("that the statement does not name");
+    assertThat(Run.of("SELECT COUNT(*) FROM t", "sql", "-N", url)).isEqualTo(Run.success("0\n"));
+  }
+
+  @Test
   void dumpKeepsEveryByteOfItsBinaryValues() {
     String high =
         IntStream.range(0x80, 0x100).mapToObj(Character::toString).collect(Collectors.joining());
