@@ -54,6 +54,12 @@
       <artifactId>HikariCP</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>com.zendesk</groupId>
+      <artifactId>mysql-binlog-connector-java</artifactId>
+      <version>0.30.1</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>

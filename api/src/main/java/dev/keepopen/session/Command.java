@@ -200,6 +200,37 @@ public sealed interface Command {
     }
   }
 
+  /** Announces a replica. The request is in the engine's own form. */
+  @Internal
+  record RegisterReplica(Bytes request) implements Command {
+    @Override
+    public void dispatch(CommandHandler handler, ResultSink sink) {
+      handler.registerReplica(this, sink);
+    }
+
+    @Override
+    public boolean isOpenToPlugins() {
+      return false;
+    }
+  }
+
+  /**
+   * Streams the binary log to the reader, as fast as the sink is ready. The sink gets the end of
+   * the log or an error, and the session cannot go on after either.
+   */
+  @Internal
+  record ReadBinlog(boolean byGtid, Bytes request, BinlogReader reader) implements Command {
+    @Override
+    public void dispatch(CommandHandler handler, ResultSink sink) {
+      handler.readBinlog(this, sink);
+    }
+
+    @Override
+    public boolean isOpenToPlugins() {
+      return false;
+    }
+  }
+
   /** Frees a statement. It has no answer. */
   record CloseStatement(int statementId) implements Command {
     @Override

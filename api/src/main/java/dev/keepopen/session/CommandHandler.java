@@ -43,5 +43,9 @@ public interface CommandHandler {
 
   void resetStatement(Command.ResetStatement command, ResultSink sink);
 
+  void registerReplica(Command.RegisterReplica command, ResultSink sink);
+
+  void readBinlog(Command.ReadBinlog command, ResultSink sink);
+
   void closeStatement(Command.CloseStatement command, ResultSink sink);
 }

@@ -88,7 +88,8 @@ final class AnswerWriter implements ResultSink {
 
   @Override
   public void endRows(Completion completion) {
-    if (connection.agreed().deprecatesEof()) {
+    // Readers of the binary log know its end by the shortness of the packet.
+    if (connection.agreed().deprecatesEof() && !CommandCode.readsBinlog(commandCode)) {
       writeOk(StatusPackets.EOF, completion);
     } else {
       // An engine puts these after the columns too. A link only gets them after the rows.
@@ -125,7 +126,11 @@ final class AnswerWriter implements ResultSink {
 
   @Override
   public void done() {
-    connection.answered();
+    if (CommandCode.readsBinlog(commandCode)) {
+      connection.binlogEnded();
+    } else {
+      connection.answered();
+    }
   }
 
   /** Whether a command's error has told the client that its session is over. */

@@ -7,6 +7,7 @@ import dev.keepopen.classic.wire.Capabilities;
 import dev.keepopen.classic.wire.CommandCode;
 import dev.keepopen.classic.wire.Compression;
 import dev.keepopen.classic.wire.LoginRequest;
+import dev.keepopen.classic.wire.Wire;
 import dev.keepopen.session.Capability;
 import dev.keepopen.session.Client;
 import dev.keepopen.session.Command;
@@ -129,12 +130,25 @@ final class ClientConnection extends PacketStream implements Client {
       closeWhenSent(); // The server's grace period is the limit.
     } else if (reason.code() == ErrorCode.STATE_LOST.code() && !answers.toldOfEnd()) {
       lastWords = reason;
-      ScheduledFuture<?> patience =
-          eventLoop().schedule(this::close, LAST_WORDS_WAIT.toSeconds(), TimeUnit.SECONDS);
-      channel.closeFuture().addListener(closed -> patience.cancel(false));
+      closeLater();
     } else {
       close();
     }
+  }
+
+  /**
+   * As on the engine, the connection ends with the binary log. The client can still take the rest.
+   */
+  void binlogEnded() {
+    session.close();
+    closeWhenSent();
+    closeLater();
+  }
+
+  private void closeLater() {
+    ScheduledFuture<?> patience =
+        eventLoop().schedule(this::close, LAST_WORDS_WAIT.toSeconds(), TimeUnit.SECONDS);
+    channel.closeFuture().addListener(closed -> patience.cancel(false));
   }
 
   @Override
@@ -254,7 +268,11 @@ final class ClientConnection extends PacketStream implements Client {
       LoginRequest request = LoginRequest.readChangeUser(packet, agreed);
       return () -> logins.changeUser(request, this::afterUserChange);
     }
-    Command command = decoder.decode(code, packet);
+    Command command =
+        CommandCode.readsBinlog(code)
+            ? new Command.ReadBinlog(
+                code == CommandCode.BINLOG_DUMP_GTID, Wire.readRest(packet), new BinlogRelay(this))
+            : decoder.decode(code, packet);
     if (command instanceof Command.SetOption option) {
       agreed = agreed.with(Capabilities.MULTI_STATEMENTS, option.multiStatements());
     }

@@ -56,6 +56,7 @@ final class CommandDecoder {
       case CommandCode.PROCESS_INFO -> new Command.Query("SHOW PROCESSLIST");
       case CommandCode.PROCESS_KILL -> new Command.Kill(in.readUnsignedIntLE());
       case CommandCode.REFRESH -> new Command.Refresh(in.readUnsignedByte());
+      case CommandCode.REGISTER_REPLICA -> new Command.RegisterReplica(Wire.readRest(in));
       case CommandCode.FIELD_LIST -> listFields(in);
       case CommandCode.SET_OPTION -> setOption(in.readUnsignedShortLE());
       case CommandCode.RESET_CONNECTION -> {

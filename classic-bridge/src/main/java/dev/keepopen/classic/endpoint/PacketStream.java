@@ -83,6 +83,11 @@ abstract class PacketStream extends ChannelInboundHandlerAdapter {
     read(out.nextSequence(), next);
   }
 
+  /** The same for a packet that comes beside an answer, whose numbering it leaves alone. */
+  final void readAside(Consumer<ByteBuf> next) {
+    read(PacketReader.ANY_SEQUENCE, next);
+  }
+
   /** Counts what is received from now on in another pool. */
   final void countIn(MemoryPool pool) {
     if (!closing) {
@@ -224,7 +229,9 @@ abstract class PacketStream extends ChannelInboundHandlerAdapter {
       while (!closing && receiver != null && (packet = nextPacket()) != null) {
         Consumer<ByteBuf> current = receiver;
         receiver = null;
-        out.continueAt(in.nextSequence());
+        if (expectedSequence != PacketReader.ANY_SEQUENCE) {
+          out.continueAt(in.nextSequence());
+        }
         lastWasShort = packet.readableBytes() <= CommandWindow.LONGEST;
         current.accept(packet);
       }

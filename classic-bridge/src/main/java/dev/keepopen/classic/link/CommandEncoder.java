@@ -181,6 +181,20 @@ final class CommandEncoder implements CommandHandler {
     expectNothing(sink);
   }
 
+  @Override
+  public void registerReplica(Command.RegisterReplica command, ResultSink sink) {
+    command.request().writeTo(begin(CommandCode.REGISTER_REPLICA));
+    expectResults(sink);
+  }
+
+  @Override
+  public void readBinlog(Command.ReadBinlog command, ResultSink sink) {
+    command
+        .request()
+        .writeTo(begin(command.byGtid() ? CommandCode.BINLOG_DUMP_GTID : CommandCode.BINLOG_DUMP));
+    expect(new BinlogExchange(connection, command.reader(), sink));
+  }
+
   /** For an unknown id the server's error is the answer, so any statement will do. */
   private RemoteStatement statement(int id) {
     RemoteStatement known = connection.statements().get(id);

@@ -384,6 +384,22 @@ public final class ServerConnection extends ChannelInboundHandlerAdapter impleme
     out.flush();
   }
 
+  /** The number after that of the packet just received. */
+  int nextSequence() {
+    return in.nextSequence();
+  }
+
+  /** Sends a borrowed packet that has no answer and belongs to no exchange. */
+  void sendAside(ByteBuf payload) {
+    if (!channel.isWritable()) {
+      abort("it does not read what it is sent");
+    } else if (lossReason == null) {
+      out.continueAt(0);
+      out.packet(payload);
+      out.flush();
+    }
+  }
+
   Upload beginUpload() {
     Upload started = new Upload(channel, answering());
     upload = started;

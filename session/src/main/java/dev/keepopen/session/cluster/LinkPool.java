@@ -141,6 +141,14 @@ public final class LinkPool {
     }
   }
 
+  /** The holder keeps its link for good, so another may be opened in its place. */
+  public synchronized void setAside(PooledLink link) {
+    link.setAside = true;
+    links.hold(link, false);
+    links.recount();
+    serve();
+  }
+
   /** Takes back a link whose image is true. */
   public synchronized void release(PooledLink link, int statements) {
     concurrency.finished(statements, now() - link.since);

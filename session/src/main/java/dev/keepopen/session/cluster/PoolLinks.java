@@ -62,7 +62,7 @@ final class PoolLinks {
   int countedFor(Account account) {
     int count = 0;
     for (PooledLink link : all) {
-      count += link.lentFor.account().isSameAs(account) && !isKept(link) ? 1 : 0;
+      count += link.lentFor.account().isSameAs(account) && !isKept(link) && !link.setAside ? 1 : 0;
     }
     return count;
   }
@@ -77,7 +77,7 @@ final class PoolLinks {
   }
 
   private static boolean isAboveCap(PooledLink link) {
-    return isKept(link) || link.login.needsOwnLink();
+    return isKept(link) || link.login.needsOwnLink() || link.setAside;
   }
 
   /** Whether it stays open for sessions that could not log another in. */

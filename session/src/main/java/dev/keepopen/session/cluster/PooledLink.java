@@ -40,6 +40,10 @@ public final class PooledLink {
   Status status = Status.HELD;
   long since;
   boolean retired;
+
+  /** It serves one session until it closes, and counts toward no cap. */
+  boolean setAside;
+
   @Nullable LinkHolder lastUser;
   volatile @Nullable LinkHolder holder;
   volatile boolean lost;

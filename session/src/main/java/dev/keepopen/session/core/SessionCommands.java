@@ -267,6 +267,17 @@ final class SessionCommands implements CommandHandler {
     statements().close(command, sink);
   }
 
+  @Override
+  public void registerReplica(Command.RegisterReplica command, ResultSink sink) {
+    Replication.register(link(), command, sink);
+  }
+
+  @Override
+  public void readBinlog(Command.ReadBinlog command, ResultSink sink) {
+    session.setActivity(Activity.of("Binlog Dump", null));
+    Replication.readBinlog(link(), command, sink);
+  }
+
   private void answer(CompletableFuture<Void> work, ResultSink sink) {
     work.whenComplete(
         (done, failure) -> {

@@ -41,10 +41,12 @@ final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Li
     return !lastCommand && !pipeline.isEmpty() && pipeline.hasRoomBehind(Reply::isPlain);
   }
 
-  /** Has the session ended once its commands are done. True if there are none. */
+  /** Has the session ended once its commands are done. True if there are none that will end. */
   boolean stopAfterCommands() {
     lastCommand = true;
-    return pipeline.isEmpty();
+    Reply running = pipeline.running();
+    return pipeline.isEmpty()
+        || (running != null && running.command() instanceof Command.ReadBinlog);
   }
 
   /** Stops the running statement. No other starts until the engine has taken the KILL. */

@@ -23,6 +23,8 @@ public enum Pin {
   PREPARED_STATEMENT,
   /** MySQL's resource group, which belongs to the engine's thread. */
   RESOURCE_GROUP,
+  /** It has registered as a replica, or reads the binary log. */
+  REPLICATION,
   /** The engine would not tell what the session holds. */
   UNKNOWN;
 

@@ -146,6 +146,8 @@ final class Planner {
         command instanceof Command.ListFields
             || command instanceof Command.Kill
             || command instanceof Command.Shutdown
+            || command instanceof Command.RegisterReplica
+            || command instanceof Command.ReadBinlog
             || command instanceof Command.DumpDebugInfo;
     return opaque ? Plan.of(Access.OPAQUE, true, Defines.NOTHING) : Plan.NOTHING;
   }
