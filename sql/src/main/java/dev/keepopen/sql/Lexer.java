@@ -43,6 +43,15 @@ public final class Lexer {
     return inVersionedComment;
   }
 
+  /** Whether a comment with optimizer hints comes right after the token. */
+  public boolean isFollowedByHint() {
+    int ahead = 0;
+    while (isSpace(peek(ahead))) {
+      ahead++;
+    }
+    return peek(ahead) == '/' && peek(ahead + 1) == '*' && peek(ahead + 2) == '+';
+  }
+
   /** Whether the token is this keyword, which must be given in upper case. */
   public boolean is(String keyword) {
     return type == TokenType.WORD && spells(sql, start, position, keyword);

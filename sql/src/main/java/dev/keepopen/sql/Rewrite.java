@@ -7,6 +7,7 @@ import dev.keepopen.session.Column;
 import dev.keepopen.session.errors.ErrorCode;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Edits to a statement, by token, and the way back for the column names that they alter. */
 public final class Rewrite {
@@ -24,6 +25,7 @@ public final class Rewrite {
   private final Tokens tokens;
   private long addedBytes;
   private final List<Edit> edits;
+  private @Nullable Rewrite next;
 
   public Rewrite(Tokens tokens) {
     this(tokens, new ArrayList<>());
@@ -37,6 +39,20 @@ public final class Rewrite {
   /** The same edits, by the indexes of {@link Tokens#subject}. */
   public Rewrite subject() {
     return tokens.subject().size() < tokens.size() ? new Rewrite(tokens.subject(), edits) : this;
+  }
+
+  /**
+   * For further edits, by the tokens of the text as all edits so far have left it. They count for
+   * {@link #sql} and {@link #restoreNames}, but not for {@link #part}.
+   */
+  public Rewrite next() {
+    if (edits.isEmpty()) {
+      return this;
+    }
+    if (next == null) {
+      next = new Rewrite(Tokens.of(withOwnEdits(), tokens.syntax()));
+    }
+    return next.next();
   }
 
   public Tokens tokens() {
@@ -94,6 +110,10 @@ public final class Rewrite {
 
   /** The whole statement with the edits made. */
   public Bytes sql() {
+    return next == null ? withOwnEdits() : next.sql();
+  }
+
+  private Bytes withOwnEdits() {
     Bytes original = tokens.sql();
     if (edits.isEmpty()) {
       return original;
@@ -145,10 +165,14 @@ public final class Rewrite {
    * such columns the text that the client wrote.
    */
   public List<Column> restoreNames(List<Column> columns) {
+    return restoreOwnNames(next == null ? columns : next.restoreNames(columns));
+  }
+
+  private List<Column> restoreOwnNames(List<Column> columns) {
     if (edits.isEmpty()) {
       return columns;
     }
-    String edited = sql().toString(ISO_8859_1);
+    String edited = withOwnEdits().toString(ISO_8859_1);
     List<Column> restored = new ArrayList<>(columns);
     int searchFrom = 0;
     for (int i = 0; i < columns.size(); i++) {
@@ -165,6 +189,19 @@ public final class Rewrite {
       }
     }
     return restored;
+  }
+
+  /** Where an offset in {@link #sql} is in the client's text; inside an edit, where that starts. */
+  int offsetInOriginal(int editedOffset) {
+    int offset = next == null ? editedOffset : next.offsetInOriginal(editedOffset);
+    int growth = 0;
+    for (Edit edit : edits) {
+      if (offset < edit.from + growth + edit.text.length()) {
+        return Math.min(edit.from, offset - growth);
+      }
+      growth += edit.text.length() - (edit.to - edit.from);
+    }
+    return offset - growth;
   }
 
   /** An offset inside an edit has no counterpart (-1), unless it may round to the edit's end. */

@@ -10,6 +10,7 @@ import static dev.keepopen.sql.json.Sql.fill;
  */
 public final class JsonContainment {
   private static final String ARRAY_IN_ARRAY = "[\\[,]\\[" + JsonText.OUTSIDE_STRINGS;
+  private static final String NORMAL_NUMBER = "-?\\d[-.\\dE]*+";
   private static final String TOO_DEEP =
       Sql.failure(
           JsonError.ENGINE_LIMIT.error(
@@ -89,12 +90,21 @@ public final class JsonContainment {
         sharedElement);
   }
 
+  /** MySQL's {@code value MEMBER OF (array)}. It names each operand once, and in that order. */
+  public static String memberOf(String value, String array) {
+    return fill(
+        "JSON_OVERLAPS(#0,#1)",
+        JsonText.numbersAsStrings(
+            fill("JSON_NORMALIZE(NULLIF(JSON_ARRAY(#0),'[null]'))", value), NORMAL_NUMBER),
+        JsonText.numbersAsStrings(fill("JSON_NORMALIZE(#0)", array), NORMAL_NUMBER));
+  }
+
   private static String asArray(Operand value, String normalized) {
     return fill("IF(LEFT(#0,1)='[',#1,CONCAT('[',#1,']'))", value.sql(), normalized);
   }
 
   private static String comparable(Operand json) {
-    return JsonText.numbersAsStrings(JsonText.normalize(json.sql()), "-?\\d[-.\\dE]*+");
+    return JsonText.numbersAsStrings(JsonText.normalize(json.sql()), NORMAL_NUMBER);
   }
 
   private static String nestsArrays(String compact) {

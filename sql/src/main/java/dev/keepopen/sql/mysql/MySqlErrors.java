@@ -1,0 +1,59 @@
+package dev.keepopen.sql.mysql;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.keepopen.session.Bytes;
+import dev.keepopen.session.SqlError;
+import dev.keepopen.sql.json.Sql;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** MariaDB's errors as MySQL gives them, where applications tell them apart by their codes. */
+public final class MySqlErrors {
+  private static final int LOCK_WAIT_TIMEOUT = 1205;
+  private static final int NOT_ALLOWED_IN_COLUMN = 1901;
+  private static final int STATEMENT_TIMEOUT = 1969;
+  private static final int CHECK_FAILED = 4025;
+
+  /** A name with a dot is that of a column's check, as for JSON. */
+  private static final Pattern TABLE_CHECK = Pattern.compile("CONSTRAINT `([^`.]*)` failed");
+
+  private static final Pattern HIDDEN_COLUMN =
+      Pattern.compile("`" + FunctionalIndex.COLUMN_PREFIX + "(.*)`$");
+
+  private MySqlErrors() {}
+
+  /**
+   * Translates an error, or returns it as it is.
+   *
+   * @param noWait whether the statement says NOWAIT
+   */
+  public static SqlError translate(SqlError error, boolean noWait) {
+    String message = error.message().toString(ISO_8859_1);
+    return switch (error.code()) {
+      case LOCK_WAIT_TIMEOUT -> noWait ? MySqlError.LOCK_NOT_AVAILABLE.error() : error;
+      case STATEMENT_TIMEOUT -> MySqlError.TIME_EXCEEDED.error();
+      case CHECK_FAILED -> {
+        Matcher check = TABLE_CHECK.matcher(message);
+        yield check.lookingAt() ? naming(check, 3819, "Check constraint '%s' is violated.") : error;
+      }
+      case NOT_ALLOWED_IN_COLUMN -> {
+        Matcher column = HIDDEN_COLUMN.matcher(message);
+        yield column.find()
+            ? naming(
+                column,
+                3758,
+                "Expression of functional index '%s' contains a disallowed function. On MariaDB, a"
+                    + " unique one also needs RTRIM() around each CHAR column.")
+            : error;
+      }
+      default -> Sql.explain(error);
+    };
+  }
+
+  /** The name keeps the bytes that the engine sent, in the client's character set. */
+  private static SqlError naming(Matcher name, int code, String format) {
+    return new SqlError(
+        code, "HY000", Bytes.wrap(format.replace("%s", name.group(1)).getBytes(ISO_8859_1)));
+  }
+}

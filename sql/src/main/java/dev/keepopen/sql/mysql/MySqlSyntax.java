@@ -1,0 +1,53 @@
+package dev.keepopen.sql.mysql;
+
+import dev.keepopen.session.Bytes;
+import dev.keepopen.sql.Lexer;
+import dev.keepopen.sql.Rewrite;
+import dev.keepopen.sql.WordSet;
+import dev.keepopen.sql.json.JsonSyntax;
+
+/** Respells a statement for MySQL 8 so that MariaDB runs it with the same meaning. */
+public final class MySqlSyntax {
+  /** What the server says it is. */
+  public static final String VERSION = "8.4.0-Keepopen";
+
+  /** A statement that starts with this comment is MariaDB's own, and MySQL mode leaves it alone. */
+  public static final String ENGINE_MARK = "/*engine*/";
+
+  private static final Bytes ENGINE_MARK_BYTES = Bytes.utf8(ENGINE_MARK);
+  private static final WordSet CLAUSES = WordSet.of("MEMBER", "OF", "DUPLICATE");
+
+  private MySqlSyntax() {}
+
+  public static boolean isMarkedForEngine(Bytes sql) {
+    return sql.length() >= ENGINE_MARK.length()
+        && sql.slice(0, ENGINE_MARK.length()).equals(ENGINE_MARK_BYTES);
+  }
+
+  /**
+   * Whether a query or a change of data with this token may need {@link #translate}. Definitions
+   * and SET always may.
+   */
+  public static boolean isTrigger(Lexer token, boolean startsStatement) {
+    return token.isAnyOf(CLAUSES)
+        || token.isAnyOf(Functions.NAMES)
+        || Refusals.isTrigger(token, startsStatement)
+        || (token.is("SELECT") && token.isFollowedByHint())
+        || JsonSyntax.isTrigger(token);
+  }
+
+  /** Each step reads what the one before it wrote. Throws a {@code SqlException} to refuse. */
+  public static void translate(Rewrite statement) {
+    Refusals.check(statement.tokens());
+    LockingClauses.translate(statement.next());
+    JsonSyntax.translate(statement.next());
+    RowAlias.translate(statement.next());
+    MemberOf.translate(statement);
+    Functions.translate(statement);
+    IndexStatements.translate(statement.next());
+    TableDefinitions.translate(statement.next());
+    Identification.translate(statement.next());
+    SqlModes.translate(statement.next());
+    TimeLimit.translateHint(statement.next());
+  }
+}
