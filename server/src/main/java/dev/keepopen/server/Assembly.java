@@ -113,7 +113,8 @@ final class Assembly {
   private EventLoopGroup startLoops() {
     EventLoopGroup loops =
         Transport.best()
-            .newEventLoops(Runtime.getRuntime().availableProcessors(), "keepopen-io", false);
+            .newEventLoops(
+                Runtime.getRuntime().availableProcessors(), "keepopen-io", settings.untilJvmExit());
     resources.onClose(() -> loops.shutdownGracefully(0, SHUTDOWN_SECONDS, SECONDS).await());
     return loops;
   }
@@ -129,6 +130,7 @@ final class Assembly {
             settings.connectionsPerAccount(),
             settings.engineWaitTimeout(),
             settings.strictSharing(),
+            settings.embeddedEngine().mysqlMode(),
             settings.serverId(),
             globals,
             onShutdownRequest);

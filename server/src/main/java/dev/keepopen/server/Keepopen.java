@@ -15,10 +15,14 @@ import dev.keepopen.server.engine.EngineUrl;
 import dev.keepopen.server.files.Cache;
 import dev.keepopen.server.net.Networks;
 import dev.keepopen.server.tls.Identity;
+import dev.keepopen.session.Command;
 import dev.keepopen.session.Internal;
+import dev.keepopen.session.LocalSession;
+import dev.keepopen.session.Login;
 import dev.keepopen.session.SessionEngine;
 import dev.keepopen.session.core.SessionSettings;
 import dev.keepopen.session.variables.Variable;
+import dev.keepopen.sql.SqlBuilder;
 import io.netty.util.concurrent.EventExecutor;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -143,6 +147,16 @@ public final class Keepopen implements AutoCloseable {
     assembly.reloader().reloadAll();
   }
 
+  /** Creates the schema as {@link #user()}, unless it exists. */
+  @Internal
+  public void createSchema(String name) {
+    SqlBuilder sql = assembly.sessions().engine().standardSyntax().builder();
+    try (LocalSession session =
+        LocalSession.open(sessions(), Login.withPassword(user(), password(), ""))) {
+      session.run(new Command.Query(sql.sql("CREATE DATABASE IF NOT EXISTS ").name(name).build()));
+    }
+  }
+
   /** Waits until the server has stopped, by {@link #close} or by a client's SHUTDOWN. */
   public void awaitTermination() throws InterruptedException {
     lifecycle.awaitTermination();
@@ -182,6 +196,8 @@ public final class Keepopen implements AutoCloseable {
     private @Nullable String rootPassword;
     private final List<EngineUrl> engines = new ArrayList<>();
     private boolean strictSharing;
+    private boolean mysqlMode;
+    private boolean untilJvmExit;
     private Duration engineWaitTimeout = SessionSettings.DEFAULT_LINK_WAIT;
     private int engineConnections;
     private int connectionsPerAccount;
@@ -280,6 +296,15 @@ public final class Keepopen implements AutoCloseable {
       return this;
     }
 
+    /**
+     * Presents a MariaDB engine as MySQL 8.4, and translates common MySQL spellings for it. It
+     * changes nothing about a MySQL engine, except that an embedded one gets named time zones.
+     */
+    public Builder mysqlMode(boolean on) {
+      mysqlMode = on;
+      return this;
+    }
+
     /** Caps the engine connections that run clients' statements. */
     public Builder engineConnections(int count) {
       checkArgument(count >= 1, "at least 1 engine connection is needed, not %s", count);
@@ -294,7 +319,7 @@ public final class Keepopen implements AutoCloseable {
       return this;
     }
 
-    /** Runs the MariaDB installed there in place of the bundled one. */
+    /** Runs the MariaDB or MySQL 8 installed there in place of the bundled MariaDB. */
     public Builder engineBasedir(Path directory) {
       engineBasedir = directory;
       return this;
@@ -387,6 +412,16 @@ public final class Keepopen implements AutoCloseable {
       return this;
     }
 
+    /**
+     * For a server that nobody closes. It does not keep the JVM alive, and goes on serving while
+     * the application's shutdown hooks run. The engine's watchdog clears up afterwards.
+     */
+    @Internal
+    public Builder untilJvmExit() {
+      untilJvmExit = true;
+      return this;
+    }
+
     /** Adds a script that runs at every start as {@link #user()}, before clients are let in. */
     public Builder initFile(Path script) {
       initScripts.add(new InitScript(script));
@@ -426,7 +461,8 @@ public final class Keepopen implements AutoCloseable {
               engineBasedir,
               rootPassword,
               List.copyOf(engineOptions),
-              engineConnections),
+              engineConnections,
+              mysqlMode),
           engineConnections,
           connectionsPerAccount,
           engineWaitTimeout,
@@ -437,6 +473,7 @@ public final class Keepopen implements AutoCloseable {
           serverId,
           ImmutableMap.copyOf(variables),
           ImmutableList.copyOf(initScripts),
+          untilJvmExit,
           proxies,
           new Management.Options(
               adminPort == null

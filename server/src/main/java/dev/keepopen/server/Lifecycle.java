@@ -14,8 +14,11 @@ final class Lifecycle {
 
   synchronized Assembly start(Settings settings, Reloader.Source source) {
     starter = Thread.currentThread();
-    Runtime.getRuntime().addShutdownHook(hook);
+    if (!settings.untilJvmExit()) {
+      Runtime.getRuntime().addShutdownHook(hook);
+    }
     try {
+      Libraries.check(settings.management());
       return new Assembly(settings, source, resources, this::closeInBackground);
     } catch (IOException | InterruptedException e) {
       if (e instanceof InterruptedException) {
@@ -25,6 +28,9 @@ final class Lifecycle {
       boolean interrupted = Thread.currentThread().isInterrupted();
       throw new StartupException(
           interrupted ? "the start was interrupted" : Failures.describe(e), e);
+    } catch (LinkageError e) {
+      close();
+      throw new StartupException(Libraries.describe(e), e);
     } catch (RuntimeException | Error e) {
       close();
       throw e;

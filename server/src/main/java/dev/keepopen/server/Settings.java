@@ -30,6 +30,7 @@ record Settings(
     int serverId,
     ImmutableMap<Variable<?>, String> variables,
     ImmutableList<InitScript> initScripts,
+    boolean untilJvmExit,
     Networks proxies,
     Management.Options management) {
 

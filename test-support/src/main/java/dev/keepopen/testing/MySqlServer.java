@@ -52,6 +52,11 @@ public final class MySqlServer implements AutoCloseable {
     return shared;
   }
 
+  /** Where MySQL is installed. */
+  public static Path basedir() throws IOException, InterruptedException {
+    return MySqlInstallation.get().home();
+  }
+
   /** A server of the caller's own, with more {@code mysqld} options. */
   public static MySqlServer start(String... options) {
     try {

@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Sets;
 import dev.keepopen.proto.wire.Algorithm;
 import dev.keepopen.session.variables.Variable;
 import java.util.EnumSet;
@@ -48,7 +49,7 @@ public final class XVariables {
   public static final Variable<String> COMPRESSION_ALGORITHMS =
       Variable.text(
           "mysqlx_compression_algorithms",
-          names(EnumSet.allOf(Algorithm.class)),
+          names(Sets.filter(EnumSet.allOf(Algorithm.class), Algorithm::isAvailable)),
           list -> names(algorithms(list)));
 
   /** Settings of the X Plugin that are fixed here. Tools read them. */
@@ -102,7 +103,7 @@ public final class XVariables {
     Set<Algorithm> algorithms = EnumSet.noneOf(Algorithm.class);
     for (String name : Splitter.on(',').trimResults().omitEmptyStrings().split(list)) {
       Algorithm algorithm = Algorithm.named(name);
-      if (algorithm == null) {
+      if (algorithm == null || !algorithm.isAvailable()) {
         throw new IllegalArgumentException("'" + name + "' is not a compression algorithm");
       }
       algorithms.add(algorithm);

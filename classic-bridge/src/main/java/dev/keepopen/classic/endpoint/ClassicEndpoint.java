@@ -3,6 +3,7 @@ package dev.keepopen.classic.endpoint;
 import com.google.common.base.Suppliers;
 import dev.keepopen.classic.wire.AuthPackets;
 import dev.keepopen.classic.wire.Capabilities;
+import dev.keepopen.classic.wire.Compression;
 import dev.keepopen.classic.wire.Greeting;
 import dev.keepopen.classic.wire.PacketWriter;
 import dev.keepopen.classic.wire.StatusPackets;
@@ -81,15 +82,14 @@ public final class ClassicEndpoint {
     return rsaKeys.get();
   }
 
-  /** Drivers choose their SQL by the version, so it is the engine's, with our name after it. */
   Greeting greeting(int sessionId) {
     EngineInfo engine = sessions.engine();
     int collation = engine.collations().serverDefault().id();
     return new Greeting(
-        engine.serverVersion() + "-Keepopen",
+        engine.announcedVersion(),
         sessionId,
         Scrambles.newNonce(),
-        offered(engine.dialect().isMariaDb()),
+        offered(engine.dialect().isMariaDb() && !engine.dialect().emulatesMySql()),
         collation <= 0xFF ? collation : UTF8MB4_GENERAL,
         engine.defaultsToSha2() ? AuthPackets.CACHING_SHA2 : AuthPackets.NATIVE);
   }
@@ -99,7 +99,6 @@ public final class ClassicEndpoint {
         Capabilities.BASIC
             | Capabilities.FOUND_ROWS
             | Capabilities.COMPRESS
-            | Capabilities.ZSTD
             | Capabilities.LOCAL_FILES
             | Capabilities.IGNORE_SPACE
             | Capabilities.INTERACTIVE
@@ -109,6 +108,7 @@ public final class ClassicEndpoint {
             | Capabilities.SSL
             | Capabilities.CONNECT_ATTRS;
     return new Capabilities(always)
+        .with(Capabilities.ZSTD, Compression.HAS_ZSTD)
         .with(Capabilities.MYSQL, !mariaDb)
         .with(Capabilities.BULK_OPERATIONS | Capabilities.EXTENDED_METADATA, mariaDb);
   }

@@ -15,6 +15,9 @@ import java.util.zip.InflaterInputStream;
 
 /** One of the protocol's two algorithms. Every frame is compressed on its own. */
 public interface Compression {
+  /** zstd needs a native library, which a class path may leave out. */
+  boolean HAS_ZSTD = Compression.class.getResource("/com/github/luben/zstd/Zstd.class") != null;
+
   byte[] compress(byte[] plain);
 
   /** Throws a SqlException unless the data inflates to exactly this size. */

@@ -117,6 +117,11 @@ record ServeOption(
             "Trusts no definition or login of a moment ago; slower. Default: OFF",
             (server, value) ->
                 server.strictSharing(Variable.bool("strict-sharing", false).parse(value))),
+        new ServeOption(
+            "mysql-mode",
+            SWITCH,
+            "Presents MariaDB as MySQL 8.4 and translates common spellings. Default: OFF",
+            (server, value) -> server.mysqlMode(Variable.bool("mysql-mode", false).parse(value))),
         path(
             "engine-basedir",
             "DIR",

@@ -147,7 +147,7 @@ final class EmbeddedEngineTest {
     assertThat(refusal(Keepopen.builder().engineOption("no-such-option=1")))
         .containsMatch("the engine did not start: .*unknown variable 'no-such-option=1'");
     assertThat(refusal(Keepopen.builder().engineBasedir(directory)))
-        .startsWith(directory + " is not a MariaDB installation");
+        .startsWith(directory + " is not a MariaDB or MySQL installation");
     Path tooDeep = directory.resolve("d".repeat(250)).resolve("d".repeat(250));
     assertThat(refusal(Keepopen.builder().dataDirectory(tooDeep))).contains("limit of 440 bytes");
     assertThat(ProcessHandle.current().children().toList()).containsExactlyElementsIn(before);

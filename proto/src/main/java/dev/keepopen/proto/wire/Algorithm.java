@@ -32,6 +32,12 @@ public enum Algorithm {
     return null;
   }
 
+  /** zstd needs a native library, which a class path may leave out. */
+  public boolean isAvailable() {
+    return this != ZSTD_STREAM
+        || Algorithm.class.getResource("/com/github/luben/zstd/Zstd.class") != null;
+  }
+
   /** The name in the {@code compression} capability. */
   public String wireName() {
     return name().toLowerCase(Locale.ROOT);

@@ -17,20 +17,23 @@ import java.util.Collections;
 import java.util.List;
 import java.util.jar.JarEntry;
 import java.util.jar.JarFile;
+import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An installed MariaDB.
+ * An installed MariaDB or MySQL.
  *
- * @param share the directory of its messages and system table scripts
+ * @param share the directory of MariaDB's messages and system table scripts; null for MySQL
  * @param version major * 10000 + minor * 100 + patch
  */
-record Distribution(Path basedir, Path server, Path share, int version) {
+record Distribution(Path basedir, Path server, @Nullable Path share, int version) {
   private static final String BUNDLED = "mariadb-11.4.5";
   private static final Pattern NEEDED = Pattern.compile("bin/mariadbd|share/.*|libs/plugin/.*");
-  private static final Pattern VERSION = Pattern.compile("(\\d+)\\.(\\d+)\\.(\\d+)\\S*-MariaDB");
+  private static final Pattern VERSION =
+      Pattern.compile(" Ver (\\d+)\\.(\\d+)\\.(\\d+)(\\S*-MariaDB)?");
+  private static final int OLDEST_MYSQL = 8_00_00;
 
   /** The one the user chose, else the one on the class path, else the one on the PATH. */
   static Distribution find(@Nullable Path basedir, Cache cache) throws IOException {
@@ -71,15 +74,33 @@ record Distribution(Path basedir, Path server, Path share, int version) {
   }
 
   private static Distribution at(Path basedir) throws IOException {
-    Path server = first(basedir, "bin/mariadbd", "sbin/mariadbd", "libexec/mariadbd");
+    Path server =
+        first(
+            basedir,
+            "bin/mariadbd",
+            "sbin/mariadbd",
+            "libexec/mariadbd",
+            "bin/mysqld",
+            "sbin/mysqld",
+            "libexec/mysqld");
+    MatchResult found = versionOf(server);
+    int version =
+        Integer.parseInt(found.group(1)) * 10000
+            + Integer.parseInt(found.group(2)) * 100
+            + Integer.parseInt(found.group(3));
+    if (found.group(4) == null) {
+      if (version < OLDEST_MYSQL) {
+        throw new IOException(server + " is older than MySQL 8.0");
+      }
+      return new Distribution(basedir, server, null, version);
+    }
     Path helpTables =
         first(
             basedir,
             "share/fill_help_tables.sql",
             "share/mariadb/fill_help_tables.sql",
             "share/mysql/fill_help_tables.sql");
-    return new Distribution(
-        basedir, server, helpTables.resolve("..").normalize(), versionOf(server));
+    return new Distribution(basedir, server, helpTables.resolve("..").normalize(), version);
   }
 
   private static Path first(Path basedir, String... candidates) throws IOException {
@@ -89,11 +110,13 @@ record Distribution(Path basedir, Path server, Path share, int version) {
       }
     }
     throw new IOException(
-        basedir + " is not a MariaDB installation: it has no " + String.join(" or ", candidates));
+        basedir
+            + " is not a MariaDB or MySQL installation: it has no "
+            + String.join(" or ", candidates));
   }
 
   /** Also finds out early that the program cannot run here, as when a library is missing. */
-  private static int versionOf(Path server) throws IOException {
+  private static MatchResult versionOf(Path server) throws IOException {
     Process process =
         new ProcessBuilder(server.toString(), "--no-defaults", "--version")
             .redirectErrorStream(true)
@@ -106,11 +129,9 @@ record Distribution(Path basedir, Path server, Path share, int version) {
     Matcher version = VERSION.matcher(output);
     if (!version.find()) {
       throw new IOException(
-          server + " does not run here (--engine-basedir chooses another MariaDB): " + output);
+          server + " does not run here (--engine-basedir chooses another engine): " + output);
     }
-    return Integer.parseInt(version.group(1)) * 10000
-        + Integer.parseInt(version.group(2)) * 100
-        + Integer.parseInt(version.group(3));
+    return version.toMatchResult();
   }
 
   private static void unpack(URL server, String prefix, Path target) throws IOException {
@@ -134,11 +155,27 @@ record Distribution(Path basedir, Path server, Path share, int version) {
         target.resolve("bin/mariadbd"), PosixFilePermissions.fromString("rwx------"));
   }
 
+  boolean isMySql() {
+    return share == null;
+  }
+
+  /** Neither engine reads the other's files, and trying could damage them. */
+  void checkCanOpen(Path datadir) throws IOException {
+    if (Files.exists(datadir.resolve("mysql.ibd")) != isMySql()) {
+      throw new IOException(
+          isMySql()
+              ? "the data directory was made by MariaDB, and MySQL cannot open it"
+              : "the data directory was made by MySQL; name that installation with --engine-basedir");
+    }
+  }
+
   /** The start of every command line that runs the server. */
   List<String> command(Path datadir) {
     List<String> command = new ArrayList<>(List.of(server.toString(), "--no-defaults"));
     command.add("--basedir=" + basedir);
-    command.add("--lc-messages-dir=" + share);
+    if (share != null) {
+      command.add("--lc-messages-dir=" + share);
+    }
     command.add("--datadir=" + datadir);
     if (System.getProperty("user.name").equals("root")) {
       command.add("--user=root"); // Or it refuses to run.

@@ -6,6 +6,8 @@ import com.google.common.hash.HashFunction;
 import com.google.common.hash.Hashing;
 import com.google.common.io.BaseEncoding;
 import dev.keepopen.server.files.FileTrees;
+import dev.keepopen.sql.SqlBuilder;
+import dev.keepopen.sql.SqlSyntax;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -59,8 +61,33 @@ public final class EngineAccounts {
     return generated ? passwordFile : null;
   }
 
-  /** What the engine runs before it lets anybody in. It holds hashes, never passwords. */
-  synchronized String initSql() {
+  /** What the engine runs before it lets anybody in. */
+  synchronized String initSql(Distribution engine) {
+    return engine.isMySql() ? forMySql(engine.version()) : forMariaDb();
+  }
+
+  /** Each MySQL has its own default hash, so it gets the passwords themselves. */
+  private String forMySql(int version) {
+    SqlBuilder sql = SqlSyntax.standard(false, version).builder();
+    String service = "'" + SERVICE_USER + "'@localhost";
+    sql.sql("SET NAMES utf8mb4, sql_mode = '', sql_log_bin = OFF;\n");
+    sql.sql("DROP USER IF EXISTS " + service + ";\n");
+    sql.sql("CREATE USER " + service + " IDENTIFIED BY ").string(servicePassword).sql(";\n");
+    sql.sql("GRANT ALL ON *.* TO " + service + " WITH GRANT OPTION;\n");
+    if (initialized || rootPassword == null) {
+      return sql.build().toString();
+    }
+    // The engine reads this file by the line.
+    String literal =
+        SqlSyntax.standard(false, version).builder().string(rootPassword).build().toString();
+    return sql.build()
+        + "ALTER USER root@localhost IDENTIFIED BY "
+        + literal.replace("\n", "\\n").replace("\0", "\\0")
+        + ";\n";
+  }
+
+  /** It holds hashes, never passwords. */
+  private String forMariaDb() {
     String service = "'" + SERVICE_USER + "'@localhost";
     String sql =
         "CREATE OR REPLACE USER %s %s;\nGRANT ALL ON *.* TO %s WITH GRANT OPTION;\n"

@@ -16,7 +16,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BooleanSupplier;
 
-/** One run of {@code mariadbd}. */
+/** One run of the engine. */
 final class EngineProcess {
   /** How long a clean shutdown may take. After that, the next start recovers from the redo log. */
   static final Duration SHUTDOWN_LIMIT = Duration.ofSeconds(60);
@@ -129,6 +129,6 @@ final class EngineProcess {
         .filter(line -> line.contains("ERROR"))
         .findFirst()
         .orElse(lines.isEmpty() ? "it gave no reason" : lines.get(lines.size() - 1))
-        .replaceFirst("^.*\\[ERROR] *", "");
+        .replaceFirst("^.*\\[ERROR] *(\\[MY-\\d+] \\[\\w+] *)?", "");
   }
 }

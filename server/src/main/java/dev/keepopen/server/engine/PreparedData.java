@@ -3,9 +3,9 @@ package dev.keepopen.server.engine;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
+import static java.util.Objects.requireNonNull;
 
 import com.google.common.hash.Hashing;
-import dev.keepopen.server.files.Cache;
 import dev.keepopen.server.files.DataDirectory;
 import dev.keepopen.server.files.Failures;
 import dev.keepopen.server.files.FileTrees;
@@ -50,9 +50,11 @@ final class PreparedData {
   private PreparedData() {}
 
   /** The target appears whole or not at all. */
-  static void install(Distribution mariadb, Cache cache, DataDirectory directory, Path target)
+  static void install(
+      Distribution engine, EmbeddedEngine.Settings settings, DataDirectory directory, Path target)
       throws IOException {
-    Path prepared = cache.get(cacheName(mariadb), home -> bootstrap(mariadb, home));
+    Path prepared =
+        settings.cache().get(cacheName(engine, settings), home -> prepare(engine, settings, home));
     Path draft = FileTrees.draftOf(target);
     FileTrees.delete(draft);
     try {
@@ -70,30 +72,43 @@ final class PreparedData {
   }
 
   /** Changes with anything that would change the files. */
-  private static String cacheName(Distribution mariadb) throws IOException {
-    String recipe = mariadb.server().toRealPath() + BEFORE + SCRIPTS + AFTER;
+  private static String cacheName(Distribution engine, EmbeddedEngine.Settings settings)
+      throws IOException {
+    String recipe =
+        engine.server().toRealPath()
+            + (engine.isMySql()
+                ? optionsFixedInData(settings).toString()
+                : BEFORE + SCRIPTS + AFTER)
+            + (settings.mysqlMode() ? TimeZones.version() : "");
     String hash = Hashing.sha256().hashString(recipe, UTF_8).toString();
-    return "data-" + mariadb.version() + "-" + hash.substring(0, 8);
+    return "data-" + engine.version() + "-" + hash.substring(0, 8);
   }
 
-  private static void bootstrap(Distribution mariadb, Path home) throws IOException {
+  /** MySQL refuses data that was initialized under another value of these. */
+  private static List<String> optionsFixedInData(EmbeddedEngine.Settings settings) {
+    return settings.options().stream()
+        .filter(option -> option.matches("--(lower.case.table.names|innodb.page.size)=.*"))
+        .toList();
+  }
+
+  private static void prepare(Distribution engine, EmbeddedEngine.Settings settings, Path home)
+      throws IOException {
     // A name of its own: the bootstrap of a start that was killed may still be running.
     Path work = Files.createTempDirectory(home, "work");
     Path data = work.resolve("data");
     FileTrees.createPrivateDirectory(data);
     Path script = work.resolve("bootstrap.sql");
-    try (OutputStream out = Files.newOutputStream(script)) {
-      out.write(BEFORE.getBytes(UTF_8));
-      for (String name : SCRIPTS) {
-        Path file = mariadb.share().resolve(name);
-        Path before11 = mariadb.share().resolve(name.replace("mariadb_", "mysql_"));
-        Files.copy(Files.exists(before11) ? before11 : file, out);
-      }
-      out.write(AFTER.getBytes(UTF_8));
+    String zones = settings.mysqlMode() ? TimeZones.sql() : "";
+    List<String> command = engine.command(data);
+    if (engine.isMySql()) {
+      Files.writeString(script, zones);
+      command.addAll(optionsFixedInData(settings));
+      command.addAll(List.of("--initialize-insecure", "--init-file=" + script));
+    } else {
+      writeMariaDbScript(requireNonNull(engine.share()), zones, script);
+      // A small redo log is quick to copy; the server grows it when it starts.
+      command.addAll(List.of("--bootstrap", "--innodb-log-file-size=4M", "--loose-debug-no-sync"));
     }
-    List<String> command = mariadb.command(data);
-    // A small redo log is quick to copy; the server grows it when it starts.
-    command.addAll(List.of("--bootstrap", "--innodb-log-file-size=4M", "--loose-debug-no-sync"));
     Path log = work.resolve("log");
     Process process =
         new ProcessBuilder(command)
@@ -106,7 +121,22 @@ final class PreparedData {
           "the engine could not create its system tables: "
               + EngineProcess.firstError(Files.readString(log, ISO_8859_1)));
     }
+    if (settings.mysqlMode()) {
+      TimeZones.markLoaded(data);
+    }
+    Files.deleteIfExists(data.resolve("auto.cnf")); // Each MySQL needs a UUID of its own.
     Files.move(data, home.resolve("data"));
     FileTrees.delete(work);
+  }
+
+  private static void writeMariaDbScript(Path share, String more, Path script) throws IOException {
+    try (OutputStream out = Files.newOutputStream(script)) {
+      out.write(BEFORE.getBytes(UTF_8));
+      for (String name : SCRIPTS) {
+        Path before11 = share.resolve(name.replace("mariadb_", "mysql_"));
+        Files.copy(Files.exists(before11) ? before11 : share.resolve(name), out);
+      }
+      out.write((AFTER + more).getBytes(UTF_8));
+    }
   }
 }

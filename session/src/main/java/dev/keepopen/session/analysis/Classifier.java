@@ -56,6 +56,7 @@ public final class Classifier {
     TextScan scan = new TextScan(sql, syntax);
     StatementShape shape = new StatementShape(scan, dialect);
     Digest digest = new Digest(sql);
+    String verb = "";
     boolean intercepted = false;
     boolean ownValues = false;
     boolean setsOwn = false;
@@ -63,6 +64,7 @@ public final class Classifier {
     boolean variablesMayFollow = false;
     while (scan.next()) {
       Lexer token = scan.token();
+      verb = shape.isAtStart() ? scan.keyword() : verb;
       intercepted |= shape.isAtStart() && INTERCEPTED.contains(scan.keyword());
       shape.accept();
       digest.accept(scan.type(), token);
@@ -72,7 +74,7 @@ public final class Classifier {
               || token.isAnyOf(ownNames)
               || (variablesMayFollow && token.isAnyOf(ownVariables));
       setsOwn |= intercepted && token.isAnyOf(ownVariables);
-      translated |= dialect.mayNeedTranslation(token);
+      translated |= dialect.mayNeedTranslation(token, verb);
     }
     ownValues |= scan.asksForUser();
     // Clients look in the columns' status for another result, and a link learns of it only later.

@@ -71,6 +71,9 @@ record LoggedIn(
 
   /** The command as a link that the session does not have would take it; null if it cannot. */
   @Nullable Command commandOn(LinkImage link, Command command) {
+    if (context.hasTimeLimit()) {
+      return null;
+    }
     return command instanceof Command.Execute execution
         ? statements.executionOn(link, execution)
         : command;

@@ -145,7 +145,7 @@ final class Logins {
         new Accepted(
             profile.login(),
             login.link().state().schema(),
-            profile.assignments(),
+            profile.assignments(engine.dialect()),
             cluster.privilegeEpoch());
     InitialState known =
         profile.identity().account().runsInitConnect() ? null : accepted.getIfPresent(key);
@@ -198,7 +198,9 @@ final class Logins {
             || capabilities.contains(Capability.MULTI_STATEMENTS),
         capabilities.contains(Capability.LOCAL_FILES),
         identity.account().tls().needsTls(),
-        settings.embedded() ? identity.host().addressFor(identity.account()) : null,
+        settings.embedded() && engine.dialect().takesProxyHeader()
+            ? identity.host().addressFor(identity.account())
+            : null,
         collationId);
   }
 

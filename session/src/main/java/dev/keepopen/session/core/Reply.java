@@ -237,7 +237,11 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
     if (state != null && requireNonNull(session.loggedIn()).link().current() != null) {
       state.statementFailed();
     }
-    super.error(error);
+    LoggedIn login = session.loggedIn();
+    super.error(
+        text == null || login == null
+            ? error
+            : login.link().engine().dialect().translateError(error, text.sql(), text.syntax()));
   }
 
   private void setRowCount(long count) {

@@ -27,6 +27,7 @@ import dev.keepopen.session.statistics.ShapeTable;
 import dev.keepopen.session.statistics.SlowLog;
 import dev.keepopen.session.variables.CoreVariables;
 import dev.keepopen.session.variables.GlobalVariables;
+import dev.keepopen.session.variables.MySqlModeVariables;
 import dev.keepopen.session.variables.StatusSource;
 import dev.keepopen.session.variables.TrackedNames;
 import dev.keepopen.session.variables.Variable;
@@ -73,7 +74,11 @@ public final class SessionManager implements SessionEngine, ServerControl {
       SessionSettings settings, Cluster cluster, Map<String, LinkThreads> links) {
     this.links = links;
     this.settings = settings;
-    this.engine = cluster.engine();
+    this.engine =
+        settings.mysqlMode() ? cluster.engine().inMySqlMode(settings.embedded()) : cluster.engine();
+    if (engine.dialect().emulatesMySql()) {
+      settings.globals().define(MySqlModeVariables.ALL);
+    }
     this.cluster = cluster;
     String privateUser = settings.embedded() ? settings.nodes().get(0).service().user() : null;
     authenticator = new Authenticator(cluster, engine, privateUser);
@@ -99,8 +104,8 @@ public final class SessionManager implements SessionEngine, ServerControl {
             nodes, settings.eventLoops(), settings.engineConnections(), settings.linkWait())
         .thenCompose(
             cluster ->
-                new SessionManager(settings, cluster, links)
-                    .check()
+                completedFuture(cluster)
+                    .thenCompose(started -> new SessionManager(settings, started, links).check())
                     .whenComplete(
                         (manager, failure) -> {
                           if (failure != null) {

@@ -12,13 +12,14 @@ import java.util.List;
  * What a {@link SessionManager} is made from.
  *
  * @param nodes the engines of one cluster, in order of preference
- * @param embedded the engine is ours: it takes PROXY headers, and no client may use the service
- *     account
+ * @param embedded the engine is ours: a MariaDB takes PROXY headers, and no client may use the
+ *     service account
  * @param engineConnections the cap per node on links that run clients' statements; 0 for as many as
  *     keep the engine busy
  * @param connectionsPerAccount how many of those one account may have; 0 for all
  * @param linkWait how long a session waits for a link when all are in use
  * @param strictSharing every statement is opaque, and every login reaches the engine
+ * @param mysqlMode a MariaDB engine is presented as MySQL 8.4
  * @param serverId from 1 to 127; it becomes the top byte of every session id
  * @param onShutdownRequest called on an event loop after a privileged SHUTDOWN; must not block
  */
@@ -30,6 +31,7 @@ public record SessionSettings(
     int connectionsPerAccount,
     Duration linkWait,
     boolean strictSharing,
+    boolean mysqlMode,
     int serverId,
     GlobalVariables globals,
     Runnable onShutdownRequest) {

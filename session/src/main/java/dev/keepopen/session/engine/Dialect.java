@@ -1,8 +1,11 @@
 package dev.keepopen.session.engine;
 
+import dev.keepopen.session.Bytes;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.sql.Lexer;
 import dev.keepopen.sql.Rewrite;
+import dev.keepopen.sql.SqlSyntax;
+import dev.keepopen.sql.Tokens;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -13,6 +16,16 @@ public interface Dialect {
   }
 
   boolean isMariaDb();
+
+  /** Whether this is MariaDB in MySQL mode. */
+  default boolean emulatesMySql() {
+    return false;
+  }
+
+  /** What every session gets on top of the engine's {@code sql_mode}; it may be empty. */
+  default String addedSqlModes() {
+    return "";
+  }
 
   /**
    * Selects every account, and ends in a condition that {@code AND} can extend. The columns are:
@@ -64,6 +77,9 @@ public interface Dialect {
 
   boolean hasSequences();
 
+  /** Whether it can be told a client's address in a PROXY header. */
+  boolean takesProxyHeader();
+
   /** How error 1142 names a table. */
   String deniedTable(String schema, String table);
 
@@ -99,9 +115,26 @@ public interface Dialect {
   /** Whether a login failed because the account is locked. */
   boolean isAccountLocked(SqlError error);
 
-  /** Whether the lexer's token could make {@link #translate} do anything. It must be cheap. */
-  boolean mayNeedTranslation(Lexer token);
+  /**
+   * Whether the lexer's token could make {@link #translate} do anything. It must be cheap.
+   *
+   * @param verb the first word of the token's statement, in lower case
+   */
+  boolean mayNeedTranslation(Lexer token, String verb);
 
   /** Respells MySQL syntax that this engine lacks. It may throw a {@code SqlException}. */
   void translate(Rewrite statement);
+
+  /**
+   * A query to read in place of the {@code information_schema} table that the token names; null if
+   * the engine's table will do.
+   */
+  default @Nullable String informationSchemaView(Tokens statement, int table) {
+    return null;
+  }
+
+  /** The error that the client gets when the engine gives this one for the statement. */
+  default SqlError translateError(SqlError error, Bytes sql, SqlSyntax syntax) {
+    return error;
+  }
 }

@@ -4,7 +4,9 @@ import static com.google.common.base.Preconditions.checkArgument;
 
 import com.google.common.base.Strings;
 import dev.keepopen.session.TextRow;
+import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.sql.SqlSyntax;
+import dev.keepopen.sql.mysql.MySqlSyntax;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.regex.Matcher;
@@ -29,6 +31,9 @@ public record EngineInfo(
 
   // MariaDB before 11 puts 5.5.5- in front, for the sake of old clients.
   private static final Pattern VERSION = Pattern.compile("(?:5\\.5\\.5-)?(\\d+)\\.(\\d+)\\.(\\d+)");
+
+  /** The first with MySQL 8's collations. */
+  public static final int FIRST_FOR_MYSQL_MODE = 11_04_05;
 
   public static CompletableFuture<EngineInfo> probe(ServiceLink service) {
     return service.serverVersion().thenCompose(version -> probe(service, version));
@@ -60,6 +65,33 @@ public record EngineInfo(
                         && plugin.join().stream()
                             .noneMatch(row -> text(row, 1).equals("mysql_native_password")),
                     processList.join().stream().map(row -> text(row, 0)).toList()));
+  }
+
+  /**
+   * The engine as clients see it in MySQL mode, which changes nothing about a MySQL.
+   *
+   * @param embedded whether we started it, with that mode's options
+   */
+  public EngineInfo inMySqlMode(boolean embedded) {
+    if (!dialect.isMariaDb()) {
+      return this;
+    }
+    if (version < FIRST_FOR_MYSQL_MODE) {
+      throw ErrorCode.NOT_SUPPORTED.exception("MySQL mode on a MariaDB before 11.4.5");
+    }
+    return new EngineInfo(
+        new MySqlModeDialect(embedded),
+        serverVersion,
+        version,
+        collations,
+        maxConnections,
+        defaultsToSha2,
+        processListColumns);
+  }
+
+  /** What a greeting says. Drivers choose their SQL by it. */
+  public String announcedVersion() {
+    return dialect.emulatesMySql() ? MySqlSyntax.VERSION : serverVersion + "-Keepopen";
   }
 
   /** The syntax of a new session with utf8mb4 and an empty {@code sql_mode}. */

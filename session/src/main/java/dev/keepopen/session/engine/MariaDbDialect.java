@@ -6,12 +6,14 @@ import com.google.common.collect.ImmutableList;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.sql.Lexer;
 import dev.keepopen.sql.Rewrite;
+import dev.keepopen.sql.Tokens;
 import dev.keepopen.sql.json.JsonSyntax;
+import dev.keepopen.sql.mysql.Keywords;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-final class MariaDbDialect implements Dialect {
+sealed class MariaDbDialect implements Dialect permits MySqlModeDialect {
   private static final int ACCOUNT_LOCKED = 4151;
   private static final int FIRST_WITH_ROW_NUMBER = 100700;
   private static final int FIRST_WITH_SHARED_COLLATIONS = 101000;
@@ -117,6 +119,11 @@ final class MariaDbDialect implements Dialect {
   }
 
   @Override
+  public boolean takesProxyHeader() {
+    return true;
+  }
+
+  @Override
   public boolean hasSequences() {
     return true;
   }
@@ -192,8 +199,17 @@ final class MariaDbDialect implements Dialect {
   }
 
   @Override
-  public boolean mayNeedTranslation(Lexer token) {
-    return JsonSyntax.isTrigger(token);
+  public boolean mayNeedTranslation(Lexer token, String verb) {
+    return JsonSyntax.isTrigger(token) || token.is("RESERVED");
+  }
+
+  /** Connector/J's getSQLKeywords() asks which keywords are reserved. */
+  @Override
+  public @Nullable String informationSchemaView(Tokens statement, int table) {
+    boolean asked =
+        statement.lowerCaseName(table).equals("keywords")
+            && IntStream.range(0, statement.size()).anyMatch(i -> statement.is(i, "RESERVED"));
+    return asked ? Keywords.OF_MARIADB : null;
   }
 
   @Override

@@ -104,6 +104,11 @@ final class MySqlDialect implements Dialect {
   }
 
   @Override
+  public boolean takesProxyHeader() {
+    return false;
+  }
+
+  @Override
   public boolean hasSequences() {
     return false;
   }
@@ -178,7 +183,7 @@ final class MySqlDialect implements Dialect {
   }
 
   @Override
-  public boolean mayNeedTranslation(Lexer token) {
+  public boolean mayNeedTranslation(Lexer token, String verb) {
     return false;
   }
 

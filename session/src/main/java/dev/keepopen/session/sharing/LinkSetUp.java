@@ -6,6 +6,7 @@ import dev.keepopen.session.StateChange;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.engine.Batch;
 import dev.keepopen.session.engine.Collations;
+import dev.keepopen.session.engine.Dialect;
 import dev.keepopen.session.errors.EngineCodes;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.state.AccountCheck;
@@ -29,12 +30,15 @@ final class LinkSetUp {
 
   static CompletableFuture<Void> start(SessionLink session, boolean afterInitConnect) {
     SessionProfile profile = session.profile();
+    Dialect dialect = session.engine().dialect();
     if (afterInitConnect) {
       session.state().setSuspect(true);
     }
     return run(
             session,
-            afterInitConnect ? profile.assignmentsAfterInitConnect() : profile.assignments(),
+            afterInitConnect
+                ? profile.assignmentsAfterInitConnect(dialect)
+                : profile.assignments(dialect),
             afterInitConnect)
         .thenCompose(done -> AccountCheck.ifExpired(session));
   }
@@ -45,7 +49,10 @@ final class LinkSetUp {
   }
 
   static CompletableFuture<Void> repeat(SessionLink session) {
-    return run(session, session.state().wasSetUp() ? "" : session.profile().assignments(), false);
+    return run(
+        session,
+        session.state().wasSetUp() ? "" : session.profile().assignments(session.engine().dialect()),
+        false);
   }
 
   private static CompletableFuture<Void> run(

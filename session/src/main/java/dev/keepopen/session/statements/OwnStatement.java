@@ -1,7 +1,6 @@
 package dev.keepopen.session.statements;
 
 import dev.keepopen.session.ResultSink;
-import dev.keepopen.session.variables.GlobalVariables;
 import dev.keepopen.sql.Rewrite;
 import dev.keepopen.sql.Tokens;
 import org.jspecify.annotations.Nullable;
@@ -15,10 +14,14 @@ interface OwnStatement {
   void run(StatementContext context, Rewrite rewrite, ResultSink sink);
 
   /** Null for a statement that the engine can run. */
-  static @Nullable OwnStatement parse(Tokens statement, GlobalVariables globals) {
+  static @Nullable OwnStatement parse(Tokens statement, ServerControl server) {
     Tokens tokens = statement.subject();
+    OwnStatement table = server.engine().dialect().emulatesMySql() ? ShowTable.parse(tokens) : null;
+    if (table != null) {
+      return table;
+    }
     if (tokens.is(0, "SET")) {
-      return SetStatement.parse(tokens, globals);
+      return SetStatement.parse(tokens, server.globals());
     }
     if (tokens.is(0, "KILL")) {
       return KillStatement.parse(tokens);

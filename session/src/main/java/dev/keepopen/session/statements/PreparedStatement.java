@@ -9,6 +9,7 @@ import dev.keepopen.session.ResultSink;
 import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.analysis.ClassifiedText;
+import dev.keepopen.session.analysis.StatementInfo;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.state.ForwardingSink;
 import dev.keepopen.sql.Rewrite;
@@ -71,6 +72,7 @@ final class PreparedStatement {
   /** Whether the execution can go to the link as it is, right now. */
   boolean isReady(Command.Execute execution) {
     return !runsAsText
+        && !isTimeLimited()
         && longDataFailure == null
         && !onLink.hasLongData()
         && !onLink.hasCursor()
@@ -87,14 +89,12 @@ final class PreparedStatement {
       sink.error(longDataFailure);
       longDataFailure = null;
       sink.done();
-    } else if (rewrite != null
-        && !runsAsText
-        && parameterCount() > 0
-        && needsCarriedAnswers(rewrite, command)) {
+    } else if (!runsAsText && needsVariant(command)) {
       // Literals in the text would have other types than the parameters.
-      Rewrite variant = new Substitutions(context, rewrite.tokens()).forPreparing();
+      Tokens tokens = rewrite != null ? rewrite.tokens() : Tokens.of(text.sql(), text.syntax());
+      Rewrite variant = new Substitutions(context, tokens).forPreparing();
       CarriedAnswers.substitute(variant, context.link());
-      context.engine().dialect().translate(variant);
+      context.translateToRun(variant);
       onLink.executeVariant(
           variant.sql(),
           id -> new Command.Execute(id, command.parameters(), false),
@@ -109,6 +109,16 @@ final class PreparedStatement {
           command.cursor(),
           sink);
     }
+  }
+
+  /** Whether this execution needs another text than the one that was prepared. */
+  private boolean needsVariant(Command.Execute command) {
+    return (isTimeLimited() && !command.cursor() && !onLink.hasLongData())
+        || (rewrite != null && parameterCount() > 0 && needsCarriedAnswers(rewrite, command));
+  }
+
+  private boolean isTimeLimited() {
+    return context.hasTimeLimit() && text.info().kind() == StatementInfo.Kind.QUERY;
   }
 
   private boolean needsCarriedAnswers(Rewrite edits, Command.Execute command) {

@@ -72,7 +72,7 @@ public final class PreparedStatements {
       Substitutions substitutions = new Substitutions(context, tokens);
       Rewrite rewrite = substitutions.forPreparing();
       context.engine().dialect().translate(rewrite);
-      OwnStatement own = OwnStatement.parse(tokens, context.server().globals());
+      OwnStatement own = OwnStatement.parse(tokens, context.server());
       Bytes forEngine = own instanceof SetStatement ? withSameParameters(tokens) : rewrite.sql();
       boolean runsAsText = own != null || substitutions.variesOverTime();
       LinkStatement.prepare(
@@ -187,6 +187,11 @@ public final class PreparedStatements {
       this.text = text;
       this.rewrite = rewrite;
       this.runsAsText = runsAsText;
+    }
+
+    @Override
+    public void error(SqlError error) {
+      super.error(rewrite == null ? error : RewrittenSink.asWritten(rewrite, error));
     }
 
     @Override

@@ -58,7 +58,8 @@ public final class QueryRunner {
     // The statement that ends a transaction also frees a link that its savepoints pinned.
     if (info.needsAttention()
         || context.link().untracked().holds(Pin.TRANSACTION)
-        || context.state().missingSchema() != null) {
+        || context.state().missingSchema() != null
+        || context.hasTimeLimit()) {
       runFirstStatement(query.sql(), sink);
     } else {
       context.link().send(query, sink);
@@ -92,7 +93,7 @@ public final class QueryRunner {
     if (Statements.concernsStatus(tokens)) {
       context.state().watchItself();
     }
-    OwnStatement own = OwnStatement.parse(tokens, context.server().globals());
+    OwnStatement own = OwnStatement.parse(tokens, context.server());
     context.then(
         new Substitutions(context, tokens).withCurrentValues(),
         sink,
@@ -109,7 +110,7 @@ public final class QueryRunner {
 
   private void runOnEngine(Rewrite rewrite, ResultSink sink) {
     try {
-      context.engine().dialect().translate(rewrite);
+      context.translateToRun(rewrite);
     } catch (SqlException refusal) {
       context.fail(refusal.error(), sink);
       return;

@@ -7,6 +7,8 @@ import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.state.ForwardingSink;
 import dev.keepopen.sql.Rewrite;
+import dev.keepopen.sql.RewrittenErrors;
+import dev.keepopen.sql.json.Sql;
 import java.util.List;
 
 /** Hides a rewrite from the client, and records the effects that only the lexer can see. */
@@ -53,6 +55,11 @@ final class RewrittenSink extends ForwardingSink {
       recorded = true;
       effects.failed(error);
     }
-    super.error(error);
+    super.error(asWritten(rewrite, error));
+  }
+
+  /** The error without what it quotes of the edits. */
+  static SqlError asWritten(Rewrite rewrite, SqlError error) {
+    return rewrite.isEmpty() ? error : RewrittenErrors.restore(rewrite, Sql.explain(error));
   }
 }

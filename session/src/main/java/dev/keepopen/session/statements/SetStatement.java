@@ -105,7 +105,7 @@ final class SetStatement implements OwnStatement {
 
   private Bytes partForEngine(StatementContext context, Rewrite rewrite) {
     Tokens tokens = rewrite.tokens();
-    context.engine().dialect().translate(rewrite);
+
     SqlBuilder sql = tokens.syntax().builder().sql(tokens.prefix());
     String separator = "SET ";
     for (Item item : items) {
@@ -117,6 +117,11 @@ final class SetStatement implements OwnStatement {
         separator = ", ";
       }
     }
-    return separator.equals("SET ") ? NOTHING_TO_DO : sql.build();
+    if (separator.equals("SET ")) {
+      return NOTHING_TO_DO;
+    }
+    Rewrite rest = new Rewrite(Tokens.of(sql.build(), tokens.syntax()));
+    context.engine().dialect().translate(rest);
+    return rest.sql();
   }
 }

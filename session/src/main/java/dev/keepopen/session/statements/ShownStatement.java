@@ -52,11 +52,14 @@ record ShownStatement(@Nullable String text, boolean prefersEngines) {
         && (first.rest().isEmpty() || Statements.mayHaveBody(first))) {
       return true;
     }
+    if (engine.dialect().emulatesMySql()) {
+      return false; // Definitions and limited queries are translated without a telling token.
+    }
     Lexer token = new Lexer(sql, engine.standardSyntax());
     for (TokenType type = token.next(); type != TokenType.END; type = token.next()) {
       if (type == TokenType.SYSTEM_VARIABLE
           || token.isAnyOf(REWRITTEN)
-          || engine.dialect().mayNeedTranslation(token)) {
+          || engine.dialect().mayNeedTranslation(token, "")) {
         return false;
       }
     }

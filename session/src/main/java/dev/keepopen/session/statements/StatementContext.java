@@ -17,9 +17,12 @@ import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.state.SessionLink;
 import dev.keepopen.session.state.SessionState;
 import dev.keepopen.session.state.Signals;
+import dev.keepopen.session.variables.MySqlModeVariables;
 import dev.keepopen.session.variables.StatusSource;
 import dev.keepopen.session.variables.Variable;
+import dev.keepopen.sql.Rewrite;
 import dev.keepopen.sql.SqlSyntax;
+import dev.keepopen.sql.mysql.TimeLimit;
 import io.netty.channel.EventLoop;
 import java.util.List;
 import java.util.Map;
@@ -46,6 +49,20 @@ public record StatementContext(
 
   EngineInfo engine() {
     return server.engine();
+  }
+
+  /** Whether MySQL mode's {@code max_execution_time} makes us edit the session's queries. */
+  public boolean hasTimeLimit() {
+    return engine().dialect().emulatesMySql()
+        && value(MySqlModeVariables.MAX_EXECUTION_TIME, false) > 0;
+  }
+
+  /** Makes a statement fit the engine and the session's present settings. It may throw. */
+  void translateToRun(Rewrite rewrite) {
+    engine().dialect().translate(rewrite);
+    if (hasTimeLimit()) {
+      TimeLimit.apply(rewrite, value(MySqlModeVariables.MAX_EXECUTION_TIME, false));
+    }
   }
 
   /** Our system variables as SHOW VARIABLES prints them. */

@@ -8,6 +8,7 @@ import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Completion;
 import dev.keepopen.session.ResultSink;
+import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.errors.ErrorCode;
@@ -137,22 +138,26 @@ final class TextStatements {
   }
 
   private static void prepare(
-      StatementContext context, Tokens tokens, Source source, ResultSink sink) {
+      StatementContext context, Tokens tokens, Source written, ResultSink sink) {
     SessionState state = context.state();
     SqlSyntax syntax = context.syntax();
     String name = tokens.value(1);
     TextStatement statement;
+    Source source;
     try {
+      Rewrite text = translated(context, Tokens.of(written.text, syntax));
+      source = text.isEmpty() ? written : Source.computed(text.sql(), syntax);
       statement =
           new TextStatement(
               name,
               source.literal,
-              Tokens.of(source.text, syntax),
+              text.tokens(),
               state.context(),
               context.link().untracked().generation());
       state.textStatements().checkRoomFor(statement);
-    } catch (SqlException noRoom) {
-      context.fail(noRoom.error(), sink);
+    } catch (SqlException refusal) {
+      forget(context, name);
+      context.fail(refusal.error(), sink);
       return;
     }
     forget(context, name); // Also if the engine refuses the new text.
@@ -168,6 +173,12 @@ final class TextStatements {
             new Command.Query(sql.build()),
             new ForwardingSink(sink) {
               @Override
+              public void error(SqlError error) {
+                super.error(
+                    RewrittenSink.asWritten(translated(context, statement.tokens()), error));
+              }
+
+              @Override
               protected Completion completed(Completion completion) {
                 state.textStatements().put(statement);
                 if (!repeatable) {
@@ -179,6 +190,12 @@ final class TextStatements {
                 return completion;
               }
             });
+  }
+
+  private static Rewrite translated(StatementContext context, Tokens text) {
+    Rewrite rewrite = new Rewrite(text);
+    context.engine().dialect().translate(rewrite);
+    return rewrite;
   }
 
   private static boolean execute(StatementContext context, Rewrite rewrite, ResultSink sink) {
@@ -194,7 +211,8 @@ final class TextStatements {
     prepared.whenComplete(
         (done, failure) -> {
           if (failure == null) {
-            ResultSink effects = new RewrittenSink(context, new Rewrite(statement.tokens()), sink);
+            ResultSink effects =
+                new RewrittenSink(context, translated(context, statement.tokens()), sink);
             link.send(new Command.Query(rewrite.sql()), effects);
           } else {
             sink.error(ErrorCode.describe(failure));

@@ -64,7 +64,9 @@ final class VirtualTables {
           "SET",
           "RETURNING");
 
-  private record Reference(String schema, String table, int first, int last) {}
+  /** The view is the dialect's query for the table, or null if the table holds rows of ours. */
+  private record Reference(
+      String schema, String table, int first, int last, @Nullable String view) {}
 
   private final StatementContext context;
   private final Tokens tokens;
@@ -82,7 +84,9 @@ final class VirtualTables {
 
   private void findAt(int index) {
     String table = tokens.lowerCaseName(index);
-    if (!NAMES.contains(table)) {
+    String view =
+        table.isEmpty() ? null : context.engine().dialect().informationSchemaView(tokens, index);
+    if (view == null && !NAMES.contains(table)) {
       return;
     }
     boolean qualified = tokens.isSymbol(index - 1, ".");
@@ -95,10 +99,10 @@ final class VirtualTables {
                   || (schema.equals(PERFORMANCE)
                       && ProcessListTable.isInPerformanceSchema(context.engine()));
           case ATTRIBUTES, OWN_ATTRIBUTES -> schema.equals(PERFORMANCE);
-          default -> schema.equals(INFORMATION) || schema.equals(PERFORMANCE);
+          default -> schema.equals(INFORMATION) || (view == null && schema.equals(PERFORMANCE));
         };
     if (exists && (qualified || tokens.is(index - 1, "FROM") || tokens.is(index - 1, "JOIN"))) {
-      references.add(new Reference(schema, table, qualified ? index - 2 : index, index));
+      references.add(new Reference(schema, table, qualified ? index - 2 : index, index, view));
     }
   }
 
@@ -109,7 +113,7 @@ final class VirtualTables {
   }
 
   /**
-   * Returns whether there was anything to replace.
+   * Returns whether it put in rows of ours, which change over time.
    *
    * @param list null to leave out the rows of sessions
    */
@@ -120,15 +124,20 @@ final class VirtualTables {
       if (tokens.isSymbol(next, ".")) {
         sql.sql(tokens.text(reference.last)); // In schema.table.column, the schema has to go.
       } else {
-        appendRows(sql.sql("("), reference, list);
-        sql.sql(NEVER_MERGED + ")");
+        if (reference.view != null) {
+          sql.sql(
+              "(" + reference.view + ")"); // Merged, so the engine reads only the tables asked for.
+        } else {
+          appendRows(sql.sql("("), reference, list);
+          sql.sql(NEVER_MERGED + ")");
+        }
         if (!tokens.isName(next) || tokens.isAnyOf(next, NO_ALIAS)) {
           sql.sql(" AS ").sql(tokens.text(reference.last));
         }
       }
       rewrite.replace(reference.first, reference.last, sql.build());
     }
-    return !references.isEmpty();
+    return references.stream().anyMatch(reference -> reference.view == null);
   }
 
   private void appendRows(SqlBuilder sql, Reference reference, @Nullable ProcessList list) {

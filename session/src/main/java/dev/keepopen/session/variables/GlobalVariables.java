@@ -9,16 +9,22 @@ import org.jspecify.annotations.Nullable;
 
 /** The global values of our variables. Safe to use from any thread. */
 public final class GlobalVariables {
-  private final ImmutableSortedMap<String, Variable<?>> definitions;
+  private volatile ImmutableSortedMap<String, Variable<?>> definitions = ImmutableSortedMap.of();
 
   // Replaced whole, so that sessions can share it until they set something.
   private volatile ImmutableMap<Variable<?>, Object> values = ImmutableMap.of();
 
   /** Defines the {@link CoreVariables} and the endpoints' own, at their defaults. */
   public GlobalVariables(Collection<? extends Variable<?>> endpointVariables) {
+    define(CoreVariables.ALL);
+    define(endpointVariables);
+  }
+
+  /** Adds variables. Call it before there are sessions. */
+  public synchronized void define(Collection<? extends Variable<?>> variables) {
     ImmutableSortedMap.Builder<String, Variable<?>> byName = ImmutableSortedMap.naturalOrder();
-    CoreVariables.ALL.forEach(variable -> byName.put(variable.name(), variable));
-    endpointVariables.forEach(variable -> byName.put(variable.name(), variable));
+    byName.putAll(definitions);
+    variables.forEach(variable -> byName.put(variable.name(), variable));
     definitions = byName.buildOrThrow();
   }
 

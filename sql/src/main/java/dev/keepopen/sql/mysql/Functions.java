@@ -33,7 +33,9 @@ final class Functions {
       "'^(D{8}(-D{4}){3}-D{12}|[{]D{8}(-D{4}){3}-D{12}[}]|D{32})$(?!.)(?![[:space:]])'"
           .replace("D", DIGITS);
 
-  private static final String IS_UUID = "(CAST(#0 AS BINARY) REGEXP " + UUID + ")";
+  /** CONCAT makes text of what UUID() returns, which in MariaDB has a type of its own. */
+  private static final String IS_UUID = "(CAST(CONCAT(#0) AS BINARY) REGEXP " + UUID + ")";
+
   private static final String BARE_DIGITS = "REPLACE(REPLACE(REPLACE(#0,'-',''),'{',''),'}','')";
   private static final String DASHED =
       "LOWER(INSERT(INSERT(INSERT(INSERT(LEFT(HEX(%s),32),21,0,'-'),17,0,'-'),13,0,'-'),9,0,'-'))";

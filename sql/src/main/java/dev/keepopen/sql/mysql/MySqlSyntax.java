@@ -15,7 +15,7 @@ public final class MySqlSyntax {
   public static final String ENGINE_MARK = "/*engine*/";
 
   private static final Bytes ENGINE_MARK_BYTES = Bytes.utf8(ENGINE_MARK);
-  private static final WordSet CLAUSES = WordSet.of("MEMBER", "OF", "DUPLICATE");
+  private static final WordSet CLAUSES = WordSet.of("MEMBER", "OF");
 
   private MySqlSyntax() {}
 
@@ -28,10 +28,11 @@ public final class MySqlSyntax {
    * Whether a query or a change of data with this token may need {@link #translate}. Definitions
    * and SET always may.
    */
-  public static boolean isTrigger(Lexer token, boolean startsStatement) {
+  public static boolean isTrigger(Lexer token, String verb) {
     return token.isAnyOf(CLAUSES)
         || token.isAnyOf(Functions.NAMES)
-        || Refusals.isTrigger(token, startsStatement)
+        || Refusals.isTrigger(token, verb)
+        || (token.is("AS") && verb.equals("insert"))
         || (token.is("SELECT") && token.isFollowedByHint())
         || JsonSyntax.isTrigger(token);
   }

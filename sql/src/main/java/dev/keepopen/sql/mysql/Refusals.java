@@ -60,13 +60,15 @@ final class Refusals {
   private static final WordSet CLAUSE_WORDS =
       WordSet.of("LATERAL", "ROW", "ZONE", "HISTOGRAM", "ENFORCED", "PASSWORD");
 
-  private static final WordSet FIRST_WORDS = WordSet.of("TABLE", "EXPLAIN", "WITH");
   private static final WordSet CHANGES = WordSet.of("UPDATE", "DELETE");
 
   private Refusals() {}
 
-  static boolean isTrigger(Lexer token, boolean startsStatement) {
-    return token.isAnyOf(CLAUSE_WORDS) || (startsStatement && token.isAnyOf(FIRST_WORDS));
+  static boolean isTrigger(Lexer token, String verb) {
+    return token.isAnyOf(CLAUSE_WORDS)
+        || verb.equals("table")
+        || verb.equals("explain")
+        || (verb.equals("with") && token.isAnyOf(CHANGES));
   }
 
   static void check(Tokens tokens) {

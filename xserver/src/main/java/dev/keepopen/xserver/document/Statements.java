@@ -11,6 +11,7 @@ import dev.keepopen.session.SqlException;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.sql.CharacterSet;
+import dev.keepopen.sql.mysql.MySqlSyntax;
 import dev.keepopen.xserver.request.Request;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -25,8 +26,10 @@ final class Statements {
   /** Values are safe in any character set, but a name might turn into another. */
   static Bytes encode(String sql, Request request) {
     CharacterSet characterSet = request.syntax().characterSet();
-    Bytes bytes = characterSet.encode(sql);
-    if (!characterSet.equals(CharacterSet.UTF8MB4) && !characterSet.decode(bytes).equals(sql)) {
+    // This SQL is written for the engine that runs it, and so is the code that reads its answers.
+    String text = request.engine().dialect().emulatesMySql() ? MySqlSyntax.ENGINE_MARK + sql : sql;
+    Bytes bytes = characterSet.encode(text);
+    if (!characterSet.equals(CharacterSet.UTF8MB4) && !characterSet.decode(bytes).equals(text)) {
       throw new SqlException(
           new SqlError(
               INVALID_CHARACTER, "HY000", "A name does not fit the session's character set"));
