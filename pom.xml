@@ -21,6 +21,7 @@
     <module>xserver</module>
     <module>xclient</module>
     <module>server</module>
+    <module>testkit</module>
     <module>cli</module>
     <module>end-to-end</module>
     <module>bench</module>

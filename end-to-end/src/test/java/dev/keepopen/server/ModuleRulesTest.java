@@ -72,6 +72,7 @@ class ModuleRulesTest {
                   "xserver",
                   "xclient",
                   "server")),
+          new Module("testkit", "testkit", Set.of("server")),
           new Module("bench", "bench", Set.of("cli", "test-support")));
 
   /** A package added here can never be taken back. */
@@ -104,7 +105,7 @@ class ModuleRulesTest {
           "com.mysql", Set.of(),
           "org.mariadb", Set.of());
 
-  /** The product but for the benchmarks, which are built after this module. */
+  /** The product but for the benchmarks and the test kit, on which this module does not depend. */
   private static List<JavaClass> classes;
 
   @BeforeAll
@@ -138,7 +139,7 @@ class ModuleRulesTest {
   private static boolean isWritten(String classFile) {
     String source = classFile.replaceFirst(".*/(dev/keepopen/[^$.]*).*", "$1.java");
     return MODULES.stream()
-        .filter(module -> !module.name().equals("bench"))
+        .filter(module -> !Set.of("bench", "testkit").contains(module.name()))
         .anyMatch(module -> Files.exists(module.sources().resolve(source)));
   }
 

@@ -1,0 +1,7 @@
+package example.boot3;
+
+import example.ProductsSlice;
+import org.springframework.boot.test.autoconfigure.orm.jpa.DataJpaTest;
+
+@DataJpaTest
+class ProductsTest extends ProductsSlice {}
