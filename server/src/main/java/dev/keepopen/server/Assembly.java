@@ -53,7 +53,7 @@ final class Assembly {
       script.checkReadable();
     }
     Identity own = settings.identity();
-    LoadedIdentity loaded = own == null ? null : own.load();
+    LoadedIdentity loaded = own == null ? null : own.trusting(settings.clientAuthority()).load();
     Path path = settings.dataDirectory();
     DataDirectory directory =
         resources.add(path == null ? DataDirectory.temporary() : DataDirectory.open(path));
@@ -74,7 +74,8 @@ final class Assembly {
       backend = Backend.of(settings.externalEngines());
     }
     sessions = startSessions(loops, onShutdownRequest);
-    loaded = loaded == null ? await(chosen, "").load() : loaded;
+    loaded =
+        loaded == null ? await(chosen, "").trusting(settings.clientAuthority()).load() : loaded;
     reloader =
         resources.add(
             new Reloader(source, loaded, () -> generatedIdentity(directory), globals, management));
@@ -135,7 +136,11 @@ final class Assembly {
             globals,
             onShutdownRequest);
     SessionManager started =
-        await(SessionManager.start(session), "cannot start on " + backend.name() + ": ");
+        await(
+            settings.waitForEngine()
+                ? new EngineWait(classic, x).repeat(() -> SessionManager.start(session))
+                : SessionManager.start(session),
+            "cannot start on " + backend.name() + ": ");
     resources.onClose(() -> started.shutdown().get(SHUTDOWN_SECONDS, SECONDS));
     return started;
   }

@@ -2,7 +2,6 @@ package dev.keepopen.server;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.keepopen.classic.link.ClassicLinkConnector;
 import dev.keepopen.server.engine.EmbeddedEngine;
 import dev.keepopen.server.engine.EngineAccounts;
 import dev.keepopen.server.engine.EngineUrl;
@@ -37,7 +36,7 @@ record Backend(
         List.of(
             new NodeAddress(
                 "embedded",
-                new ClassicLinkConnector(engine.address(), null),
+                engine.connector(),
                 Credential.of(EngineAccounts.SERVICE_USER, accounts.servicePassword()))),
         "root",
         accounts.rootPassword(),

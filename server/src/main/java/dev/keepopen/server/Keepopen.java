@@ -205,6 +205,8 @@ public final class Keepopen implements AutoCloseable {
     private final List<String> engineOptions = new ArrayList<>();
     private @Nullable Path certificate;
     private @Nullable Path privateKey;
+    private @Nullable Path clientAuthority;
+    private boolean waitForEngine;
     private int serverId = 1;
     private Networks proxies = Networks.NONE;
     private @Nullable SettingsSource source;
@@ -312,7 +314,27 @@ public final class Keepopen implements AutoCloseable {
       return this;
     }
 
-    /** Caps how many of them one account may have, so that it cannot starve the others. */
+    /**
+     * Has {@link #start} wait for an external engine that is down, for as long as that takes.
+     * Clients get error 1429 meanwhile. A refused service account still fails the start.
+     */
+    public Builder waitForEngine(boolean wait) {
+      waitForEngine = wait;
+      return this;
+    }
+
+    /**
+     * The authorities, in PEM, that may sign clients' certificates. Accounts with {@code REQUIRE
+     * X509}, {@code SUBJECT} or {@code ISSUER} need it.
+     */
+    public Builder clientAuthority(Path file) {
+      clientAuthority = file;
+      return this;
+    }
+
+    /**
+     * Caps how many engine connections one account may have, so that it cannot starve the others.
+     */
     public Builder engineConnectionsPerAccount(int count) {
       checkArgument(count >= 1, "an account needs at least 1 engine connection, not %s", count);
       connectionsPerAccount = count;
@@ -462,14 +484,17 @@ public final class Keepopen implements AutoCloseable {
               rootPassword,
               List.copyOf(engineOptions),
               engineConnections,
-              mysqlMode),
+              mysqlMode,
+              clientAuthority != null),
           engineConnections,
           connectionsPerAccount,
           engineWaitTimeout,
+          waitForEngine,
           strictSharing,
           certificate == null
               ? null
               : new Identity(certificate, privateKey == null ? certificate : privateKey),
+          clientAuthority,
           serverId,
           ImmutableMap.copyOf(variables),
           ImmutableList.copyOf(initScripts),

@@ -95,7 +95,7 @@ final class Reloader implements AutoCloseable {
 
   private Identity filesOf(Settings settings) throws IOException {
     Identity own = settings.identity();
-    return own != null ? own : generated.get();
+    return (own != null ? own : generated.get()).trusting(settings.clientAuthority());
   }
 
   /** An old certificate that has run out must not stand in the way of other changes. */
@@ -111,6 +111,10 @@ final class Reloader implements AutoCloseable {
     boolean changed = !next.chain().equals(identity.chain());
     identity = next;
     reportFiles();
+    if (next.files().clientAuthority() != null) {
+      notes.add(
+          "Clients' certificates are checked against " + next.files().clientAuthority() + ".");
+    }
     if (changed) {
       notes.add(
           "The certificate is now that in %s, valid until %s."

@@ -79,6 +79,10 @@ public enum ErrorCode {
   INTERRUPTED(1317, "70100", "Query execution was interrupted"),
   NO_OPEN_CURSOR(1421, "HY000", "The statement (%s) has no open cursor."),
   ENGINE_UNREACHABLE(1429, "08S01", "Unable to connect to the engine at %s: %s"),
+  WAITING_FOR_ENGINE(
+      1429,
+      "08S01",
+      "Keepopen is waiting for its engine to come up; the server's log has the details"),
   SERVICE_REFUSED(
       1429,
       "08S01",

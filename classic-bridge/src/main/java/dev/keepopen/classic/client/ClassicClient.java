@@ -197,7 +197,7 @@ public final class ClassicClient implements AutoCloseable {
       EventLoop loop = (loops == null ? SHARED_LOOP.get() : loops).next();
       ClassicLinkConnector connector = new ClassicLinkConnector(address, tls);
       LoginPlan plan = new LoginPlan(credential, schema, tlsOptional);
-      LinkOptions options = new LinkOptions(false, true, localFiles, false, null, 0);
+      LinkOptions options = new LinkOptions(false, true, localFiles, false, null, null, 0);
       return CompletableFuture.supplyAsync(() -> connector.open(loop, options, plan), loop)
           .thenCompose(opening -> opening)
           .thenApply(connection -> new ClassicClient(connection, loop, plan.schema()));

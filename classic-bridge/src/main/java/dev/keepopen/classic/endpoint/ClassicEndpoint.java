@@ -49,21 +49,20 @@ public final class ClassicEndpoint {
   public void attach(Channel channel) {
     if (connections.incrementAndGet() > sessions.globals().get(LimitVariables.MAX_CONNECTIONS)) {
       connections.decrementAndGet();
-      turnAway(channel);
+      writeInPlaceOfGreeting(ErrorCode.TOO_MANY_CONNECTIONS.error(), channel);
+      channel.close();
     } else {
       channel.closeFuture().addListener(closed -> connections.decrementAndGet());
       channel.pipeline().addLast(new ClientConnection(this, channel));
     }
   }
 
-  /** In place of a greeting, an error has no SQL state. */
-  private static void turnAway(Channel channel) {
-    SqlError error = ErrorCode.TOO_MANY_CONNECTIONS.error();
+  /** Such an error has no SQL state. */
+  public static void writeInPlaceOfGreeting(SqlError error, Channel channel) {
     PacketWriter out = new PacketWriter(channel);
     error.message().writeTo(out.begin().writeByte(StatusPackets.ERR).writeShortLE(error.code()));
     out.end();
     out.flush();
-    channel.close();
   }
 
   ClientLimits limits() {

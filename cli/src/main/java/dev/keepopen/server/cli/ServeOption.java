@@ -38,7 +38,7 @@ record ServeOption(
 
   /** Whether a reload makes a new value count. */
   boolean isReloadable() {
-    return List.of("ssl-cert", "ssl-key").contains(name);
+    return List.of("ssl-cert", "ssl-key", "ssl-ca").contains(name);
   }
 
   private static List<ServeOption> table() {
@@ -112,6 +112,12 @@ record ServeOption(
             "The seconds that a statement waits for one while all are in use. Default: 10",
             (server, seconds) -> server.engineWaitTimeout(Duration.ofSeconds(seconds))),
         new ServeOption(
+            "wait-for-engine",
+            SWITCH,
+            "Waits for an external engine that is down at the start. Default: OFF",
+            (server, value) ->
+                server.waitForEngine(Variable.bool("wait-for-engine", false).parse(value))),
+        new ServeOption(
             "strict-sharing",
             SWITCH,
             "Trusts no definition or login of a moment ago; slower. Default: OFF",
@@ -147,6 +153,11 @@ record ServeOption(
             "FILE",
             "Its private key. Default: the key in the certificate's file",
             Keepopen.Builder::privateKey),
+        path(
+            "ssl-ca",
+            "FILE",
+            "The authorities that may sign clients' certificates, in PEM. Default: none is asked for",
+            Keepopen.Builder::clientAuthority),
         number(
             "server-id",
             "1 to 127; keeps the ids of servers over one engine apart. Default: 1",

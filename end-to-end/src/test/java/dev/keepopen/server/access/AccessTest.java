@@ -208,7 +208,7 @@ class AccessTest {
   }
 
   @Test
-  void accountThatDemandsACertificateOrCipherAdmitsNobody() {
+  void withoutAnAuthorityAnAccountThatDemandsACertificateOrCipherAdmitsNobody() {
     asAdmin("CREATE USER $u IDENTIFIED BY 'pw'");
     for (String demand : List.of("X509", "SUBJECT '/CN=a'", "CIPHER 'TLS_AES_256_GCM_SHA384'")) {
       asAdmin("ALTER USER $u REQUIRE " + demand);

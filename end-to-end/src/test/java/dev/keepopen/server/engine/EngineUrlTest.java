@@ -28,7 +28,8 @@ final class EngineUrlTest {
   void readsAccountAndAddress(String text, String user, String password, String address) {
     assertThat(EngineUrl.parse(text))
         .isEqualTo(
-            new EngineUrl(user, password, HostAndPort.fromString(address), SslMode.DISABLED, null));
+            new EngineUrl(
+                user, password, HostAndPort.fromString(address), SslMode.DISABLED, null, null));
   }
 
   @Test
@@ -47,7 +48,8 @@ final class EngineUrlTest {
                 "p",
                 HostAndPort.fromParts("db", 3306),
                 SslMode.VERIFY_IDENTITY,
-                Path.of("ca@2030.pem")));
+                Path.of("ca@2030.pem"),
+                null));
   }
 
   @ParameterizedTest
@@ -66,6 +68,8 @@ final class EngineUrlTest {
           mysql://db                                        | has the form
           mysql://u:secret@(/run/mysql.sock)                | has the form
           mysql://u:secret@db?sslMode=required&ssl_ca=ca.pem | ssl-ca needs ssl-mode
+          mysql://u:secret@db?ssl-key=key.pem               | ssl-key needs ssl-cert
+          mysql://u:secret@db?ssl-cert=a&ssl-mode=disabled  | ssl-cert needs TLS
           """)
   void refusalNamesTheCauseButNotThePassword(String text, String cause) {
     String message =

@@ -64,7 +64,11 @@ public enum Protocol {
         "127.0.0.1:" + port(server) + "/?localSocketAddress=" + source + "&", user, password, tls);
   }
 
-  private Caller connect(String target, String user, String password, boolean tls)
+  /**
+   * The target is {@code host:port/schema?}, and any of Connector/J's properties, each with an
+   * {@code &} after it.
+   */
+  public Caller connect(String target, String user, String password, boolean tls)
       throws SQLException {
     String mode = tls ? "REQUIRED" : "DISABLED";
     return this == X

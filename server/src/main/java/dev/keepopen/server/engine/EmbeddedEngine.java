@@ -3,11 +3,14 @@ package dev.keepopen.server.engine;
 import static com.google.common.base.Preconditions.checkArgument;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.keepopen.classic.link.ClassicLinkConnector;
 import dev.keepopen.server.files.Cache;
 import dev.keepopen.server.files.DataDirectory;
 import dev.keepopen.server.files.FileTrees;
 import dev.keepopen.server.tls.Identity;
+import dev.keepopen.server.tls.LinkAuthority;
 import dev.keepopen.server.tls.SelfSigned;
+import dev.keepopen.session.engine.LinkConnector;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.UnixDomainSocketAddress;
@@ -26,6 +29,7 @@ public final class EmbeddedEngine implements Closeable {
    * @param options more arguments for the engine
    * @param links how many connections clients need at most, or 0 if they have no cap
    * @param mysqlMode it gets the defaults and the time zones of a usual MySQL
+   * @param clientCertificates accounts may demand them, so links have to be able to present some
    */
   public record Settings(
       Cache cache,
@@ -33,7 +37,8 @@ public final class EmbeddedEngine implements Closeable {
       @Nullable String rootPassword,
       List<String> options,
       int links,
-      boolean mysqlMode) {}
+      boolean mysqlMode,
+      boolean clientCertificates) {}
 
   /** MariaDB keeps a file's path in 512 bytes, and needs some of them for its own names. */
   private static final int LONGEST_PATH = 440;
@@ -42,6 +47,7 @@ public final class EmbeddedEngine implements Closeable {
   private final Settings settings;
   private final Distribution distribution;
   private final Identity identity;
+  private final @Nullable LinkAuthority authority;
   private final EngineAccounts accounts;
   private final Path socketDirectory;
   private final Supervisor supervisor = new Supervisor(this::launch, this::isReady);
@@ -88,6 +94,7 @@ public final class EmbeddedEngine implements Closeable {
     // It guards nothing on a private socket, but accounts with REQUIRE SSL need TLS on their links.
     // Left to itself, the engine would spend seconds on a new key at every start.
     identity = SelfSigned.cached(settings.cache());
+    authority = settings.clientCertificates() ? new LinkAuthority() : null;
     accounts =
         new EngineAccounts(directory.path(), !Files.exists(datadir()), settings.rootPassword());
     socketDirectory = SocketDirectory.create(directory);
@@ -95,6 +102,12 @@ public final class EmbeddedEngine implements Closeable {
 
   public UnixDomainSocketAddress address() {
     return UnixDomainSocketAddress.of(socketDirectory.resolve("engine.sock"));
+  }
+
+  public LinkConnector connector() {
+    return authority == null
+        ? new ClassicLinkConnector(address(), null)
+        : authority.connector(address());
   }
 
   public EngineAccounts accounts() {
@@ -140,6 +153,11 @@ public final class EmbeddedEngine implements Closeable {
             "--init-file=" + initFile(),
             "--ssl-cert=" + identity.certificate(),
             "--ssl-key=" + identity.key()));
+    if (authority != null) {
+      Path trusted = socketDirectory.resolve("link-authority.pem");
+      authority.writeCertificate(trusted);
+      command.add("--ssl-ca=" + trusted);
+    }
     return new EngineProcess(
         command,
         directory.path().resolve("engine.log"),

@@ -4,6 +4,7 @@ import static com.google.common.base.Preconditions.checkArgument;
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.net.HostAndPort;
+import dev.keepopen.server.tls.Identity;
 import dev.keepopen.xclient.url.SslMode;
 import dev.keepopen.xclient.url.UrlParameters;
 import dev.keepopen.xclient.url.UrlParts;
@@ -16,9 +17,15 @@ import org.jspecify.annotations.Nullable;
  * Where an external engine is, and how to log in. No message here repeats the password.
  *
  * @param sslCa the certificates to trust; null for the JDK's
+ * @param client the certificate that links present; null for none
  */
 public record EngineUrl(
-    String user, String password, HostAndPort address, SslMode sslMode, @Nullable Path sslCa) {
+    String user,
+    String password,
+    HostAndPort address,
+    SslMode sslMode,
+    @Nullable Path sslCa,
+    @Nullable Identity client) {
 
   private static final String FORM =
       "an engine's URL has the form mysql://user:password@host:port (no schema)";
@@ -31,8 +38,14 @@ public record EngineUrl(
     if (!(url.address(3306) instanceof InetSocketAddress host)) {
       throw new IllegalArgumentException(FORM);
     }
-    UrlParameters parameters = url.parameters(List.of("ssl-mode", "ssl-ca"));
-    SslMode mode = parameters.sslMode(SslMode.DISABLED);
+    UrlParameters parameters = url.parameters(List.of("ssl-mode", "ssl-ca", "ssl-cert", "ssl-key"));
+    Path certificate = parameters.file("ssl-cert");
+    Path key = parameters.file("ssl-key");
+    checkArgument(key == null || certificate != null, "ssl-key needs ssl-cert");
+    SslMode mode = parameters.sslMode(certificate == null ? SslMode.DISABLED : SslMode.REQUIRED);
+    checkArgument(
+        certificate == null || mode != SslMode.DISABLED,
+        "ssl-cert needs TLS, so ssl-mode cannot be DISABLED");
     checkArgument(
         mode != SslMode.PREFERRED, "an engine's ssl-mode cannot be PREFERRED; use REQUIRED");
     return new EngineUrl(
@@ -40,7 +53,10 @@ public record EngineUrl(
         requireNonNullElse(url.password(), ""),
         HostAndPort.fromParts(host.getHostString(), host.getPort()),
         mode,
-        parameters.sslCa());
+        parameters.sslCa(),
+        certificate == null
+            ? null
+            : new Identity(certificate, requireNonNullElse(key, certificate)));
   }
 
   @Override

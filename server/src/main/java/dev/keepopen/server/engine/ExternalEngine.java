@@ -3,16 +3,18 @@ package dev.keepopen.server.engine;
 import com.google.common.net.HostAndPort;
 import com.google.common.net.InetAddresses;
 import dev.keepopen.classic.link.ClassicLinkConnector;
+import dev.keepopen.server.tls.LoadedIdentity;
 import dev.keepopen.server.tls.Pem;
 import dev.keepopen.session.cluster.NodeAddress;
 import dev.keepopen.session.engine.Credential;
 import dev.keepopen.session.engine.LinkConnector;
+import dev.keepopen.xclient.url.SslMode;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
+import io.netty.handler.ssl.util.InsecureTrustManagerFactory;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.nio.file.Path;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -39,17 +41,22 @@ public final class ExternalEngine {
   }
 
   private static @Nullable SslContext tls(EngineUrl url) throws IOException {
-    return switch (url.sslMode()) {
-      case DISABLED -> null;
-      case PREFERRED, REQUIRED -> ClassicLinkConnector.unverifiedTls();
-      case VERIFY_CA -> trusting(url.sslCa()).endpointIdentificationAlgorithm(null).build();
-      case VERIFY_IDENTITY ->
-          trusting(url.sslCa()).endpointIdentificationAlgorithm("HTTPS").build();
-    };
-  }
-
-  private static SslContextBuilder trusting(@Nullable Path authority) throws IOException {
-    SslContextBuilder tls = SslContextBuilder.forClient();
-    return authority == null ? tls : tls.trustManager(Pem.readCertificates(authority));
+    SslMode mode = url.sslMode();
+    if (mode == SslMode.DISABLED) {
+      return null;
+    }
+    SslContextBuilder tls =
+        SslContextBuilder.forClient()
+            .endpointIdentificationAlgorithm(mode == SslMode.VERIFY_IDENTITY ? "HTTPS" : null);
+    if (mode != SslMode.VERIFY_CA && mode != SslMode.VERIFY_IDENTITY) {
+      tls.trustManager(InsecureTrustManagerFactory.INSTANCE);
+    } else if (url.sslCa() != null) {
+      tls.trustManager(Pem.readCertificates(url.sslCa()));
+    }
+    if (url.client() != null) {
+      LoadedIdentity client = url.client().load();
+      tls.keyManager(client.key(), client.chain());
+    }
+    return tls.build();
   }
 }

@@ -99,7 +99,12 @@ public final class Authenticator {
     Account account = match.filter(Authenticator::isSupported).orElse(null);
     Account checked = account == null ? decoy(login.user()) : account;
     Credential credential = verify(checked, login, client.isSecure(), denial);
-    if (credential == null || account == null || !account.tls().isMetBy(client.tls())) {
+    if (credential == null || account == null) {
+      throw new SqlException(denial);
+    }
+    String objection = account.tls().objection(client.tls());
+    if (objection != null) {
+      LOG.warn("Refused account {}: {}", account, objection);
       throw new SqlException(denial);
     }
     return new Identity(account, credential, host);
@@ -140,17 +145,14 @@ public final class Authenticator {
         isNative && !secure ? Proof.Method.NATIVE_SCRAMBLE : Proof.Method.PASSWORD, denial);
   }
 
-  /** Other plug-ins and certificates would vouch for this server rather than for the client. */
+  /** Other plug-ins would vouch for this server rather than for the client. */
   private static boolean isSupported(Account account) {
     if (!account.hasNativePassword() && !account.hasSha2Password()) {
       LOG.warn(
           "Refused account {}: none of its plug-ins {} is supported", account, account.passwords());
       return false;
     }
-    if (account.tls().needsCertificate()) {
-      LOG.warn("Refused account {}: of its TLS demands only REQUIRE SSL is supported", account);
-      return false;
-    }
+
     return true;
   }
 

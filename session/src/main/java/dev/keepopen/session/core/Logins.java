@@ -35,6 +35,8 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The steps from a client's login to a session that the engine has accepted. */
 final class Logins {
@@ -44,6 +46,7 @@ final class Logins {
    */
   private static final Duration ACCEPTANCE_LIFETIME = Duration.ofSeconds(1);
 
+  private static final Logger LOG = LoggerFactory.getLogger(Logins.class);
   private static final int LARGEST_HANDSHAKE_COLLATION = 255;
 
   private record Accepted(
@@ -86,6 +89,7 @@ final class Logins {
                       identity.account(),
                       identity.credential(),
                       linkOptions(
+                          client,
                           identity,
                           capabilities,
                           handshakeCollation(identity, login, capabilities, collation)));
@@ -191,13 +195,14 @@ final class Logins {
   }
 
   private LinkOptions linkOptions(
-      Identity identity, Set<Capability> capabilities, int collationId) {
+      Client client, Identity identity, Set<Capability> capabilities, int collationId) {
     return new LinkOptions(
         capabilities.contains(Capability.FOUND_ROWS),
         capabilities.contains(Capability.MULTI_RESULTS)
             || capabilities.contains(Capability.MULTI_STATEMENTS),
         capabilities.contains(Capability.LOCAL_FILES),
         identity.account().tls().needsTls(),
+        identity.account().tls().namesFor(client.tls()),
         settings.embedded() && engine.dialect().takesProxyHeader()
             ? identity.host().addressFor(identity.account())
             : null,
@@ -209,6 +214,15 @@ final class Logins {
     if (engine.dialect().isAccountLocked(error)) {
       return ErrorCode.ACCOUNT_LOCKED.error(identity.user(), identity.host().name());
     }
-    return EngineCodes.isAccessDenied(error) ? identity.denial() : error;
+    if (!EngineCodes.isAccessDenied(error)) {
+      return error;
+    }
+    if (identity.account().tls().needsCertificate()) {
+      LOG.warn(
+          "The engine refused account {}. Unless the password was wrong, Keepopen's own certificate"
+              + " (ssl-cert in the engine's URL) does not meet the account's REQUIRE clause",
+          identity.account());
+    }
+    return identity.denial();
   }
 }

@@ -33,7 +33,12 @@ public final class UrlParameters {
 
   /** The certificates to trust; null for the JDK's. */
   public @Nullable Path sslCa() {
-    String file = text("ssl-ca");
+    return file("ssl-ca");
+  }
+
+  /** Null if the URL does not have the parameter. */
+  public @Nullable Path file(String name) {
+    String file = text(name);
     return file == null ? null : Path.of(file);
   }
 
