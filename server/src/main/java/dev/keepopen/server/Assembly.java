@@ -84,6 +84,7 @@ final class Assembly {
     ClientLimits limits = new ClientLimits(globals);
     ClassicEndpoint classicEndpoint = new ClassicEndpoint(sessions, tls, limits);
     XEndpoint xEndpoint = new XEndpoint(sessions, tls, limits);
+    sessions.addGlobalStatus(() -> XListenerStatus.of(x, reloader.identity()));
     runInitScripts();
     management.serve(sessions.operations(), reloader::reloadAll, List.of(classic, x));
     if (embedded != null) {

@@ -1,5 +1,8 @@
 package dev.keepopen.server;
 
+import java.util.concurrent.atomic.LongAdder;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
@@ -40,6 +43,7 @@ final class Listener implements Closeable {
   private final SocketAddress address;
   private final Channel channel;
   private final Set<Channel> clients = ConcurrentHashMap.newKeySet();
+  private final LongAdder acceptErrors = new LongAdder();
   private volatile Consumer<Channel> endpoint = Channel::close;
 
   /** The option is the one that would choose another address. */
@@ -59,6 +63,14 @@ final class Listener implements Closeable {
             .group(loops)
             .channelFactory(transport.serverChannels(address))
             .option(ChannelOption.AUTO_READ, false)
+            .handler(
+                new ChannelInboundHandlerAdapter() {
+                  @Override
+                  public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+                    acceptErrors.increment();
+                    context.fireExceptionCaught(cause);
+                  }
+                })
             .childHandler(
                 new ChannelInitializer<>() {
                   @Override
@@ -129,6 +141,11 @@ final class Listener implements Closeable {
   }
 
   /** The port that was bound. Only for a TCP listener. */
+  /** How often a connection could not be accepted, as when there are too many open files. */
+  long acceptErrors() {
+    return acceptErrors.sum();
+  }
+
   int port() {
     return ((InetSocketAddress) channel.localAddress()).getPort();
   }

@@ -48,6 +48,10 @@ final class Listeners implements Closeable {
     globals.parseAndSet(requireNonNull(globals.find(prefix + name)), value);
   }
 
+  long acceptErrors() {
+    return listeners.stream().mapToLong(Listener::acceptErrors).sum();
+  }
+
   int port() {
     return port;
   }

@@ -1,5 +1,6 @@
 package dev.keepopen.xserver;
 
+import io.netty.channel.EventLoop;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Lists;
 import dev.keepopen.proto.MysqlxResultset.ColumnMetaData.FieldType;
@@ -28,26 +29,31 @@ final class Clients {
           "sql_session", FieldType.UINT);
 
   /** The user is null while the connection is not logged in. */
-  private record Entry(@Nullable String user, String host) {}
+  private record Entry(@Nullable String user, String host, EventLoop loop) {}
 
   private final Map<Long, Entry> byId = new TreeMap<>();
 
   /** Adds a connection, unless that many are open already. */
-  synchronized boolean admit(int id, String host, long limit) {
-    return byId.size() < limit && byId.put(key(id), new Entry(null, host)) == null;
+  synchronized boolean admit(int id, String host, EventLoop loop, long limit) {
+    return byId.size() < limit && byId.put(key(id), new Entry(null, host, loop)) == null;
   }
 
   synchronized void setUser(int id, @Nullable String user) {
-    byId.computeIfPresent(key(id), (key, entry) -> new Entry(user, entry.host()));
+    byId.computeIfPresent(key(id), (key, entry) -> new Entry(user, entry.host(), entry.loop()));
   }
 
   /** False for a connection that was never admitted. */
   synchronized void setHost(int id, String host) {
-    byId.computeIfPresent(key(id), (key, entry) -> new Entry(entry.user(), host));
+    byId.computeIfPresent(key(id), (key, entry) -> new Entry(entry.user(), host, entry.loop()));
   }
 
   synchronized boolean remove(int id) {
     return byId.remove(key(id)) != null;
+  }
+
+  /** How many event loops have a connection. */
+  synchronized long activeLoops() {
+    return byId.values().stream().map(Entry::loop).distinct().count();
   }
 
   CompletableFuture<Reply> list(Arguments arguments, Request request) {

@@ -65,7 +65,7 @@ final class XConnection extends ChannelInboundHandlerAdapter implements Conversa
   public void handlerAdded(ChannelHandlerContext context) {
     GlobalVariables globals = endpoint.sessions().globals();
     long limit = globals.get(XVariables.MAX_CONNECTIONS);
-    if (!endpoint.clients().admit(session.id(), client.hostName(), limit)) {
+    if (!endpoint.clients().admit(session.id(), client.hostName(), client.eventLoop(), limit)) {
       counters.increment(Counter.CONNECTIONS_REJECTED);
       die(XError.TOO_MANY_CONNECTIONS.error());
       return;
