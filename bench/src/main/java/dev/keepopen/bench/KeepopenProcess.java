@@ -59,7 +59,7 @@ final class KeepopenProcess implements AutoCloseable {
 
   /** The launcher runs the jars beside it, so it gets one that only points to the class path. */
   private static Path install(Path home, String classpath) throws IOException {
-    FileTrees.copy(Options.root().resolve("server/src/dist"), home);
+    FileTrees.copy(Options.root().resolve("cli/src/dist"), home);
     Manifest manifest = new Manifest();
     manifest.getMainAttributes().put(Attributes.Name.MANIFEST_VERSION, "1.0");
     manifest
