@@ -1,17 +1,18 @@
 package dev.keepopen.server;
 
-import java.time.ZoneOffset;
-
-import java.time.format.DateTimeFormatter;
 import dev.keepopen.server.tls.LoadedIdentity;
+import java.security.cert.X509Certificate;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
 import java.util.Locale;
 import java.util.Map;
-import java.security.cert.X509Certificate;
+
 /** The {@code Mysqlx_*} status variables that only the owner of the ports and certificate knows. */
 final class XListenerStatus {
   /** As OpenSSL prints a time. */
   private static final DateTimeFormatter TIME =
-      DateTimeFormatter.ofPattern("MMM ppd HH:mm:ss uuuu 'GMT'", Locale.US).withZone(ZoneOffset.UTC);
+      DateTimeFormatter.ofPattern("MMM ppd HH:mm:ss uuuu 'GMT'", Locale.US)
+          .withZone(ZoneOffset.UTC);
 
   private XListenerStatus() {}
 

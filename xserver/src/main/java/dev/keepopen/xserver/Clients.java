@@ -1,6 +1,5 @@
 package dev.keepopen.xserver;
 
-import io.netty.channel.EventLoop;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Lists;
 import dev.keepopen.proto.MysqlxResultset.ColumnMetaData.FieldType;
@@ -11,6 +10,7 @@ import dev.keepopen.xserver.request.Arguments;
 import dev.keepopen.xserver.request.Reply;
 import dev.keepopen.xserver.request.Request;
 import dev.keepopen.xserver.request.XError;
+import io.netty.channel.EventLoop;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

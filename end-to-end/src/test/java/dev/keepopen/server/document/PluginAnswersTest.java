@@ -69,18 +69,6 @@ final class PluginAnswersTest {
   }
 
   @Test
-  void everyVariableOfThePluginIsOffered() throws IOException {
-    try (Wire plugin = new Wire(TestServer.mysql().xPort());
-        Wire keepopen = new Wire(TestServer.EMBEDDED)) {
-      for (String row : plugin.sql("SHOW VARIABLES LIKE 'mysqlx%'")) {
-        assertThat(keepopen.sql("SELECT @@" + row.substring(0, row.indexOf('|')))).hasSize(1);
-      }
-      assertThat(keepopen.sql("SELECT @@mysqlx_zstd_max_client_compression_level"))
-          .containsExactly("11");
-    }
-  }
-
-  @Test
   void indexKindsTakeTheSameFields() throws IOException {
     assertSame(
         TestServer.EMBEDDED,

@@ -1,25 +1,26 @@
 package dev.keepopen.server.x;
 
-import java.security.cert.CertificateFactory;
+import static com.google.common.truth.Truth.assertThat;
+import static java.util.stream.Collectors.toSet;
+
 import com.google.common.base.CharMatcher;
-import java.time.format.DateTimeFormatter;
-import java.nio.file.Files;
+import com.google.common.base.Splitter;
+import com.google.common.collect.Range;
+import dev.keepopen.server.support.TestServer;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.io.InputStream;
-import java.time.Instant;
-import java.util.Locale;
+import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Set;
-import com.google.common.base.Splitter;
-import org.junit.jupiter.api.Test;
-import dev.keepopen.server.support.TestServer;
-import java.util.TreeSet;
+import java.security.cert.CertificateFactory;
 import java.security.cert.X509Certificate;
-import static java.util.stream.Collectors.toSet;
-import static com.google.common.truth.Truth.assertThat;
-import com.google.common.collect.Range;
+import java.time.Instant;
+import java.time.format.DateTimeFormatter;
+import java.util.Locale;
+import java.util.Set;
+import java.util.TreeSet;
+import org.junit.jupiter.api.Test;
 
 /** The {@code mysqlx_*} variables and {@code Mysqlx_*} counters that tools read. */
 class VariablesTest {
@@ -46,7 +47,8 @@ class VariablesTest {
 
   private static Set<String> expected(String show, String prefix, String newer) throws IOException {
     try (RawClient plugin =
-        new RawClient(new InetSocketAddress(InetAddress.getLoopbackAddress(), TestServer.mysql().xPort()))) {
+        new RawClient(
+            new InetSocketAddress(InetAddress.getLoopbackAddress(), TestServer.mysql().xPort()))) {
       Set<String> names = new TreeSet<>(names(plugin.logIn(""), show));
       assertThat(names).isNotEmpty();
       Splitter.on(CharMatcher.whitespace()).split(newer).forEach(name -> names.add(prefix + name));
@@ -61,6 +63,7 @@ class VariablesTest {
       assertThat(names(client, "SHOW VARIABLES")).containsAtLeastElementsIn(variables);
       client.run("SELECT @@" + String.join(", @@", variables));
       assertThat(client.value("SELECT @@mysqlx_ssl_ca IS NULL")).isEqualTo("1");
+      assertThat(client.value("SELECT @@mysqlx_zstd_max_client_compression_level")).isEqualTo("11");
       assertThat(names(client, "SHOW STATUS"))
           .containsAtLeastElementsIn(expected("SHOW STATUS", "Mysqlx_", NEWER_COUNTERS));
     }
@@ -72,8 +75,10 @@ class VariablesTest {
         InputStream pem = Files.newInputStream(Path.of(client.value("SELECT @@mysqlx_ssl_cert")))) {
       X509Certificate certificate =
           (X509Certificate) CertificateFactory.getInstance("X.509").generateCertificate(pem);
-      assertThat(time(client, "ssl_server_not_before")).isEqualTo(certificate.getNotBefore().toInstant());
-      assertThat(time(client, "ssl_server_not_after")).isEqualTo(certificate.getNotAfter().toInstant());
+      assertThat(time(client, "ssl_server_not_before"))
+          .isEqualTo(certificate.getNotBefore().toInstant());
+      assertThat(time(client, "ssl_server_not_after"))
+          .isEqualTo(certificate.getNotAfter().toInstant());
       assertThat(Integer.valueOf(client.status("GLOBAL", "worker_threads_active")))
           .isIn(Range.closed(1, Integer.valueOf(client.status("GLOBAL", "worker_threads"))));
     }
