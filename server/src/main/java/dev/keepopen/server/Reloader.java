@@ -12,6 +12,7 @@ import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutorService;
@@ -129,6 +130,7 @@ final class Reloader implements AutoCloseable {
   }
 
   private void reportFiles() {
+    globals.set(XVariables.SSL_CA, Objects.toString(identity.files().clientAuthority(), ""));
     globals.set(XVariables.SSL_CERT, identity.files().certificate().toString());
     globals.set(XVariables.SSL_KEY, identity.files().key().toString());
   }

@@ -47,6 +47,11 @@ final class XClient implements Client {
     return ClientHost.of(this).name();
   }
 
+  /** OpenSSL's flags: 5 asks for a client certificate once, and does without. */
+  static String verifyMode(boolean asksForCertificate) {
+    return asksForCertificate ? "5" : "0";
+  }
+
   /** The status variables that describe the connection rather than count. */
   Map<String, String> status() {
     SSLSession tls = tls();
@@ -56,9 +61,9 @@ final class XClient implements Client {
     return Map.of(
         "Mysqlx_ssl_cipher_list",
             String.join(":", Stream.of(suites).map(XClient::openSslName).toList()),
-        // No client certificate is asked for.
         "Mysqlx_ssl_verify_depth", tls == null ? "" : "0",
-        "Mysqlx_ssl_verify_mode", tls == null ? "" : "0",
+        "Mysqlx_ssl_verify_mode",
+            tls == null ? "" : verifyMode(handler != null && handler.engine().getWantClientAuth()),
         "Mysqlx_ssl_active", tls == null ? "OFF" : "ON",
         "Mysqlx_ssl_version", tls == null ? "" : tls.getProtocol(),
         "Mysqlx_ssl_cipher", tls == null ? "" : openSslName(tls.getCipherSuite()),

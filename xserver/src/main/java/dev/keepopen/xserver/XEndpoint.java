@@ -46,9 +46,11 @@ public final class XEndpoint {
     counts.put("Mysqlx_socket", globals.get(XVariables.SOCKET));
     counts.put("Mysqlx_worker_threads", Integer.toString(Iterables.size(sessions.eventLoops())));
     counts.put("Mysqlx_worker_threads_active", Long.toString(clients.activeLoops()));
-    // No client certificate is asked for.
+
     counts.put("Mysqlx_ssl_ctx_verify_depth", "0");
-    counts.put("Mysqlx_ssl_ctx_verify_mode", "0");
+    counts.put(
+        "Mysqlx_ssl_ctx_verify_mode",
+        XClient.verifyMode(!globals.get(XVariables.SSL_CA).isEmpty()));
     return counts;
   }
 

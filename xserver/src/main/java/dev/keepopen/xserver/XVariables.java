@@ -21,6 +21,7 @@ public final class XVariables {
   public static final Variable<String> BIND_ADDRESS =
       Variable.text("mysqlx_bind_address", "127.0.0.1").readOnly();
   public static final Variable<String> SSL_CERT = Variable.text("mysqlx_ssl_cert", "").readOnly();
+  public static final Variable<String> SSL_CA = Variable.text("mysqlx_ssl_ca", "").readOnly();
   public static final Variable<String> SSL_KEY = Variable.text("mysqlx_ssl_key", "").readOnly();
 
   /** Far above MySQL's 100, because a connection here costs no thread. */
@@ -68,7 +69,7 @@ public final class XVariables {
           fixed("mysqlx_idle_worker_thread_timeout", 60),
           fixed("mysqlx_min_worker_threads", 2),
           fixed("mysqlx_port_open_timeout", 0),
-          unset("mysqlx_ssl_ca"),
+          SSL_CA,
           unset("mysqlx_ssl_capath"),
           unset("mysqlx_ssl_cipher"),
           unset("mysqlx_ssl_crl"),

@@ -130,6 +130,20 @@ class ScriptedServerTest {
   }
 
   @Test
+  void ed25519IsPassedOverForTheAccountsNextPlugin() throws IOException {
+    CompletableFuture<ClassicClient> client =
+        ClassicClient.to(listener.getLocalSocketAddress()).account("app", "secret").connect();
+    peer = listener.accept();
+    play(OLD_GREETING);
+    answer("fe 'client_ed25519' 00" + "07".repeat(32));
+    assertThat(peer.getInputStream().readNBytes(4 + 64))
+        .isEqualTo(Hex.bytes("40 00 00 02" + "00".repeat(64)));
+    play("fe 'mysql_native_password' 00" + "08".repeat(20) + "00");
+    answer(OK);
+    client.join().close();
+  }
+
+  @Test
   void demandedTlsIsNeverDroppedForAServerWithoutIt() throws IOException {
     CompletableFuture<ClassicClient> client =
         ClassicClient.to(listener.getLocalSocketAddress())

@@ -78,8 +78,9 @@ public record Account(
     return passwords.stream().anyMatch(StoredPassword::isNative);
   }
 
-  boolean hasSha2Password() {
-    return passwords.stream().anyMatch(StoredPassword::isSha2);
+  /** The engine checks those, and must have no other plug-in by which it could admit the link. */
+  boolean hasOnlySha2Passwords() {
+    return passwords.stream().allMatch(StoredPassword::isSha2);
   }
 
   @Override

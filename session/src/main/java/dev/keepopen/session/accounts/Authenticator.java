@@ -9,6 +9,7 @@ import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.engine.Credential;
 import dev.keepopen.session.engine.EngineInfo;
+import dev.keepopen.session.engine.HostOrder;
 import dev.keepopen.session.engine.Scrambles;
 import dev.keepopen.session.engine.ServiceLink;
 import dev.keepopen.session.engine.ServiceQueries;
@@ -41,16 +42,22 @@ public final class Authenticator {
   private final AccountRows accounts;
   private final EngineInfo engine;
   private final @Nullable String privateUser;
+  private final HostOrder hostOrder;
   private final Map<String, Accepted> fastCache = new ConcurrentHashMap<>();
   private final Bytes decoyKey = Scrambles.newNonce();
 
   /**
-   * @param privateUser a user that no client may log in as
+   * @param privateUser the embedded engine's service account, as which no client may log in
    */
   public Authenticator(ServiceQueries service, EngineInfo engine, @Nullable String privateUser) {
     this.accounts = new AccountRows(service, engine);
     this.engine = engine;
     this.privateUser = privateUser;
+    // An embedded MySQL sees every link as localhost, so that must win over 127.0.0.1.
+    hostOrder =
+        privateUser != null && !engine.dialect().takesProxyHeader()
+            ? HostOrder.LONGEST_PREFIX
+            : engine.dialect().hostOrder(engine.version());
   }
 
   /** Completes on the client's loop; fails with a SqlException or a ProofNeededException. */
@@ -94,7 +101,7 @@ public final class Authenticator {
                 .filter(row -> row.user().isEmpty() || row.user().equals(login.user()))
                 .filter(row -> !login.user().equals(privateUser))
                 .toList(),
-            engine.dialect().hostOrder(engine.version()));
+            hostOrder);
     // An unknown user is asked for the same proofs as a known one.
     Account account = match.filter(Authenticator::isSupported).orElse(null);
     Account checked = account == null ? decoy(login.user()) : account;
@@ -147,7 +154,7 @@ public final class Authenticator {
 
   /** Other plug-ins would vouch for this server rather than for the client. */
   private static boolean isSupported(Account account) {
-    if (!account.hasNativePassword() && !account.hasSha2Password()) {
+    if (!account.hasNativePassword() && !account.hasOnlySha2Passwords()) {
       LOG.warn(
           "Refused account {}: none of its plug-ins {} is supported", account, account.passwords());
       return false;

@@ -22,7 +22,7 @@ public enum HostOrder implements Comparator<String> {
 
   /** MariaDB: the pattern that fewer hosts could match. */
   FEWEST_MATCHES(
-      comparing((String host) -> host.contains("%"))
+      comparing((String host) -> host.isEmpty() || host.contains("%"))
           .thenComparingInt(host -> host.contains("%") ? -host.replace("%", "").length() : 0)
           .thenComparingInt(host -> count('%', host.replaceAll("%+", "%")))
           .thenComparingInt(host -> count('_', host))

@@ -28,6 +28,7 @@ class ClientHostTest {
     "192.0.2.7, u@% u@192.0.2.0/255.255.255.0, u@192.0.2.0/255.255.255.0",
     "192.0.2.7, u@% u@192.0.2.0/30, u@%",
     "127.0.0.1, u@% @localhost, @localhost",
+    "127.0.0.1, u@ u@127.%, u@127.%",
     "127.0.0.1, @localhost u@localhost, u@localhost",
     "192.0.2.7, u@localhost u@example.com, none"
   })
