@@ -101,6 +101,20 @@ final class IndexUseTest {
       People.create(wire);
       People.add(wire, 0, DOCUMENTS);
       assertPagesReadFewRows(wire);
+      assertReadsFewRows(
+          wire,
+          page("n", Order.Direction.DESC)
+              .setLimit(Limit.newBuilder().setRowCount(5).setOffset(50)));
+      // A document that needs respelling takes a second statement, which still uses the index.
+      wire.sql(
+          "UPDATE c SET doc = CONCAT(LEFT(doc, CHAR_LENGTH(doc) - 1), ?)", ", \"\\u0078\": 0}");
+      assertReadsFewRows(
+          wire,
+          Messages.modify()
+              .addOperation(
+                  Messages.change(UpdateType.ITEM_SET, Messages.path("x"), Messages.literal(1)))
+              .addOrder(Messages.ascending(Messages.path("n")))
+              .setLimit(Limit.newBuilder().setRowCount(1)));
       wire.sql("LOCK TABLES c READ");
       assertThat(wire.run(page("s", Order.Direction.ASC)).rows).hasSize(5);
       wire.sql("UNLOCK TABLES");

@@ -187,6 +187,23 @@ class PipelinedWritesTest {
   }
 
   @Test
+  void changesInOppositeOrdersNeitherDeadlockNorGetLost() throws IOException {
+    assertSameOutcome(adds("abcd"));
+    singly.run("USE " + together.value("SELECT DATABASE()"));
+
+    together.send(doublings("abcd".repeat(20)).toArray(String[]::new));
+    singly.send(doublings("dcba".repeat(20)).toArray(String[]::new));
+
+    for (int i = 0; i < 80; i++) {
+      assertThat(together.reply() + singly.reply()).doesNotContain("Error");
+    }
+    assertThat(
+            singly.value(
+                "SELECT GROUP_CONCAT(JSON_VALUE(doc, '$.n') / POW(2, 40) ORDER BY _id) FROM c"))
+        .isEqualTo("97.125,98.125,99.125,100.125");
+  }
+
+  @Test
   void eachInsertHearsOfItsOwnGeneratedId() throws IOException {
     together.send(
         IntStream.range(0, 8).mapToObj(n -> add("{\"n\":" + n + "}")).toArray(String[]::new));

@@ -72,7 +72,7 @@ final class CrudTranslator {
     return oneRow
             && crud.isDocument()
             && layout.hasId()
-            && layout.mayGuess()
+            && layout.shortcuts() == TableLayout.Shortcuts.ALL
             && Change.of(update) != null
         ? new Expressions(general.target(), literals, new MariaDbJson(literals, layout, true))
         : general;
@@ -126,6 +126,9 @@ final class CrudTranslator {
     List<String> conditions = new ArrayList<>(narrowing);
     conditions.addAll(Clauses.conditions(expressions, crud.criteria()));
     KeyOrder keys = new KeyOrder(expressions, order);
+    if (keys.canReplaceSort() && page() != null && crud.message() instanceof Update) {
+      conditions.add(keys.wholeRange());
+    }
     String rows =
         keys.canReplaceSort()
             ? Clauses.where(conditions, keys.checkEachRow(crud.criteria())) + keys.orderBy()

@@ -7,6 +7,7 @@ import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.errors.EngineCodes;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.sql.json.JsonText;
 import dev.keepopen.sql.json.Sql;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -14,11 +15,13 @@ import org.jspecify.annotations.Nullable;
 /**
  * Something that a quick statement assumes about what is stored, and checks itself. If the guess is
  * wrong, the statement fails before it has sent a row or kept a change, and the message is
- * translated again without guesses.
+ * translated again without that kind of guess.
  */
 final class Guess {
   private static final SqlError WRONG = new SqlError(1643, "02000", "retry");
   private static final String FAIL = Sql.failure(WRONG);
+  private static final SqlError NOT_PLAIN = new SqlError(1643, "02000", "respell");
+  private static final String FAIL_NOT_PLAIN = Sql.failure(NOT_PLAIN);
 
   /** Under LOCK TABLES, a statement can read only those, and each only once. */
   private static final int NOT_LOCKED = 1100;
@@ -30,6 +33,11 @@ final class Guess {
   /** A condition that is true, unless the given one is: then it fails the statement. */
   static String never(String condition) {
     return fill("IF(#0,#1,1)", condition, FAIL);
+  }
+
+  /** The value, if the column's text is plain. If not, it fails the statement. */
+  static String ifPlain(String column, String value) {
+    return fill("IF(IF(#0,#1,1),#2,NULL)", JsonText.isNotPlain(column), FAIL_NOT_PLAIN, value);
   }
 
   /**
@@ -79,6 +87,9 @@ final class Guess {
     SqlError error = Sql.explain(sql.error());
     if (error.code() == NOT_LOCKED) {
       return layout.with(TableLayout.Shortcuts.NONE);
+    }
+    if (error.equals(NOT_PLAIN) && layout.shortcuts() == TableLayout.Shortcuts.ALL) {
+      return layout.with(TableLayout.Shortcuts.INDEXES);
     }
     boolean lacksElements =
         (error.code() == TABLE_DENIED || error.code() == EngineCodes.NO_SUCH_TABLE)

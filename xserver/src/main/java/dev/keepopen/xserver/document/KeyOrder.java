@@ -1,6 +1,7 @@
 package dev.keepopen.xserver.document;
 
 import static dev.keepopen.sql.json.Sql.fill;
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.Iterables;
@@ -100,6 +101,12 @@ final class KeyOrder {
         Clauses.where(List.of(), check),
         order.toString(),
         Page.sql(new Page(0, page.rows())));
+  }
+
+  /** A condition that always holds. Without a range, an UPDATE does not sort by an index. */
+  String wholeRange() {
+    SearchKey.Stored first = requireNonNull(parts.get(0).key);
+    return fill("(#0 IS NULL OR #0>=#1)", first.column(), first.kind().of(JsonValue.Null.VALUE));
   }
 
   /** A condition that checks the guess in each row. It suits a write, which a failure undoes. */

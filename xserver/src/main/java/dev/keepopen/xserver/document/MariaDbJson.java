@@ -164,10 +164,8 @@ final class MariaDbJson implements JsonDialect {
     if (plainValues == null) {
       return JsonEditor.assignment(column, typed);
     }
-    return fill(
-        "IF(#0,#1,NULL)",
-        Guess.never(JsonText.isNotPlain(column)),
-        JsonEditor.assignmentToPlain(column, typed, plainValues::contains));
+    return Guess.ifPlain(
+        column, JsonEditor.assignmentToPlain(column, typed, plainValues::contains));
   }
 
   private JsonEdit withJsonValue(JsonEdit edit) {

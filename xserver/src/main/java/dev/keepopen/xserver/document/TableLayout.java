@@ -39,8 +39,10 @@ record TableLayout(
 
   /** What a statement may do to be quicker. */
   enum Shortcuts {
-    /** Rest on a {@link Guess}. */
+    /** Rest on any {@link Guess}. */
     ALL,
+    /** Rest on guesses about indexes, but not about a document's text. */
+    INDEXES,
     /** Read the table twice. */
     CERTAIN,
     NONE
@@ -86,7 +88,7 @@ record TableLayout(
   }
 
   boolean mayGuess() {
-    return shortcuts == Shortcuts.ALL;
+    return shortcuts == Shortcuts.ALL || shortcuts == Shortcuts.INDEXES;
   }
 
   boolean isText(String column) {
