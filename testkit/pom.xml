@@ -79,6 +79,17 @@
       <scope>provided</scope>
     </dependency>
     <dependency>
+      <groupId>dev.keepopen</groupId>
+      <artifactId>keepopen-test-support</artifactId>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>org.slf4j</groupId>
+          <artifactId>slf4j-simple</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
       <groupId>com.mysql</groupId>
       <artifactId>mysql-connector-j</artifactId>
       <scope>test</scope>
@@ -133,6 +144,16 @@
                 </filter>
               </filters>
               <relocations>
+                <!-- First, or it would rename the services of the others a second time. -->
+                <relocation>
+                  <pattern>dev.keepopen.</pattern>
+                  <shadedPattern>dev.keepopen.shaded.own.</shadedPattern>
+                  <excludes>
+                    <exclude>dev.keepopen.server.*</exclude>
+                    <exclude>dev.keepopen.server.junit.*</exclude>
+                    <exclude>dev.keepopen.testkit.**</exclude>
+                  </excludes>
+                </relocation>
                 <relocation>
                   <pattern>com.fasterxml.</pattern>
                   <shadedPattern>dev.keepopen.shaded.com.fasterxml.</shadedPattern>
@@ -169,15 +190,6 @@
                   <pattern>org.slf4j.</pattern>
                   <shadedPattern>dev.keepopen.shaded.org.slf4j.</shadedPattern>
                 </relocation>
-                <relocation>
-                  <pattern>dev.keepopen.</pattern>
-                  <shadedPattern>dev.keepopen.shaded.own.</shadedPattern>
-                  <excludes>
-                    <exclude>dev.keepopen.server.*</exclude>
-                    <exclude>dev.keepopen.server.junit.*</exclude>
-                    <exclude>dev.keepopen.testkit.**</exclude>
-                  </excludes>
-                </relocation>
               </relocations>
               <transformers>
                 <transformer implementation="org.apache.maven.plugins.shade.resource.ServicesResourceTransformer"/>
@@ -186,6 +198,9 @@
                 </transformer>
                 <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
                   <resource>META-INF/LICENSE</resource>
+                </transformer>
+                <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
+                  <resource>META-INF/LICENSE.md</resource>
                 </transformer>
               </transformers>
             </configuration>

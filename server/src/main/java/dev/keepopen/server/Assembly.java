@@ -3,6 +3,7 @@ package dev.keepopen.server;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import com.google.common.util.concurrent.Futures;
 import dev.keepopen.classic.endpoint.ClassicEndpoint;
 import dev.keepopen.server.engine.EmbeddedEngine;
 import dev.keepopen.server.files.DataDirectory;
@@ -57,14 +58,20 @@ final class Assembly {
     Path path = settings.dataDirectory();
     DataDirectory directory =
         resources.add(path == null ? DataDirectory.temporary() : DataDirectory.open(path));
-    Future<Identity> chosen = own == null ? generateIdentity(directory) : completedFuture(own);
+    Future<LoadedIdentity> chosen =
+        loaded == null ? generateIdentity(directory) : completedFuture(loaded);
 
     EventLoopGroup loops = startLoops();
     classic = resources.add(new Listeners("", globals));
     classic.bind(loops, settings.bindAddress(), settings.classic());
     x = resources.add(new Listeners("mysqlx_", globals));
     x.bind(loops, settings.bindAddress(), settings.x());
-    management = new Management(settings.management(), resources, directory, chosen);
+    management =
+        new Management(
+            settings.management(),
+            resources,
+            directory,
+            Futures.lazyTransform(chosen, LoadedIdentity::files));
 
     EmbeddedEngine embedded = null;
     if (settings.externalEngines().isEmpty()) {
@@ -74,8 +81,7 @@ final class Assembly {
       backend = Backend.of(settings.externalEngines());
     }
     sessions = startSessions(loops, onShutdownRequest);
-    loaded =
-        loaded == null ? await(chosen, "").trusting(settings.clientAuthority()).load() : loaded;
+    loaded = await(chosen, "");
     reloader =
         resources.add(
             new Reloader(source, loaded, () -> generatedIdentity(directory), globals, management));
@@ -98,8 +104,10 @@ final class Assembly {
   }
 
   /** Generating a key takes about as long as starting the engine, so they run side by side. */
-  private Future<Identity> generateIdentity(DataDirectory directory) {
-    FutureTask<Identity> task = new FutureTask<>(() -> generatedIdentity(directory));
+  private Future<LoadedIdentity> generateIdentity(DataDirectory directory) {
+    FutureTask<LoadedIdentity> task =
+        new FutureTask<>(
+            () -> generatedIdentity(directory).trusting(settings.clientAuthority()).load());
     Thread thread = new Thread(task, "keepopen-certificate");
     thread.start();
     resources.onClose(thread::join);

@@ -36,7 +36,8 @@ final class Management {
   private final Options settings;
   private final Resources resources;
   private final @Nullable Listener metrics;
-  private final MetricsEndpoint metricsEndpoint = new MetricsEndpoint();
+  // Made on first use: keepopen-test has no HTTP codec.
+  private @Nullable MetricsEndpoint metricsEndpoint;
   private final @Nullable Future<AdminServer> startingAdmin;
   private volatile @Nullable AdminServer admin;
 
@@ -59,6 +60,7 @@ final class Management {
     EventLoopGroup loop = Transport.best().newEventLoops(1, "keepopen-metrics", true);
     resources.onClose(() -> loop.shutdownGracefully(0, 1, SECONDS).await());
     Listener listener = resources.add(new Listener(loop, address, "metrics-port"));
+    metricsEndpoint = new MetricsEndpoint();
     listener.accept(metricsEndpoint::attach); // A slow start must not look like a dead process.
     return listener;
   }
@@ -84,7 +86,7 @@ final class Management {
       List<Listeners> endpoints)
       throws IOException, InterruptedException {
     if (metrics != null) {
-      metricsEndpoint.serve(operations);
+      requireNonNull(metricsEndpoint).serve(operations);
       resources.add(metrics);
     }
     if (startingAdmin != null) {
@@ -98,7 +100,9 @@ final class Management {
     }
     resources.onClose(
         () -> {
-          metricsEndpoint.announceShutdown();
+          if (metricsEndpoint != null) {
+            metricsEndpoint.announceShutdown();
+          }
           if (admin != null) {
             admin.announceShutdown();
           }

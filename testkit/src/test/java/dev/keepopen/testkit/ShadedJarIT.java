@@ -67,6 +67,7 @@ final class ShadedJarIT {
     } finally {
       program.destroyForcibly();
     }
+    assertThat(Files.readString(output)).doesNotContain("SLF4J");
     assertThat(Files.readAllLines(output))
         .containsAtLeast(
             "8.4.0-Keepopen",

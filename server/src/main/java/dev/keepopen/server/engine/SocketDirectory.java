@@ -30,7 +30,9 @@ final class SocketDirectory {
   static Path create(DataDirectory data) throws IOException, InterruptedException {
     String hash = Hashing.sha256().hashString(data.identity(), UTF_8).toString();
     String prefix = "keepopen-" + hash.substring(0, 12) + "-";
-    for (ProcessHandle process : ProcessHandle.allProcesses().toList()) {
+    // Temporary data is new, so no engine can be running on it.
+    for (ProcessHandle process :
+        data.isTemporary() ? List.<ProcessHandle>of() : ProcessHandle.allProcesses().toList()) {
       if (isEngine(process, prefix)) {
         stop(process, prefix);
       }
