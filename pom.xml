@@ -216,6 +216,11 @@
         <artifactId>HikariCP</artifactId>
         <version>7.1.0</version>
       </dependency>
+      <dependency>
+        <groupId>com.zendesk</groupId>
+        <artifactId>mysql-binlog-connector-java</artifactId>
+        <version>0.30.1</version>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 

@@ -57,7 +57,6 @@
     <dependency>
       <groupId>com.zendesk</groupId>
       <artifactId>mysql-binlog-connector-java</artifactId>
-      <version>0.30.1</version>
       <scope>test</scope>
     </dependency>
   </dependencies>

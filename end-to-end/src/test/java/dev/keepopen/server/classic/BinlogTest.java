@@ -19,6 +19,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
+import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumMap;
@@ -157,6 +158,43 @@ final class BinlogTest {
     assertThat(events.toString()).contains("CREATE TABLE " + table);
   }
 
+  @Test
+  void semiSynchronousReplicaFollowsAndKeepsItsOwnAccounts() throws Exception {
+    Keepopen primary = SERVERS.get(TestServer.EMBEDDED);
+
+    try (Keepopen replica =
+            Keepopen.builder()
+                .engineOption("server-id=2")
+                .engineOption("rpl-semi-sync-slave-enabled")
+                .start();
+        Connection source = DriverManager.getConnection(primary.jdbcUrl(""))) {
+      Jdbc.execute(
+          source,
+          "SET GLOBAL rpl_semi_sync_master_timeout = 60000, GLOBAL rpl_semi_sync_master_enabled = ON");
+      Jdbc.execute(
+          replica.jdbcUrl(""),
+          "CHANGE MASTER TO MASTER_HOST = '127.0.0.1', MASTER_USER = 'cdc', MASTER_PASSWORD = 'cdc',"
+              + (" MASTER_USE_GTID = slave_pos, MASTER_PORT = "
+                  + primary.classicAddress().getPort()),
+          "START SLAVE");
+      Await.until("the replica", () -> status(source, "clients").equals("1"));
+
+      String followed = createTable(primary);
+      for (int id = 0; id < 100; id++) {
+        Jdbc.execute(source, "INSERT INTO " + followed + " VALUES (" + id + ", '')");
+      }
+
+      assertThat(status(source, "yes_tx")).isEqualTo("102");
+      assertThat(Jdbc.rows(source, "SHOW SLAVE HOSTS")).hasSize(1);
+      String position = Jdbc.rows(source, "SELECT @@gtid_binlog_pos").get(0);
+      Jdbc.execute(replica.jdbcUrl(""), "DO MASTER_GTID_WAIT('" + position + "', 60)");
+      assertThat(Jdbc.rows(replica.jdbcUrl(""), "SELECT COUNT(*) FROM " + followed))
+          .containsExactly("100");
+    } finally {
+      Jdbc.execute(primary.jdbcUrl(""), "SET GLOBAL rpl_semi_sync_master_enabled = OFF");
+    }
+  }
+
   /** The program refuses servers of a later major version, so the engine is its own package's. */
   @Test
   void mariaDbBinlogReadsToTheEnd() throws Exception {
@@ -192,6 +230,12 @@ final class BinlogTest {
       assertThat(output).contains("CREATE TABLE " + first);
       assertThat(output).contains("CREATE TABLE " + second);
     }
+  }
+
+  private static String status(Connection source, String name) throws SQLException {
+    String row =
+        Jdbc.rows(source, "SHOW GLOBAL STATUS LIKE 'Rpl_semi_sync_master_" + name + "'").get(0);
+    return row.substring(row.indexOf('|') + 1);
   }
 
   private static String createTable(Keepopen server) {

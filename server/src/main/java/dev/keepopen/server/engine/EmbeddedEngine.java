@@ -137,8 +137,12 @@ public final class EmbeddedEngine implements Closeable {
 
   private EngineProcess launch() throws IOException {
     FileTrees.createPrivateDirectory(socketDirectory); // A cleaner of /tmp may have removed it.
+    // A replica has its own accounts, and must not get this engine's passwords.
     Files.writeString(
-        initFile(), (needsTimeZones() ? TimeZones.sql() : "") + accounts.initSql(distribution));
+        initFile(),
+        "SET sql_log_bin = OFF;\n"
+            + (needsTimeZones() ? TimeZones.sql() : "")
+            + accounts.initSql(distribution));
     List<String> command = distribution.command(datadir());
     command.addAll(EngineOptions.defaults(distribution, settings));
     // Each start deletes the temporary tables it finds there, so it cannot be shared.

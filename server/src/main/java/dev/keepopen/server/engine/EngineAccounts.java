@@ -70,7 +70,7 @@ public final class EngineAccounts {
   private String forMySql(int version) {
     SqlBuilder sql = SqlSyntax.standard(false, version).builder();
     String service = "'" + SERVICE_USER + "'@localhost";
-    sql.sql("SET NAMES utf8mb4, sql_mode = '', sql_log_bin = OFF;\n");
+    sql.sql("SET NAMES utf8mb4, sql_mode = '';\n");
     sql.sql("DROP USER IF EXISTS " + service + ";\n");
     sql.sql("CREATE USER " + service + " IDENTIFIED BY ").string(servicePassword).sql(";\n");
     sql.sql("GRANT ALL ON *.* TO " + service + " WITH GRANT OPTION;\n");
