@@ -123,9 +123,12 @@ record TopFrame(ServerState state, List<ShapeStatistics> shapes, String period) 
   }
 
   private static String sharing(ShapeStatistics shape) {
-    return shape.getPinsCount() > 0
-        ? "pins " + String.join(",", shape.getPinsList())
-        : shape.getFullCaptures() > 0 ? "full capture" : "";
+    if (shape.getPinsCount() > 0) {
+      return "pins " + String.join(",", shape.getPinsList());
+    }
+    // Any statement forces one now and then, while the definitions of its tables are being read.
+    long percent = 100 * shape.getFullCaptures() / Math.max(1, shape.getCount());
+    return percent == 0 ? "" : percent >= 100 ? "full capture" : "full capture " + percent + "%";
   }
 
   private static String time(long nanos) {
