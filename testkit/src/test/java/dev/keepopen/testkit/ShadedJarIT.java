@@ -70,7 +70,7 @@ final class ShadedJarIT {
     assertThat(Files.readString(output)).doesNotContain("SLF4J");
     assertThat(Files.readAllLines(output))
         .containsAtLeast(
-            "8.4.0-Keepopen",
+            "8.4.99-Keepopen",
             "DEFLATE_STREAM,LZ4_MESSAGE",
             "certificate: true",
             "the admin API needs gRPC, which is not on the class path; keepopen-test leaves it out");

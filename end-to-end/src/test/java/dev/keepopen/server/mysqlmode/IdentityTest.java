@@ -11,6 +11,7 @@ import com.mysql.cj.xdevapi.SessionFactory;
 import dev.keepopen.server.Keepopen;
 import dev.keepopen.server.support.Jdbc;
 import dev.keepopen.server.support.TestServer;
+import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.ResultSet;
@@ -25,6 +26,7 @@ import java.util.Random;
 import java.util.Set;
 import java.util.TreeSet;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -46,11 +48,11 @@ final class IdentityTest {
           DriverManager.getConnection(Route.server().jdbcUrl("").replace("jdbc:mysql", scheme))) {
         assertThat(connection.getMetaData().getDatabaseProductName()).isEqualTo("MySQL");
         assertThat(connection.getMetaData().getDatabaseProductVersion())
-            .isEqualTo("8.4.0-Keepopen");
+            .isEqualTo("8.4.99-Keepopen");
         assertThat(Jdbc.rows(connection, "SELECT VERSION(), @@version, @@global.version"))
-            .containsExactly("8.4.0-Keepopen|8.4.0-Keepopen|8.4.0-Keepopen");
+            .containsExactly("8.4.99-Keepopen|8.4.99-Keepopen|8.4.99-Keepopen");
         assertThat(Jdbc.rows(connection, "SHOW VARIABLES LIKE 'version'"))
-            .containsExactly("version|8.4.0-Keepopen");
+            .containsExactly("version|8.4.99-Keepopen");
         assertThat(Jdbc.rows(connection, "/*engine*/ SELECT VERSION()").get(0)).contains("MariaDB");
       }
     }
@@ -156,6 +158,23 @@ final class IdentityTest {
   }
 
   @Test
+  void dataFromOutsideTheModeGetsTheZonesAndKeepsItsOwn(@TempDir Path data) {
+    Keepopen.Builder builder = Keepopen.builder().dataDirectory(data).rootPassword("");
+    try (Keepopen plain = builder.start()) {
+      Jdbc.execute(
+          plain.jdbcUrl("mysql"),
+          "INSERT INTO time_zone VALUES (1, 'N')",
+          "INSERT INTO time_zone_name VALUES ('Asia/Tokyo', 1)",
+          "INSERT INTO time_zone_transition_type VALUES (1, 0, 3600, 0, 'OWN')");
+    }
+    try (Keepopen mode = builder.mysqlMode(true).start()) {
+      String hours =
+          "SELECT HOUR(CONVERT_TZ('2024-07-01', 'UTC', 'Europe/Paris')), HOUR(CONVERT_TZ('2024-07-01', 'UTC', 'Asia/Tokyo'))";
+      assertThat(Jdbc.rows(mode.jdbcUrl(""), hours)).containsExactly("2|1");
+    }
+  }
+
+  @Test
   void nowaitFailsWithMySqlsCode() throws SQLException {
     String url = Route.server().jdbcUrl(Route.newSchema());
     try (Connection holder = DriverManager.getConnection(url);
@@ -198,8 +217,8 @@ final class IdentityTest {
         Connection second = DriverManager.getConnection(front.jdbcUrl(""))) {
       String rounded = "SELECT SECOND(CAST('2024-01-01 10:00:00.6' AS DATETIME)), VERSION()";
       Jdbc.execute(first, "SET sql_mode = 'TIME_TRUNCATE_FRACTIONAL'");
-      assertThat(Jdbc.rows(second, rounded)).containsExactly("1|8.4.0-Keepopen");
-      assertThat(Jdbc.rows(first, rounded)).containsExactly("0|8.4.0-Keepopen");
+      assertThat(Jdbc.rows(second, rounded)).containsExactly("1|8.4.99-Keepopen");
+      assertThat(Jdbc.rows(first, rounded)).containsExactly("0|8.4.99-Keepopen");
       assertThat(Jdbc.rows(second, "SELECT @@global.sql_mode").get(0)).doesNotContain("ZERO_DATE");
     }
   }

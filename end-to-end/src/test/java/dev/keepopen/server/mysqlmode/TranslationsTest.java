@@ -97,12 +97,14 @@ final class TranslationsTest {
         SELECT COUNT(*) FROM information_schema.columns WHERE table_schema = DATABASE() => 5
         ALTER TABLE t RENAME INDEX k TO k2
         DROP INDEX k2 ON t
+        SELECT @@warning_count => 0
         UPDATE t SET j = '{"k": "v"}' WHERE id = 3
         ALTER TABLE t DROP COLUMN j, DROP KEY live, DROP INDEX low
         ALTER TABLE t DROP COLUMN code
         CREATE INDEX live ON t ((UPPER(mail)))
         CREATE INDEX plain ON t (mail)
-        DROP INDEX plain ON t
+        CREATE INDEX live ON t ((LOWER(mail))) => error 1061
+        DROP INDEX plain ON t ALGORITHM = INPLACE LOCK = NONE
         DROP INDEX plain ON t => error 1091
         """);
   }
@@ -119,7 +121,9 @@ final class TranslationsTest {
         INSERT INTO t (a) VALUES (1)
         ALTER TABLE t ADD d INT AS (NULLIF(a, 5)) VIRTUAL NOT NULL AFTER a
         UPDATE t SET a = 5 => error 1048
-        SELECT column_name, is_nullable FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY ordinal_position => a|YES;d|NO;b|NO;c|YES
+        ALTER TABLE t ADD old JSON
+        ALTER TABLE t RENAME COLUMN old TO j, RENAME COLUMN d TO e
+        SELECT column_name, is_nullable, data_type FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY ordinal_position => a|YES|int;e|NO|int;b|NO|int;c|YES|int;j|YES|json
         SELECT a FROM t FORCE INDEX (invisible) => error 1176
         ALTER TABLE t ALTER INDEX invisible VISIBLE, ALTER INDEX v INVISIBLE
         CREATE INDEX w ON t (a, b) INVISIBLE
@@ -288,6 +292,7 @@ final class TranslationsTest {
           """
           SELECT * FROM t, LATERAL (SELECT t.a) d | LATERAL
           SELECT * FROM t JOIN u ON TRUE FOR UPDATE OF t | FOR UPDATE OF
+          SELECT LAG(a, 1, 0) OVER () FROM t | LAG() with a default
           TABLE t | TABLE statement
           INSERT INTO t VALUES ROW(1) | VALUES ROW
           WITH c AS (SELECT 1) DELETE FROM t | WITH before

@@ -126,10 +126,10 @@ public interface Dialect {
   void translate(Rewrite statement);
 
   /**
-   * A query to read in place of the {@code information_schema} table that the token names; null if
-   * the engine's table will do.
+   * A query to read in place of the {@code information_schema} table of this lower-case name; null
+   * if the engine's table will do.
    */
-  default @Nullable String informationSchemaView(Tokens statement, int table) {
+  default @Nullable String informationSchemaView(Tokens statement, String table) {
     return null;
   }
 

@@ -200,14 +200,14 @@ sealed class MariaDbDialect implements Dialect permits MySqlModeDialect {
 
   @Override
   public boolean mayNeedTranslation(Lexer token, String verb) {
-    return JsonSyntax.isTrigger(token) || token.is("RESERVED");
+    return JsonSyntax.isTrigger(token) || token.is("INFORMATION_SCHEMA");
   }
 
   /** Connector/J's getSQLKeywords() asks which keywords are reserved. */
   @Override
-  public @Nullable String informationSchemaView(Tokens statement, int table) {
+  public @Nullable String informationSchemaView(Tokens statement, String table) {
     boolean asked =
-        statement.lowerCaseName(table).equals("keywords")
+        table.equals("keywords")
             && IntStream.range(0, statement.size()).anyMatch(i -> statement.is(i, "RESERVED"));
     return asked ? Keywords.OF_MARIADB : null;
   }

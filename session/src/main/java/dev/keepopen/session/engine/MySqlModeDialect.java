@@ -51,10 +51,10 @@ final class MySqlModeDialect extends MariaDbDialect {
   }
 
   @Override
-  public @Nullable String informationSchemaView(Tokens statement, int table) {
+  public @Nullable String informationSchemaView(Tokens statement, String table) {
     return MySqlSyntax.isMarkedForEngine(statement.sql())
         ? super.informationSchemaView(statement, table)
-        : InformationSchema.asMySql(statement.lowerCaseName(table));
+        : InformationSchema.asMySql(table);
   }
 
   @Override

@@ -84,8 +84,7 @@ final class VirtualTables {
 
   private void findAt(int index) {
     String table = tokens.lowerCaseName(index);
-    String view =
-        table.isEmpty() ? null : context.engine().dialect().informationSchemaView(tokens, index);
+    String view = context.engine().dialect().informationSchemaView(tokens, table);
     if (view == null && !NAMES.contains(table)) {
       return;
     }

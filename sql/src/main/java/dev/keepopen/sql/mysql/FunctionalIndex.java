@@ -18,7 +18,8 @@ import java.util.Set;
  *
  * <p>Tokens do not tell an expression's type, and MariaDB would not use such an index for a query
  * anyway. So the column holds only what the index means: for a unique one a digest of the values as
- * their collation compares them, and for any other nothing.
+ * their collation compares them, and for any other just enough to have the engine check and
+ * evaluate the expressions.
  *
  * @param charColumns the table's CHAR columns in lower case, as far as the statement shows them
  */
@@ -66,12 +67,12 @@ record FunctionalIndex(String name, Span parts, Set<String> charColumns) {
       Span value = Span.inside(part.tokens(), part.from());
       values.sql(unique ? digest(value) : withoutArrayCast(value).text());
     }
-    // The check is always true. It has the engine evaluate the expressions, as MySQL would.
+    // Behind an AND, MariaDB does not ask whether a value depends on the sql_mode.
     return Templates.fill(
         syntax,
         unique
             ? "#0 CHAR(64) CHARACTER SET ascii AS (SHA2(CONCAT(#1),256)) VIRTUAL INVISIBLE#2"
-            : "#0 BOOL AS (0) VIRTUAL INVISIBLE#2 CHECK (ISNULL(COALESCE(#1)) < 2)",
+            : "#0 BOOL AS (ISNULL(COALESCE(#1)) AND TRUE) VIRTUAL INVISIBLE#2",
         column,
         values.build(),
         comment(expressions.get(0)));

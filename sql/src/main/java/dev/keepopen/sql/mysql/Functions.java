@@ -19,7 +19,7 @@ final class Functions {
           """
           any_value bin_to_uuid is_uuid regexp_like uuid_to_bin version
           grouping json_schema_validation_report json_storage_free json_storage_size json_value
-          regexp_instr regexp_replace regexp_substr
+          lag lead regexp_instr regexp_replace regexp_substr
           """);
 
   /** After these, a name with a parenthesis is no call of a built-in function. */
@@ -84,6 +84,7 @@ final class Functions {
           refuseIf(arguments.size() > 2, " with a position, an occurrence or a match type");
       case "regexp_replace" ->
           refuseIf(arguments.size() > 3, " with a position, an occurrence or a match type");
+      case "lag", "lead" -> refuseIf(arguments.size() > 2, " with a default");
       case "json_value" ->
           refuseIf(
               arguments.size() == 2

@@ -1,6 +1,7 @@
 package dev.keepopen.sql.mysql;
 
 import dev.keepopen.sql.Rewrite;
+import dev.keepopen.sql.SqlBuilder;
 import dev.keepopen.sql.Tokens;
 import dev.keepopen.sql.WordSet;
 
@@ -56,19 +57,18 @@ final class IndexStatements {
     Tokens tokens = rewrite.tokens();
     int table = statement.from() + 4;
     int end = Span.endOfName(tokens, table) + 1;
+    SqlBuilder alter = tokens.syntax().builder().sql("ALTER TABLE ");
+    alter.sql(new Span(tokens, table, end).text());
+    alter.sql(" DROP INDEX ").sql(tokens.text(statement.from() + 2));
+    for (int i = end; i < statement.to(); i++) {
+      alter.sql(tokens.isAnyOf(i, HOW) ? ", " : " ").sql(tokens.text(i));
+    }
     if (end == startOfHow(statement.startingAt(end))) {
-      rewrite.replace(
-          statement.from(),
-          statement.last(),
-          Templates.fill(
-              tokens.syntax(),
-              "ALTER TABLE #0 DROP INDEX #1",
-              new Span(tokens, table, end).text(),
-              tokens.text(statement.from() + 2)));
+      rewrite.replace(statement.from(), statement.last(), alter.build());
     }
   }
 
-  /** ALGORITHM and LOCK end the statement. They do not change what it leaves behind. */
+  /** Where ALGORITHM and LOCK start, which end the statement. */
   private static int startOfHow(Span tail) {
     return tail.topLevel().filter(i -> tail.tokens().isAnyOf(i, HOW)).findFirst().orElse(tail.to());
   }

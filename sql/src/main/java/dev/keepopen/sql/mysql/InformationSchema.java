@@ -13,8 +13,8 @@ public final class InformationSchema {
   private static final String HIDDEN = " LIKE '" + FunctionalIndex.COLUMN_PREFIX + "%'";
 
   /**
-   * Whether a column has a check like this. The LIMIT has the engine list the checks once, and only
-   * when a row needs them.
+   * Whether the table has a column's check for which the condition holds. The LIMIT has the engine
+   * list the checks once, and only when a row needs them.
    */
   private static final String HAS_CHECK =
       """
@@ -22,16 +22,26 @@ public final class InformationSchema {
         WHERE CONSTRAINT_SCHEMA NOT IN ('information_schema','performance_schema','sys','mysql')
         AND LEVEL='Column' LIMIT 18446744073709551615) k
         WHERE k.CONSTRAINT_SCHEMA=BINARY c.TABLE_SCHEMA AND k.TABLE_NAME=BINARY c.TABLE_NAME
-        AND k.CONSTRAINT_NAME=c.#0 AND k.CHECK_CLAUSE LIKE '#1')\
+        AND #0)\
+      """;
+
+  /** A check keeps its name when its column is renamed. Its quotes depend on the session. */
+  private static final String CLAUSE_HAS =
+      """
+      LOCATE(REGEXP_REPLACE(CONCAT('#0',c.COLUMN_NAME,'#1'),'[`"]',SPACE(0)),
+        REGEXP_REPLACE(k.CHECK_CLAUSE,'[`"]',SPACE(0)))\
       """;
 
   private static final String IS_JSON =
       "c.DATA_TYPE='longtext' AND c.COLLATION_NAME='utf8mb4_bin' AND "
-          + Sql.fill(HAS_CHECK, "COLUMN_NAME", "json_valid(%");
+          + Sql.fill(HAS_CHECK, Sql.fill(CLAUSE_HAS, "json_valid(", ")"));
 
   private static final String IS_NOT_NULL =
       "c.IS_GENERATED='ALWAYS' AND "
-          + Sql.fill(HAS_CHECK, "COLUMN_NAME", "%" + ColumnDefinition.NOT_NULL_MARK + "%");
+          + Sql.fill(
+              HAS_CHECK,
+              Sql.fill(
+                  CLAUSE_HAS, "if(", " is null,~0 + ascii(''" + ColumnDefinition.NOT_NULL_MARK));
 
   /** MariaDB gives a default as SQL, and MySQL as its value. JSON has the same escapes. */
   private static final String DEFAULT =
@@ -88,7 +98,7 @@ public final class InformationSchema {
           """,
           HIDDEN);
 
-  // The checks of columns stand for JSON, NOT NULL and indexes. The user's own are the table's.
+  // The checks of columns stand for JSON and NOT NULL. The user's own are the table's.
   private static final String CHECK_CONSTRAINTS =
       "SELECT CONSTRAINT_CATALOG,CONSTRAINT_SCHEMA,CONSTRAINT_NAME,CHECK_CLAUSE"
           + " FROM information_schema.CHECK_CONSTRAINTS WHERE LEVEL='Table'";
@@ -96,7 +106,7 @@ public final class InformationSchema {
   private static final String TABLE_CONSTRAINTS =
       "SELECT c.*,'YES' AS ENFORCED FROM information_schema.TABLE_CONSTRAINTS c"
           + " WHERE NOT (CONSTRAINT_TYPE='CHECK' AND "
-          + Sql.fill(HAS_CHECK, "CONSTRAINT_NAME", "%")
+          + Sql.fill(HAS_CHECK, "k.CONSTRAINT_NAME=c.CONSTRAINT_NAME")
           + ")";
 
   private InformationSchema() {}

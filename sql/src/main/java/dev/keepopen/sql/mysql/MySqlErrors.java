@@ -10,6 +10,7 @@ import java.util.regex.Pattern;
 
 /** MariaDB's errors as MySQL gives them, where applications tell them apart by their codes. */
 public final class MySqlErrors {
+  private static final int DUPLICATE_COLUMN = 1060;
   private static final int LOCK_WAIT_TIMEOUT = 1205;
   private static final int NOT_ALLOWED_IN_COLUMN = 1901;
   private static final int STATEMENT_TIMEOUT = 1969;
@@ -19,7 +20,7 @@ public final class MySqlErrors {
   private static final Pattern TABLE_CHECK = Pattern.compile("CONSTRAINT `([^`.]*)` failed");
 
   private static final Pattern HIDDEN_COLUMN =
-      Pattern.compile("`" + FunctionalIndex.COLUMN_PREFIX + "(.*)`$");
+      Pattern.compile("[`']" + FunctionalIndex.COLUMN_PREFIX + "(.*)[`']$");
 
   private MySqlErrors() {}
 
@@ -35,7 +36,13 @@ public final class MySqlErrors {
       case STATEMENT_TIMEOUT -> MySqlError.TIME_EXCEEDED.error();
       case CHECK_FAILED -> {
         Matcher check = TABLE_CHECK.matcher(message);
-        yield check.lookingAt() ? naming(check, 3819, "Check constraint '%s' is violated.") : error;
+        yield check.lookingAt()
+            ? naming(check, 3819, "HY000", "Check constraint '%s' is violated.")
+            : error;
+      }
+      case DUPLICATE_COLUMN -> {
+        Matcher column = HIDDEN_COLUMN.matcher(message);
+        yield column.find() ? naming(column, 1061, "42000", "Duplicate key name '%s'") : error;
       }
       case NOT_ALLOWED_IN_COLUMN -> {
         Matcher column = HIDDEN_COLUMN.matcher(message);
@@ -43,6 +50,7 @@ public final class MySqlErrors {
             ? naming(
                 column,
                 3758,
+                "HY000",
                 "Expression of functional index '%s' contains a disallowed function. On MariaDB, a"
                     + " unique one also needs RTRIM() around each CHAR column.")
             : error;
@@ -52,8 +60,8 @@ public final class MySqlErrors {
   }
 
   /** The name keeps the bytes that the engine sent, in the client's character set. */
-  private static SqlError naming(Matcher name, int code, String format) {
+  private static SqlError naming(Matcher name, int code, String state, String format) {
     return new SqlError(
-        code, "HY000", Bytes.wrap(format.replace("%s", name.group(1)).getBytes(ISO_8859_1)));
+        code, state, Bytes.wrap(format.replace("%s", name.group(1)).getBytes(ISO_8859_1)));
   }
 }

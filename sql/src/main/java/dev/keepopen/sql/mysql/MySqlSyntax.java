@@ -8,8 +8,8 @@ import dev.keepopen.sql.json.JsonSyntax;
 
 /** Respells a statement for MySQL 8 so that MariaDB runs it with the same meaning. */
 public final class MySqlSyntax {
-  /** What the server says it is. */
-  public static final String VERSION = "8.4.0-Keepopen";
+  /** What the server says it is. Liquibase, for one, compares the last number with those of 8.0. */
+  public static final String VERSION = "8.4.99-Keepopen";
 
   /** A statement that starts with this comment is MariaDB's own, and MySQL mode leaves it alone. */
   public static final String ENGINE_MARK = "/*engine*/";

@@ -87,7 +87,7 @@ final class TableDefinitions {
     }
     if (changesHiddenColumn) {
       // Most indexes have no hidden column, and IF EXISTS would leave a note about that.
-      rewrite.insertBefore(first, "SET STATEMENT sql_notes=0 FOR ");
+      rewrite.insertBefore(first, "SET STATEMENT note_verbosity='' FOR ");
     }
   }
 
