@@ -56,6 +56,12 @@
       <groupId>io.netty</groupId>
       <artifactId>netty-handler</artifactId>
     </dependency>
+    <!-- Connector/J's X DevAPI needs it, and Boot leaves it out. -->
+    <dependency>
+      <groupId>com.google.protobuf</groupId>
+      <artifactId>protobuf-java</artifactId>
+      <version>${protobuf.version}</version>
+    </dependency>
     <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-starter-test</artifactId>
@@ -96,6 +102,7 @@
       </activation>
       <properties>
         <boot.version>4.2.0</boot.version>
+        <protobuf.version>4.36.2</protobuf.version>
         <other.boot>example/boot3</other.boot>
       </properties>
       <dependencies>
@@ -122,10 +129,11 @@
       <id>boot3</id>
       <properties>
         <boot.version>3.5.16</boot.version>
+        <protobuf.version>3.25.1</protobuf.version>
         <other.boot>example/boot4</other.boot>
       </properties>
       <dependencies>
-        <!-- The long-term release, with the protobuf 3 that its X DevAPI needs. -->
+        <!-- The long-term release. -->
         <dependency>
           <groupId>com.mysql</groupId>
           <artifactId>mysql-connector-j</artifactId>

@@ -38,7 +38,8 @@ final class IdentityTest {
       CREATE TABLE t (id BIGINT UNSIGNED PRIMARY KEY, flag BOOLEAN DEFAULT TRUE, `j``x` JSON NOT NULL,
         raw LONGTEXT COLLATE utf8mb4_bin, s VARCHAR(9) DEFAULT 'a''b\\\\"', word CHAR(4) DEFAULT 'NULL',
         at TIMESTAMP(3) DEFAULT CURRENT_TIMESTAMP(3) ON UPDATE CURRENT_TIMESTAMP(3),
-        made DATETIME DEFAULT CURRENT_TIMESTAMP, g INT AS (flag + 1) NOT NULL, KEY ((LOWER(s))))
+        made DATETIME DEFAULT CURRENT_TIMESTAMP, g INT AS (flag + 1) NOT NULL, KEY ((LOWER(s)), flag),
+        KEY path ((CAST(`j``x`->>'$.é' AS CHAR(9)))))
       """;
 
   @Test
@@ -105,7 +106,7 @@ final class IdentityTest {
                 "SHOW CREATE TABLE t",
                 "SHOW COLUMNS FROM nothing",
                 "SELECT constraint_type FROM information_schema.table_constraints WHERE table_schema = DATABASE()",
-                "SELECT expression FROM information_schema.statistics WHERE table_schema = DATABASE() AND column_name IS NULL"));
+                "SELECT expression FROM information_schema.statistics WHERE table_schema = DATABASE() AND column_name IS NULL ORDER BY index_name"));
     String types =
         "bigint unsigned,tinyint(1),json,longtext,varchar(9),char(4),timestamp(3),datetime,int";
     assertThat(answers.get(1).replaceAll("[^|;]*\\|([^|]*)[^;]*", "$1").replace(';', ','))
@@ -113,7 +114,7 @@ final class IdentityTest {
     assertThat(answers.get(2)).isEqualTo(types);
     assertThat(answers.get(3)).contains("`j``x` json NOT NULL,\n");
     assertThat(answers.subList(4, 7))
-        .containsExactly("error 1146", "PRIMARY KEY", "LOWER(s)")
+        .containsExactly("error 1146", "PRIMARY KEY", "LOWER(s);CAST(`j``x`->>'$.é' AS CHAR(9))")
         .inOrder();
   }
 

@@ -140,7 +140,8 @@ final class TranslationsTest {
         true,
         """
         CREATE TABLE a (id INT PRIMARY KEY)
-        CREATE TABLE b (id INT PRIMARY KEY)
+        CREATE TABLE b (id INT, CONSTRAINT b_pk PRIMARY KEY (id))
+        SELECT @@warning_count => 0
         INSERT INTO a VALUES (1)
         SELECT a1_0.id FROM a a1_0 WHERE a1_0.id IN (SELECT 1 FROM DUAL) FOR UPDATE OF a1_0 => 1
         SELECT id FROM a USE INDEX FOR JOIN (PRIMARY) ORDER BY id LIMIT 1 FOR SHARE OF a SKIP LOCKED => 1
@@ -293,6 +294,7 @@ final class TranslationsTest {
           SELECT * FROM t, LATERAL (SELECT t.a) d | LATERAL
           SELECT * FROM t JOIN u ON TRUE FOR UPDATE OF t | FOR UPDATE OF
           SELECT LAG(a, 1, 0) OVER () FROM t | LAG() with a default
+          CREATE TABLE c (doc JSON, _id VARBINARY(32) GENERATED ALWAYS AS (doc->>'$._id') STORED NOT NULL, PRIMARY KEY (_id)) | keepopen copy
           TABLE t | TABLE statement
           INSERT INTO t VALUES ROW(1) | VALUES ROW
           WITH c AS (SELECT 1) DELETE FROM t | WITH before

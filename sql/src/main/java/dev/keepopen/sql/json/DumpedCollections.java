@@ -6,11 +6,11 @@ import dev.keepopen.sql.Tokens;
  * Recognises a collection's table in a dump of MySQL. MariaDB has no generated primary key, and its
  * syntax error would not tell the user how to move the collection instead.
  */
-final class DumpedCollections {
+public final class DumpedCollections {
   private DumpedCollections() {}
 
   /** Throws a {@code SqlException} if the statement creates such a table. */
-  static void refuse(Tokens tokens) {
+  public static void refuse(Tokens tokens) {
     if (!tokens.is(0, "CREATE") || !tokens.is(1, "TABLE")) {
       return;
     }

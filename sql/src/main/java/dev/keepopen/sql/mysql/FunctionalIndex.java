@@ -2,6 +2,7 @@ package dev.keepopen.sql.mysql;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.common.base.Ascii;
 import com.google.common.base.CharMatcher;
 import com.google.common.hash.Hashing;
 import dev.keepopen.session.Bytes;
@@ -28,6 +29,8 @@ record FunctionalIndex(String name, Span parts, Set<String> charColumns) {
 
   private static final int LONGEST_NAME = 64;
   private static final int LONGEST_COMMENT = 1024;
+  private static final CharMatcher OUTSIDE_UTF8MB3 =
+      CharMatcher.inRange(Character.MIN_SURROGATE, Character.MAX_SURROGATE);
 
   /** Trailing spaces count only under the collations for which they make a difference. */
   private static final String DIGEST =
@@ -105,11 +108,9 @@ record FunctionalIndex(String name, Span parts, Set<String> charColumns) {
 
   /** Where {@code information_schema.statistics} finds the expression. */
   private static Bytes comment(Span part) {
-    Bytes text = Span.inside(part.tokens(), part.from()).text();
-    boolean fits =
-        text.length() <= LONGEST_COMMENT && CharMatcher.ascii().matchesAllOf(text.toString());
-    return fits && !text.isEmpty()
-        ? part.tokens().syntax().builder().sql(" COMMENT ").string(text).build()
-        : Bytes.EMPTY;
+    SqlSyntax syntax = part.tokens().syntax();
+    String text = syntax.characterSet().decode(Span.inside(part.tokens(), part.from()).text());
+    String kept = Ascii.truncate(OUTSIDE_UTF8MB3.replaceFrom(text, '?'), LONGEST_COMMENT, "...");
+    return syntax.builder().sql(" COMMENT ").string(kept).build();
   }
 }

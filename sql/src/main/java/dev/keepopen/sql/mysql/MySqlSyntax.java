@@ -4,6 +4,7 @@ import dev.keepopen.session.Bytes;
 import dev.keepopen.sql.Lexer;
 import dev.keepopen.sql.Rewrite;
 import dev.keepopen.sql.WordSet;
+import dev.keepopen.sql.json.DumpedCollections;
 import dev.keepopen.sql.json.JsonSyntax;
 
 /** Respells a statement for MySQL 8 so that MariaDB runs it with the same meaning. */
@@ -40,13 +41,15 @@ public final class MySqlSyntax {
   /** Each step reads what the one before it wrote. Throws a {@code SqlException} to refuse. */
   public static void translate(Rewrite statement) {
     Refusals.check(statement.tokens());
+    DumpedCollections.refuse(statement.tokens());
     LockingClauses.translate(statement.next());
+    IndexStatements.translate(statement.next());
+    TableDefinitions.translate(statement.next());
     JsonSyntax.translate(statement.next());
     RowAlias.translate(statement.next());
     MemberOf.translate(statement);
     Functions.translate(statement);
-    IndexStatements.translate(statement.next());
-    TableDefinitions.translate(statement.next());
+
     Identification.translate(statement.next());
     SqlModes.translate(statement.next());
     TimeLimit.translateHint(statement.next());

@@ -167,6 +167,9 @@ final class TableDefinitions {
       }
       return List.of();
     }
+    if (tokens.is(item.from(), "CONSTRAINT") && tokens.is(item.from() + 2, "PRIMARY")) {
+      rewrite.replace(item.from(), item.from() + 1, ""); // Both ignore the name, but MariaDB warns.
+    }
     translateVisibility(rewrite, item.startingAt(open));
     Span head = new Span(tokens, item.from(), open);
     Span parts = Span.inside(tokens, open);
