@@ -119,6 +119,14 @@ final class IdentityTest {
   }
 
   @Test
+  void shownDefinitionMakesTheSameTable() throws SQLException {
+    List<String> original = Route.TEXT.inMySqlMode(List.of(TABLE, "SHOW CREATE TABLE t", "DESC t"));
+    String definition = original.get(1).substring("t|".length());
+    assertThat(Route.TEXT.inMySqlMode(List.of(definition, "SHOW CREATE TABLE t", "DESC t")))
+        .isEqualTo(original);
+  }
+
+  @Test
   void keywordsAreListedInEveryModeAndAreWhatTheEngineReserves() throws SQLException {
     try (Connection plain = TestServer.EMBEDDED.connect("test");
         Connection mode = DriverManager.getConnection(Route.server().jdbcUrl(""))) {

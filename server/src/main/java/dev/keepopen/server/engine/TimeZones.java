@@ -2,6 +2,7 @@ package dev.keepopen.server.engine;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Lists;
 import dev.keepopen.server.files.FileTrees;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -31,6 +32,9 @@ final class TimeZones {
   /** Far above the ids of zones that a user has loaded, whose names then keep their meaning. */
   private static final int FIRST_ID = 1_000_000;
 
+  /** Engines limit the length of a line in an init file. */
+  private static final int NAMES_PER_LINE = 100;
+
   private static final String MARKER = "keepopen-time-zones";
 
   private TimeZones() {}
@@ -52,7 +56,7 @@ final class TimeZones {
   static String sql() {
     Map<ZoneRules, Integer> ids = new HashMap<>();
     StringBuilder sql = new StringBuilder("START TRANSACTION;\n");
-    StringJoiner names = insert("time_zone_name (Name, Time_zone_id)");
+    List<String> names = new ArrayList<>();
     Set<String> zones = new TreeSet<>(ZoneId.getAvailableZoneIds());
     zones.addAll(List.of("EST", "HST", "MST"));
     for (String zone : zones) {
@@ -62,7 +66,10 @@ final class TimeZones {
       }
       names.add("('" + zone + "'," + ids.get(rules) + ")");
     }
-    return sql.append(names).append("COMMIT;\n").toString();
+    for (List<String> rows : Lists.partition(names, NAMES_PER_LINE)) {
+      sql.append(insert("time_zone_name (Name, Time_zone_id)").add(String.join(",", rows)));
+    }
+    return sql.append("COMMIT;\n").toString();
   }
 
   private static String define(int id, ZoneRules rules) {

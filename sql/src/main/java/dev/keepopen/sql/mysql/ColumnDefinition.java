@@ -77,8 +77,12 @@ final class ColumnDefinition {
       return first;
     }
     int close = tokens.closing(check + 1);
+    Bytes text = new Span(tokens, first, close + 1).text();
+    if (text.toString().contains(NOT_NULL_MARK)) {
+      return close; // Our own, back from a dump.
+    }
     int last = tokens.is(close + 1, "ENFORCED") ? close + 1 : close;
-    tableChecks.add(new Span(tokens, first, close + 1).text());
+    tableChecks.add(text);
     rewrite.replace(first, last, " ");
     return last;
   }

@@ -42,7 +42,10 @@ final class RowAlias {
     int as = insert.find("AS");
     Span before = new Span(tokens, insert.from(), as);
     int rows = before.topLevel().filter(i -> startsRows(tokens, i)).findFirst().orElse(-1);
-    if (rows < 0 || before.find("SELECT") >= 0 || !tokens.isName(as + 1)) {
+    if (rows < 0
+        || before.find("SELECT") >= 0
+        || before.find("RETURNING") >= 0
+        || !tokens.isName(as + 1)) {
       return;
     }
     RowAlias row = new RowAlias(rewrite, as + 1);

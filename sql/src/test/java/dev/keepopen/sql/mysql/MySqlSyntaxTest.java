@@ -44,6 +44,7 @@ final class MySqlSyntaxTest {
         "SELECT version, member, `of`, t.lateral, 'UUID_TO_BIN(x)', s.any_value(1) FROM t",
         "INSERT INTO version () VALUES ()",
         "INSERT INTO t SELECT a AS new FROM u ON DUPLICATE KEY UPDATE a = new.a",
+        "INSERT INTO t VALUES (1) RETURNING a AS b",
         "UPDATE t SET sql_mode = 'ONLY_FULL_GROUP_BY'",
         "SET sql_mode = DEFAULT, persist = 1",
         "CREATE TABLE visible (invisible INT INVISIBLE, srid INT, KEY visible (srid))",
