@@ -100,7 +100,12 @@ final class TranslationsTest {
         SELECT @@warning_count => 0
         UPDATE t SET j = '{"k": "v"}' WHERE id = 3
         ALTER TABLE t DROP COLUMN j, DROP KEY live, DROP INDEX low
+        CREATE UNIQUE INDEX later ON t ((CONCAT(code, id DIV 5)), id)
+        ALTER TABLE t ADD UNIQUE ((IF(id = 1 OR id > 4, LOWER(code), NULL)))
+        INSERT INTO t VALUES (5, '', 'DE', 0) => error 1062
+        ALTER TABLE t DROP INDEX later, DROP INDEX functional_index_2
         ALTER TABLE t DROP COLUMN code
+        CREATE INDEX i ON nothing ((a + 1)) => error 1146
         CREATE INDEX live ON t ((UPPER(mail)))
         CREATE INDEX plain ON t (mail)
         CREATE INDEX live ON t ((LOWER(mail))) => error 1061

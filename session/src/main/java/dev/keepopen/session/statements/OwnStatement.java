@@ -3,6 +3,7 @@ package dev.keepopen.session.statements;
 import dev.keepopen.session.ResultSink;
 import dev.keepopen.sql.Rewrite;
 import dev.keepopen.sql.Tokens;
+import dev.keepopen.sql.mysql.MySqlSyntax;
 import org.jspecify.annotations.Nullable;
 
 /** A statement that we carry out ourselves, wholly or in part. */
@@ -16,9 +17,12 @@ interface OwnStatement {
   /** Null for a statement that the engine can run. */
   static @Nullable OwnStatement parse(Tokens statement, ServerControl server) {
     Tokens tokens = statement.subject();
-    OwnStatement table = server.engine().dialect().emulatesMySql() ? ShowTable.parse(tokens) : null;
-    if (table != null) {
-      return table;
+    if (server.engine().dialect().emulatesMySql() && !MySqlSyntax.isMarkedForEngine(tokens.sql())) {
+      OwnStatement shown = ShowTable.parse(tokens);
+      OwnStatement own = shown != null ? shown : AddFunctionalIndex.parse(tokens);
+      if (own != null) {
+        return own;
+      }
     }
     if (tokens.is(0, "SET")) {
       return SetStatement.parse(tokens, server.globals());

@@ -12,7 +12,6 @@ import dev.keepopen.sql.Rewrite;
 import dev.keepopen.sql.SqlBuilder;
 import dev.keepopen.sql.Tokens;
 import dev.keepopen.sql.WordSet;
-import dev.keepopen.sql.mysql.MySqlSyntax;
 import dev.keepopen.sql.mysql.ShownTable;
 import java.util.ArrayList;
 import java.util.List;
@@ -32,9 +31,7 @@ record ShowTable(@Nullable Bytes table) implements OwnStatement {
       WordSet.of("SELECT", "INSERT", "REPLACE", "UPDATE", "DELETE", "WITH", "ANALYZE", "FOR");
 
   static @Nullable ShowTable parse(Tokens tokens) {
-    if (MySqlSyntax.isMarkedForEngine(tokens.sql())) {
-      return null;
-    }
+
     if (tokens.is(0, "SHOW") && tokens.is(1, "CREATE") && tokens.is(2, "TABLE")) {
       return new ShowTable(null);
     }

@@ -22,7 +22,7 @@ import java.util.Set;
  * their collation compares them, and for any other just enough to have the engine check and
  * evaluate the expressions.
  *
- * @param charColumns the table's CHAR columns in lower case, as far as the statement shows them
+ * @param charColumns the table's CHAR columns in lower case
  */
 record FunctionalIndex(String name, Span parts, Set<String> charColumns) {
   static final String COLUMN_PREFIX = "!hidden!";

@@ -51,8 +51,7 @@ public final class MySqlErrors {
                 column,
                 3758,
                 "HY000",
-                "Expression of functional index '%s' contains a disallowed function. On MariaDB, a"
-                    + " unique one also needs RTRIM() around each CHAR column.")
+                "Expression of functional index '%s' contains a disallowed function.")
             : error;
       }
       default -> Sql.explain(error);

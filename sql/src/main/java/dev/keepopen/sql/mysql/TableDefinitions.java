@@ -1,5 +1,6 @@
 package dev.keepopen.sql.mysql;
 
+import com.google.common.collect.Maps;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.sql.Rewrite;
 import dev.keepopen.sql.SqlSyntax;
@@ -7,6 +8,7 @@ import dev.keepopen.sql.Tokens;
 import dev.keepopen.sql.WordSet;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 
 /** Finds the columns and indexes in CREATE TABLE and ALTER TABLE, and translates each. */
@@ -24,26 +26,35 @@ final class TableDefinitions {
   /** In lower case. */
   private final Set<String> charColumns = new HashSet<>();
 
+  private final Set<String> existingColumns;
   private int unnamedIndexes;
   private boolean changesHiddenColumn;
   private boolean addsHiddenColumn;
 
-  private TableDefinitions(Rewrite rewrite) {
+  private TableDefinitions(Rewrite rewrite, Span statement, Map<String, String> columns) {
     this.rewrite = rewrite;
     tokens = rewrite.tokens();
+    existingColumns = columns.keySet();
+    charColumns.addAll(Maps.filterValues(columns, type -> type.startsWith("char(")).keySet());
+    for (int i = statement.from(); i < statement.to(); i++) {
+      if (tokens.isName(i) && !tokens.is(i, "AS") && tokens.is(i + 1, "CHAR")) {
+        charColumns.add(tokens.lowerCaseName(i));
+      }
+    }
   }
 
-  static void translate(Rewrite rewrite) {
+  static void translate(Rewrite rewrite, Map<String, String> columns) {
     Tokens tokens = rewrite.tokens();
     for (int i = 1; i < tokens.size(); i++) {
       if (!tokens.is(i, "TABLE")) {
         continue;
       }
       int afterName = Span.endOfName(tokens, tokens.is(i + 1, "IF") ? i + 4 : i + 1) + 1;
+      Span rest = Span.restOfStatement(tokens, afterName);
       if (tokens.is(i - 1, "ALTER")) {
-        new TableDefinitions(rewrite).alter(i - 1, Span.restOfStatement(tokens, afterName));
+        new TableDefinitions(rewrite, rest, columns).alter(i - 1, rest);
       } else if (tokens.is(tokens.is(i - 1, "TEMPORARY") ? i - 2 : i - 1, "CREATE")) {
-        new TableDefinitions(rewrite).definitionsIn(afterName);
+        new TableDefinitions(rewrite, rest, columns).definitionsIn(afterName);
       }
       i = Span.restOfStatement(tokens, i).to();
     }
@@ -66,11 +77,7 @@ final class TableDefinitions {
       return;
     }
     Span list = Span.inside(tokens, open);
-    for (Span item : list.items()) {
-      if (tokens.is(item.from() + 1, "CHAR")) {
-        charColumns.add(tokens.lowerCaseName(item.from()));
-      }
-    }
+
     List<Bytes> additions = list.items().stream().flatMap(item -> define(item).stream()).toList();
     append(list, ", #0", additions);
   }
@@ -193,7 +200,10 @@ final class TableDefinitions {
     if (tokens.is(head.from(), "CONSTRAINT") && !tokens.isAnyOf(head.from() + 1, KEYS)) {
       return tokens.value(head.from() + 1);
     }
-    String name = "functional_index" + (++unnamedIndexes == 1 ? "" : "_" + unnamedIndexes);
+    String name;
+    do {
+      name = "functional_index" + (++unnamedIndexes == 1 ? "" : "_" + unnamedIndexes);
+    } while (existingColumns.contains(FunctionalIndex.COLUMN_PREFIX + name));
     rewrite.insertAfter(end - 1, " " + name);
     return name;
   }
