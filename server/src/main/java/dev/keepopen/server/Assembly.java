@@ -140,6 +140,7 @@ final class Assembly {
             settings.connectionsPerAccount(),
             settings.engineWaitTimeout(),
             settings.strictSharing(),
+            settings.cluster(),
             settings.embeddedEngine().mysqlMode(),
             settings.serverId(),
             globals,

@@ -20,6 +20,7 @@ import dev.keepopen.session.Internal;
 import dev.keepopen.session.LocalSession;
 import dev.keepopen.session.Login;
 import dev.keepopen.session.SessionEngine;
+import dev.keepopen.session.cluster.ClusterSettings;
 import dev.keepopen.session.core.SessionSettings;
 import dev.keepopen.session.variables.Variable;
 import dev.keepopen.sql.SqlBuilder;
@@ -196,6 +197,10 @@ public final class Keepopen implements AutoCloseable {
     private @Nullable String rootPassword;
     private final List<EngineUrl> engines = new ArrayList<>();
     private boolean strictSharing;
+    private Duration failOverTimeout = ClusterSettings.DEFAULT.failOverTimeout();
+    private boolean transactionReplay;
+    private boolean readFromReplicas;
+    private Duration replicaMaxLag = ClusterSettings.DEFAULT.maxLag();
     private boolean mysqlMode;
     private boolean untilJvmExit;
     private Duration engineWaitTimeout = SessionSettings.DEFAULT_LINK_WAIT;
@@ -295,6 +300,32 @@ public final class Keepopen implements AutoCloseable {
      */
     public Builder strictSharing(boolean strict) {
       strictSharing = strict;
+      return this;
+    }
+
+    /** How long statements and logins wait while no engine takes writes; 30 s if unset. */
+    public Builder engineFailoverTimeout(Duration timeout) {
+      checkArgument(!timeout.isNegative(), "the wait for a writer must not be negative");
+      failOverTimeout = timeout;
+      return this;
+    }
+
+    /** Runs an open transaction again when its engine connection is lost, if every answer stays. */
+    public Builder transactionReplay(boolean enabled) {
+      transactionReplay = enabled;
+      return this;
+    }
+
+    /** Sends reads without side effects to the engines other than the writer. */
+    public Builder readFromReplicas(boolean enabled) {
+      readFromReplicas = enabled;
+      return this;
+    }
+
+    /** How far a replica may be behind the writer and still get reads; 10 s if unset. */
+    public Builder replicaMaxLag(Duration lag) {
+      checkArgument(lag.toSeconds() >= 1, "a replica's lag limit is at least 1 s");
+      replicaMaxLag = lag;
       return this;
     }
 
@@ -491,6 +522,7 @@ public final class Keepopen implements AutoCloseable {
           engineWaitTimeout,
           waitForEngine,
           strictSharing,
+          new ClusterSettings(failOverTimeout, transactionReplay, readFromReplicas, replicaMaxLag),
           certificate == null
               ? null
               : new Identity(certificate, privateKey == null ? certificate : privateKey),

@@ -8,6 +8,7 @@ import dev.keepopen.server.engine.EmbeddedEngine;
 import dev.keepopen.server.engine.EngineUrl;
 import dev.keepopen.server.net.Networks;
 import dev.keepopen.server.tls.Identity;
+import dev.keepopen.session.cluster.ClusterSettings;
 import dev.keepopen.session.variables.Variable;
 import java.net.InetAddress;
 import java.nio.file.Path;
@@ -27,6 +28,7 @@ record Settings(
     Duration engineWaitTimeout,
     boolean waitForEngine,
     boolean strictSharing,
+    ClusterSettings cluster,
     @Nullable Identity identity,
     @Nullable Path clientAuthority,
     int serverId,

@@ -13,8 +13,8 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** MySQL's programs and an initialized data directory, made once and kept in the user's cache. */
-record MySqlInstallation(Path home) {
-  static synchronized MySqlInstallation get() throws IOException, InterruptedException {
+public record MySqlInstallation(Path home) {
+  public static synchronized MySqlInstallation get() throws IOException, InterruptedException {
     String cacheHome =
         System.getenv().getOrDefault("XDG_CACHE_HOME", System.getProperty("user.home") + "/.cache");
     Path cache = Files.createDirectories(Path.of(cacheHome, "keepopen-tests"));
@@ -30,11 +30,11 @@ record MySqlInstallation(Path home) {
     return installation;
   }
 
-  void copyDataTo(Path directory) throws IOException, InterruptedException {
+  public void copyDataTo(Path directory) throws IOException, InterruptedException {
     run(List.of("cp", "-R", home.resolve("data").toString(), directory.toString()));
   }
 
-  List<String> command(Path data) {
+  public List<String> command(Path data) {
     return new ArrayList<>(
         List.of(
             home.resolve("bin/mysqld").toString(),

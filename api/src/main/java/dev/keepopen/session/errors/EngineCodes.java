@@ -14,11 +14,46 @@ public final class EngineCodes {
 
   private static final int ACCESS_DENIED_NO_PASSWORD = 1698;
 
+  private static final int UNKNOWN_COLUMN = 1054;
+  private static final int COLUMN_DENIED = 1143;
+  private static final int OPTION_PREVENTS_STATEMENT = 1290;
+  private static final int INVALID_VIEW = 1356;
+  private static final int READ_ONLY_MODE = 1836;
+  private static final int INNODB_READ_ONLY = 1874;
+
   private EngineCodes() {}
 
   /** Whether a login failed for its name or its password. */
   public static boolean isAccessDenied(SqlError error) {
     return error.code() == ErrorCode.ACCESS_DENIED.code()
         || error.code() == ACCESS_DENIED_NO_PASSWORD;
+  }
+
+  /** Whether a node turned a statement down because it takes no writes, or is not ready. */
+  public static boolean isRefusalByNode(SqlError error) {
+    return switch (error.code()) {
+      case OPTION_PREVENTS_STATEMENT -> error.message().toString().matches("(?s).*read[-_]only.*");
+      case READ_ONLY_MODE, INNODB_READ_ONLY -> true;
+      default ->
+          error.code() == ErrorCode.UNKNOWN_COMMAND.code()
+              && error.message().toString().contains("WSREP");
+    };
+  }
+
+  /**
+   * Whether a replica may have raised it only because a definition or grant has yet to reach it.
+   */
+  public static boolean isAboutDefinitions(SqlError error) {
+    return switch (error.code()) {
+      case SCHEMA_DENIED,
+          UNKNOWN_SCHEMA,
+          UNKNOWN_COLUMN,
+          TABLE_DENIED,
+          COLUMN_DENIED,
+          NO_SUCH_TABLE,
+          INVALID_VIEW ->
+          true;
+      default -> false;
+    };
   }
 }

@@ -47,6 +47,7 @@ public enum ErrorCode {
       "Host '%s' is blocked for user '%s' after %d failed logins; try again in %d s"),
   UNTRUSTED_PROXY(1130, "HY000", "Proxy header is not accepted from %s"),
   LINK_LOST(1152, "08S01", "Lost the connection to the engine: %s"),
+  UNKNOWN_OUTCOME(1152, "08007", "%s. The statement's outcome is unknown, and it was not repeated"),
   PACKET_TOO_LARGE(1153, "08S01", "Got a packet bigger than 'max_allowed_packet' bytes"),
   PACKETS_OUT_OF_ORDER(1156, "08S01", "Got packets out of order"),
   BAD_COMPRESSION(1157, "08S01", "Couldn't uncompress communication packet"),
@@ -55,8 +56,13 @@ public enum ErrorCode {
   STATE_LOST(1184, "08S01", "The session could not move to another engine connection: %s"),
   TOO_MANY_USER_CONNECTIONS(
       1203, "42000", "User %s already has more than 'max_user_connections' active connections"),
+  VALUE_LOST(1184, "HY000", "%s was lost with the session's engine connection"),
   WRONG_ARGUMENTS(1210, "HY000", "Incorrect arguments to %s"),
   ACCOUNT_LIMIT(1226, "42000", "User '%s' has exceeded the '%s' resource (current value: %d)"),
+  NOT_REPLAYED(
+      1213,
+      "40001",
+      "The transaction lost its engine connection and could not be replayed, so it was rolled back; try restarting transaction. Reason: %s"),
   PRIVILEGE_NEEDED(
       1227,
       "42000",
@@ -75,6 +81,10 @@ public enum ErrorCode {
       "08004",
       "Client does not support authentication protocol requested by server; consider upgrading"
           + " MySQL client"),
+  LOCK_OFF_WRITER(
+      1290,
+      "HY000",
+      "Named locks are taken on the writer, and this session is pinned to another node"),
   VALUE_CLAMPED(1292, "01000", "Truncated incorrect %s value: '%s'"),
   INTERRUPTED(1317, "70100", "Query execution was interrupted"),
   NO_OPEN_CURSOR(1421, "HY000", "The statement (%s) has no open cursor."),
@@ -87,6 +97,7 @@ public enum ErrorCode {
       1429,
       "08S01",
       "The engine refuses Keepopen's service account with error %d; the server's log has the details"),
+  NO_WRITER(1429, "08S01", "No engine took writes within %d s (%s)"),
   TOO_MANY_STATEMENTS(
       1461, "42000", "Can't create more than %d prepared statements in one session"),
   MALFORMED_PACKET(1835, "HY000", "Malformed communication packet."),

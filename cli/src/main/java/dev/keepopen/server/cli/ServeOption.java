@@ -117,17 +117,30 @@ record ServeOption(
             "Waits for an external engine that is down at the start. Default: OFF",
             (server, value) ->
                 server.waitForEngine(Variable.bool("wait-for-engine", false).parse(value))),
-        new ServeOption(
+        number(
+            "engine-failover-timeout",
+            "The seconds that statements and logins wait while no engine takes writes. Default: 30",
+            (server, seconds) -> server.engineFailoverTimeout(Duration.ofSeconds(seconds))),
+        toggle(
+            "transaction-replay",
+            "Runs an open transaction again when its engine connection is lost.",
+            Keepopen.Builder::transactionReplay),
+        toggle(
+            "read-from-replicas",
+            "Sends reads without side effects to the other engines.",
+            Keepopen.Builder::readFromReplicas),
+        number(
+            "replica-max-lag",
+            "The seconds that a replica may be behind and still get reads. Default: 10",
+            (server, seconds) -> server.replicaMaxLag(Duration.ofSeconds(seconds))),
+        toggle(
             "strict-sharing",
-            SWITCH,
-            "Trusts no definition or login of a moment ago; slower. Default: OFF",
-            (server, value) ->
-                server.strictSharing(Variable.bool("strict-sharing", false).parse(value))),
-        new ServeOption(
+            "Trusts no definition or login of a moment ago; slower.",
+            Keepopen.Builder::strictSharing),
+        toggle(
             "mysql-mode",
-            SWITCH,
-            "Presents MariaDB as MySQL 8.4 and translates common spellings. Default: OFF",
-            (server, value) -> server.mysqlMode(Variable.bool("mysql-mode", false).parse(value))),
+            "Presents MariaDB as MySQL 8.4 and translates common spellings.",
+            Keepopen.Builder::mysqlMode),
         path(
             "engine-basedir",
             "DIR",
@@ -191,6 +204,15 @@ record ServeOption(
             "shutdown-grace",
             "Seconds that running statements get when the server stops. Default: 10",
             (server, seconds) -> server.shutdownGrace(Duration.ofSeconds(seconds))));
+  }
+
+  private static ServeOption toggle(
+      String name, String help, BiConsumer<Keepopen.Builder, Boolean> effect) {
+    return new ServeOption(
+        name,
+        SWITCH,
+        help + " Default: OFF",
+        (server, value) -> effect.accept(server, Variable.bool(name, false).parse(value)));
   }
 
   private static ServeOption number(

@@ -58,7 +58,9 @@ final class StatusCommand extends AdminCommand {
 
   static Columns nodes(ServerState state) {
     Columns table = new Columns();
-    table.add("NODE", "STATE", "LINKS", "IN USE", "LIMIT", "WAITING", "PROBLEM");
+    table.add(
+        "NODE", "STATE", "LINKS", "IN USE", "LIMIT", "WAITING", "ROLE", "LAG", "READS", "PROBLEM");
+    long reads = state.getNodesList().stream().mapToLong(NodeInfo::getReads).sum();
     for (NodeInfo node : state.getNodesList()) {
       table.add(
           node.getName(),
@@ -67,6 +69,11 @@ final class StatusCommand extends AdminCommand {
           node.getLinksInUse(),
           node.getLinkLimit(),
           node.getWaiting(),
+          node.getRole(),
+          node.hasLag()
+              ? String.format(Locale.ROOT, "%.1f s", Durations.toSecondsAsDouble(node.getLag()))
+              : "",
+          reads == 0 ? "" : Math.round(100.0 * node.getReads() / reads) + "%",
           node.getProblem());
     }
     return table;
@@ -76,7 +83,7 @@ final class StatusCommand extends AdminCommand {
     if (node.getDraining()) {
       return node.getLinksInUse() == 0 ? "drained" : "draining";
     }
-    if (node.hasProblem()) {
+    if (node.hasProblem() && !node.getRole().equals("replica")) {
       return "unhealthy";
     }
     return node.getPreferred() ? "preferred" : "standby";

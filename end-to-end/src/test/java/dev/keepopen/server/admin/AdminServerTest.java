@@ -191,7 +191,8 @@ final class AdminServerTest {
 
   @Test
   void refusalsHaveTheirCodes() {
-    operations.nodes.add(new NodeReport("a:1", null, false, true, 1, 0, 0, 0));
+    operations.nodes.add(
+        new NodeReport("a:1", null, false, true, 1, 0, 0, 0, NodeReport.Role.WRITER, null, 0));
     AdminGrpc.AdminBlockingStub calls = client.calls();
     DrainNodeRequest.Builder drain = DrainNodeRequest.newBuilder();
     assertThat(codeOf(() -> calls.killSession(KillSessionRequest.getDefaultInstance())))

@@ -17,6 +17,7 @@ import dev.keepopen.testing.Await;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
 import java.util.Set;
@@ -37,8 +38,22 @@ final class AdminCommandsTest {
 
   @BeforeEach
   void start() throws IOException {
-    operations.nodes.add(new NodeReport("db1:3306", null, false, true, 32, 5, 2, 0));
-    operations.nodes.add(new NodeReport("db2:3306", "it is read-only", false, false, 32, 0, 0, 0));
+    operations.nodes.add(
+        new NodeReport(
+            "db1:3306", null, false, true, 32, 5, 2, 0, NodeReport.Role.WRITER, null, 1));
+    operations.nodes.add(
+        new NodeReport(
+            "db2:3306",
+            "it is read-only",
+            false,
+            false,
+            32,
+            0,
+            0,
+            0,
+            NodeReport.Role.REPLICA,
+            Duration.ofMillis(1500),
+            3));
     operations.sessions.add(
         new SessionReport(7, null, "localhost", "", "Connect", 0, null, null, Set.of()));
     operations.sessions.add(
@@ -74,9 +89,9 @@ final class AdminCommandsTest {
             Fail-overs  0
             Waits       4 (1.500 s in all, 1 timed out)
 
-            NODE      STATE      LINKS  IN USE  LIMIT  WAITING  PROBLEM
-            db1:3306  preferred  5      2       32     0        -
-            db2:3306  unhealthy  0      0       32     0        it is read-only
+            NODE      STATE      LINKS  IN USE  LIMIT  WAITING  ROLE     LAG    READS  PROBLEM
+            db1:3306  preferred  5      2       32     0        writer   -      25%    -
+            db2:3306  standby    0      0       32     0        replica  1.5 s  75%    it is read-only
             """);
     assertThat(local(0, "status --json"))
         .contains(

@@ -28,7 +28,9 @@ final class TopTest {
 
   @BeforeEach
   void start() throws IOException {
-    operations.nodes.add(new NodeReport("db1:3306", null, false, true, 32, 5, 2, 0));
+    operations.nodes.add(
+        new NodeReport(
+            "db1:3306", null, false, true, 32, 5, 2, 0, NodeReport.Role.WRITER, null, 0));
     operations.figures = new Figures(2, Map.of(Pin.TRANSACTION, 1), 0, 0, 0, 0, 0, 0);
     operations.shapes =
         () ->

@@ -4,6 +4,7 @@ import static com.google.common.truth.Truth.assertThat;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import dev.keepopen.server.Keepopen;
+import dev.keepopen.server.support.Background;
 import dev.keepopen.server.support.Jdbc;
 import dev.keepopen.server.support.Protocol;
 import dev.keepopen.server.support.Protocol.Caller;
@@ -50,7 +51,7 @@ final class EngineCrashTest {
           ran(
               Protocol.CLASSIC.connect(Protocol.CLASSIC.port(server), "test"),
               "FLUSH STATUS",
-              "SET @a = 1");
+              "SET @a = RAND()");
       Thread.sleep(1500); // Idle sessions are captured after 200 ms.
       assertThat(
               unread.run(

@@ -5,7 +5,9 @@ import static com.google.common.truth.Truth.assertWithMessage;
 import static dev.keepopen.server.support.TestServer.mysql;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
+import com.google.common.collect.Iterables;
 import dev.keepopen.server.Keepopen;
+import dev.keepopen.server.support.Background;
 import dev.keepopen.server.support.Jdbc;
 import dev.keepopen.server.support.Protocol;
 import dev.keepopen.server.support.Protocol.Caller;
@@ -18,6 +20,7 @@ import java.io.IOException;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -46,6 +49,7 @@ final class FailingEngineTest {
         Keepopen.builder()
             .engine("mysql://root@127.0.0.1:" + relay.port())
             .engineConnections(3)
+            .engineFailoverTimeout(Duration.ofSeconds(2))
             .start();
   }
 
@@ -101,23 +105,25 @@ final class FailingEngineTest {
     assertServes(protocol);
   }
 
-  /** The cut falls in a column's definition, in the first row, and deep inside a long row. */
+  /** The cut falls in a column's definition, in the first row, and deep inside a second one. */
   @ParameterizedTest
   @EnumSource
-  void replyCutShortIsAnErrorAndReachesNobodyElse(Protocol protocol) throws SQLException {
-    for (String query :
-        List.of(
-            "SELECT 'x' AS `#`",
-            "SELECT 'before#after' AS c",
-            "SELECT 'whole' AS c UNION ALL SELECT CONCAT(REPEAT('x', 300000), '#after')")) {
-      try (Caller client = connect(protocol)) {
+  void replyCutShortIsAnErrorOnceARowHasBeenSentAndReachesNobodyElse(Protocol protocol)
+      throws SQLException {
+    try (Caller client = connect(protocol)) {
+      for (String query :
+          List.of("SELECT 'x' AS `#cut#`", "SELECT IF(TRUE, CONCAT('x#cu', 't#'), '') AS c")) {
         relay.cutReplyAt("#cut#");
-        SQLException error =
-            assertThrows(SQLException.class, () -> client.run(query.replace("#", "#cut#")));
-        assertWithMessage(query).that(error.getErrorCode()).isEqualTo(LINK_LOST);
+        assertWithMessage(query)
+            .that(Iterables.getOnlyElement(client.run(query)))
+            .matches("x(#cut#)?");
       }
-      assertServes(protocol);
+      relay.cutReplyAt("#cut#");
+      String query = "SELECT 'whole' AS c UNION ALL SELECT CONCAT(REPEAT('x', 300000), '#cut#')";
+      assertThat(assertThrows(SQLException.class, () -> client.run(query)).getErrorCode())
+          .isEqualTo(LINK_LOST);
     }
+    assertServes(protocol);
   }
 
   @ParameterizedTest

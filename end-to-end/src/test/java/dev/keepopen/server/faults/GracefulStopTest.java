@@ -9,6 +9,7 @@ import dev.keepopen.server.Keepopen;
 import dev.keepopen.server.admin.AdminAccess;
 import dev.keepopen.server.admin.AdminClient;
 import dev.keepopen.server.admin.v1.GetStatusRequest;
+import dev.keepopen.server.support.Background;
 import dev.keepopen.server.support.Jdbc;
 import dev.keepopen.server.support.Protocol;
 import dev.keepopen.server.support.Protocol.Caller;

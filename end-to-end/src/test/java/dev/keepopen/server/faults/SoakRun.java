@@ -3,10 +3,12 @@ package dev.keepopen.server.faults;
 import static com.google.common.truth.Truth.assertThat;
 import static com.google.common.truth.Truth.assertWithMessage;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.TimeUnit.MINUTES;
 
 import com.google.common.base.Throwables;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
+import dev.keepopen.server.support.Background;
 import dev.keepopen.server.support.ServeProcess;
 import dev.keepopen.testing.Await;
 import java.io.IOException;

@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import com.mysql.cj.jdbc.JdbcStatement;
 import dev.keepopen.server.Keepopen;
+import dev.keepopen.server.support.Background;
 import dev.keepopen.server.support.Jdbc;
 import dev.keepopen.server.support.Protocol;
 import dev.keepopen.server.support.Protocol.Caller;

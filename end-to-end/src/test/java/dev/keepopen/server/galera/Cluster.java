@@ -8,37 +8,37 @@ import java.net.URI;
 import java.util.List;
 
 /** The cluster of {@code scripts/galera-cluster}. Nodes are numbered from 0 here. */
-final class Cluster implements AutoCloseable {
-  static final int SIZE = 3;
+public final class Cluster implements AutoCloseable {
+  public static final int SIZE = 3;
 
   private final String directory = "/tmp/keepopen-galera-" + ProcessHandle.current().pid();
   private final List<URI> nodes;
 
-  Cluster(int firstPort) throws IOException {
+  public Cluster(int firstPort) throws IOException {
     nodes =
         script("start", directory, Integer.toString(firstPort)).lines().map(URI::create).toList();
   }
 
-  String url(int node) {
+  public String url(int node) {
     return nodes.get(node).toString();
   }
 
   /** What Keepopen calls it. */
-  String name(int node) {
+  public String name(int node) {
     return nodes.get(node).getHost() + ":" + nodes.get(node).getPort();
   }
 
   /** Straight to the node. */
-  String jdbcUrl(int node, String schema) {
+  public String jdbcUrl(int node, String schema) {
     String account = nodes.get(node).getUserInfo().replace(":", "&password=");
     return "jdbc:mysql://" + name(node) + "/" + schema + "?user=" + account;
   }
 
-  void kill(int node) throws IOException {
+  public void kill(int node) throws IOException {
     script("kill", directory, Integer.toString(node + 1));
   }
 
-  void join(int node) throws IOException {
+  public void join(int node) throws IOException {
     script("join", directory, Integer.toString(node + 1));
   }
 

@@ -21,9 +21,14 @@ final class MetricsEndpointTest {
 
   @Test
   void scrapeShowsThePresentFigures() {
-    operations.nodes.add(new NodeReport("db1:3306", null, false, true, 32, 0, 0, 0));
+    operations.nodes.add(
+        new NodeReport(
+            "db1:3306", null, false, true, 32, 0, 0, 0, NodeReport.Role.WRITER, null, 0));
     MetricsEndpoint endpoint = serving();
-    operations.nodes.set(0, new NodeReport("db1:3306", "down", true, false, 32, 5, 2, 3));
+    operations.nodes.set(
+        0,
+        new NodeReport(
+            "db1:3306", "down", true, false, 32, 5, 2, 3, NodeReport.Role.DOWN, null, 0));
     operations.figures = new Figures(8, Map.of(Pin.TRANSACTION, 2), 9, 4, 1_500_000_000, 1, 6, 7);
     operations.latency.accept(200_000);
     operations.latency.accept(2_000_000_000);
@@ -78,12 +83,19 @@ final class MetricsEndpointTest {
     assertThat(answer(endpoint, "GET /healthz HTTP/1.1")).startsWith("HTTP/1.1 200");
     assertThat(answer(endpoint, "GET /readyz HTTP/1.1")).matches("(?s)HTTP/1.1 503.*Starting.\n");
 
-    operations.nodes.add(new NodeReport("db1:3306", "down", false, true, 32, 0, 0, 0));
-    operations.nodes.add(new NodeReport("db2:3306", null, true, false, 32, 0, 0, 0));
+    operations.nodes.add(
+        new NodeReport(
+            "db1:3306", "down", false, true, 32, 0, 0, 0, NodeReport.Role.DOWN, null, 0));
+    operations.nodes.add(
+        new NodeReport(
+            "db2:3306", null, true, false, 32, 0, 0, 0, NodeReport.Role.REPLICA, null, 0));
     endpoint.serve(operations);
     assertThat(answer(endpoint, "GET /readyz HTTP/1.1")).startsWith("HTTP/1.1 503");
 
-    operations.nodes.set(0, new NodeReport("db1:3306", null, false, true, 32, 0, 0, 0));
+    operations.nodes.set(
+        0,
+        new NodeReport(
+            "db1:3306", null, false, true, 32, 0, 0, 0, NodeReport.Role.WRITER, null, 0));
     assertThat(answer(endpoint, "OPTIONS /readyz HTTP/1.0")).startsWith("HTTP/1.1 200");
 
     endpoint.announceShutdown();

@@ -276,19 +276,31 @@ class FullPoolTest {
   }
 
   @Test
-  void sessionThatLosesItsLinkDuringACaptureIsToldWhy() {
-    Peer client = peer();
-    try (Peer direct = direct()) {
+  void sessionThatLosesItsLinkDuringACaptureGoesOnUnlessItHadStateThere() {
+    Peer plain = peer();
+    loseLinkInCapture(plain, () -> {});
+    assertThat(plain.value("SELECT 'alive'")).isEqualTo("alive");
 
+    Peer stateful = peer();
+    stateful.ok("FLUSH STATUS");
+    stateful.ok("SET @a = RAND()");
+    loseLinkInCapture(
+        stateful,
+        () ->
+            Await.until(
+                "its end",
+                () -> ((SessionManager) server.sessions()).session(stateful.id()) == null));
+    assertThat(stateful.run("SELECT 1").join()).contains("its state was not read in time");
+  }
+
+  private void loseLinkInCapture(Peer client, Runnable meanwhile) {
+    try (Peer direct = direct()) {
       CompletableFuture<?> captured = holdCaptureUp(client, direct);
-      long thread = ((SessionManager) server.sessions()).session(client.id()).threadId();
-      direct.ok("KILL " + thread);
-      Await.until(
-          "its end", () -> ((SessionManager) server.sessions()).session(client.id()) == null);
+      direct.ok("KILL " + ((SessionManager) server.sessions()).session(client.id()).threadId());
+      meanwhile.run();
       direct.ok("UNLOCK TABLES");
       captured.join();
     }
-    assertThat(client.run("SELECT 1").join()).contains("its state was not read in time");
   }
 
   /** Starts to capture the session, which waits until the other connection unlocks its tables. */

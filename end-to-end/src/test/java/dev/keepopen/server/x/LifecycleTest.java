@@ -264,6 +264,7 @@ class LifecycleTest {
     String lock = TestServer.freshName("lock");
     String engine = TestServer.mysql().jdbcUrl("");
     try (RawClient client = clientIn(TestServer.MYSQL, State.READY)) {
+      client.run("FLUSH STATUS"); // This keeps a capture from finding the lock first.
       client.run("DO GET_LOCK('" + lock + "', 0)");
       Jdbc.execute(
           engine, "KILL " + Jdbc.rows(engine, "SELECT IS_USED_LOCK('" + lock + "')").get(0));

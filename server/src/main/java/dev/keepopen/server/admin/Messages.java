@@ -68,7 +68,11 @@ final class Messages {
             .setLinkLimit(report.linkLimit())
             .setLinks(report.links())
             .setLinksInUse(report.linksInUse())
-            .setWaiting(report.waiting());
+            .setWaiting(report.waiting())
+            .setRole(report.role().label())
+            .setReads(report.reads());
+    Optional.ofNullable(report.lag())
+        .ifPresent(lag -> node.setLag(Durations.fromNanos(lag.toNanos())));
     Optional.ofNullable(report.problem()).ifPresent(node::setProblem);
     return node.build();
   }

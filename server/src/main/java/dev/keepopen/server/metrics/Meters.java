@@ -18,7 +18,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.ToDoubleFunction;
-import java.util.function.ToIntFunction;
 
 /** What a scrape reports. Names and labels hold nothing that a client chose. */
 public final class Meters {
@@ -118,10 +117,30 @@ public final class Meters {
         "keepopen.node.preferred",
         "1 if new links go there",
         node -> node.preferred() ? 1 : 0);
+    for (NodeReport.Role role : NodeReport.Role.values()) {
+      Gauge.builder("keepopen.node.role", () -> nodes.get(index).role() == role ? 1 : 0)
+          .description("1 for the node's part in the cluster")
+          .tags("node", nodes.get(index).name(), "role", role.label())
+          .register(registry);
+    }
+    gauge(
+        index,
+        "keepopen.node.lag.seconds",
+        "How far it is behind the writer; NaN unless it is watched for reads",
+        Meters::lagOf);
+    FunctionCounter.builder("keepopen.node.reads", this, meters -> meters.nodes.get(index).reads())
+        .description("Reads that it has answered, of those that a replica could have")
+        .tag("node", nodes.get(index).name())
+        .register(registry);
     gauge(index, "keepopen.links", "Open links that run clients' statements", NodeReport::links);
     gauge(index, "keepopen.links.in.use", "Links that a session holds", NodeReport::linksInUse);
     gauge(index, "keepopen.links.limit", "The most links there can be", NodeReport::linkLimit);
     gauge(index, "keepopen.sessions.waiting", "Sessions that wait for a link", NodeReport::waiting);
+  }
+
+  private static double lagOf(NodeReport node) {
+    Duration lag = node.lag();
+    return lag == null ? Double.NaN : lag.toNanos() / 1e9;
   }
 
   private void count(String name, String help, ToDoubleFunction<Figures> value) {
@@ -130,8 +149,8 @@ public final class Meters {
         .register(registry);
   }
 
-  private void gauge(int index, String name, String help, ToIntFunction<NodeReport> value) {
-    Gauge.builder(name, () -> value.applyAsInt(nodes.get(index)))
+  private void gauge(int index, String name, String help, ToDoubleFunction<NodeReport> value) {
+    Gauge.builder(name, () -> value.applyAsDouble(nodes.get(index)))
         .description(help)
         .tag("node", nodes.get(index).name())
         .register(registry);

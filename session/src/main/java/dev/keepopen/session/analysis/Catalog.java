@@ -35,6 +35,7 @@ public final class Catalog {
   /**
    * What a statement's names add to its text.
    *
+   * @param rollsBack all its tables have transactions
    * @param target the definition of the table that it inserts into, if that is certain
    */
   public record Findings(
@@ -42,9 +43,11 @@ public final class Catalog {
       boolean mayDefine,
       boolean namesView,
       boolean callsRoutine,
+      boolean rollsBack,
       @Nullable Definition target) {
-    static final Findings NONE = new Findings(Access.NONE, false, false, false, null);
-    public static final Findings UNKNOWN = new Findings(Access.OPAQUE, true, true, true, null);
+    public static final Findings NONE = new Findings(Access.NONE, false, false, false, true, null);
+    public static final Findings UNKNOWN =
+        new Findings(Access.OPAQUE, true, true, true, false, null);
   }
 
   private final DefinitionSource source;
@@ -69,6 +72,17 @@ public final class Catalog {
   /** False makes every statement that names an object opaque. */
   public void setEnabled(boolean value) {
     enabled = value;
+  }
+
+  public boolean isEnabled() {
+    return enabled;
+  }
+
+  /** From now on, the first miss starts a load. */
+  public void loadAtOnce() {
+    if (misses.get() < MISSES_BEFORE_LOADING) {
+      misses.set(MISSES_BEFORE_LOADING);
+    }
   }
 
   /** Differs after anything that could outdate an earlier {@link #find}. */
@@ -114,15 +128,20 @@ public final class Catalog {
    * @param schema the session's; empty for none
    */
   public Findings find(StatementInfo statement, String schema) {
-    if (statement.names().isEmpty()) {
+    return find(statement.names(), statement.target(), statement.writes(), schema);
+  }
+
+  /** The same for a statement of which only this much is known. */
+  public Findings find(Set<Name> names, @Nullable Name target, boolean writes, String schema) {
+    if (names.isEmpty()) {
       return Findings.NONE;
     }
     Map<String, List<Schema>> known = enabled ? schemas.get() : null;
     if (known == null) {
       return Findings.UNKNOWN;
     }
-    Search search = new Search(known, statement.target());
-    search.follow(statement.names(), Name.fold(schema), statement.writes(), true);
+    Search search = new Search(known, target);
+    search.follow(names, Name.fold(schema), writes, true);
     return search.incomplete
         ? Findings.UNKNOWN
         : new Findings(
@@ -130,6 +149,7 @@ public final class Catalog {
             search.mayDefine,
             search.namesView,
             search.callsRoutine,
+            search.rollsBack,
             search.targets == 1 ? search.target : null);
   }
 
@@ -221,7 +241,7 @@ public final class Catalog {
     boolean mayDefine;
     boolean namesView;
     boolean callsRoutine;
-
+    boolean rollsBack = true;
     @Nullable Definition target;
     int targets;
 
@@ -265,6 +285,7 @@ public final class Catalog {
           routine |=
               found.type() == Definition.Type.FUNCTION || found.type() == Definition.Type.PROCEDURE;
           callsRoutine |= routine;
+          rollsBack &= found.rollsBack();
           namesView |= found.type() == Definition.Type.VIEW;
           target = isTarget ? found : target;
           targets += isTarget ? 1 : 0;

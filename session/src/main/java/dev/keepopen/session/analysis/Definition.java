@@ -10,9 +10,14 @@ import org.jspecify.annotations.Nullable;
  * @param always runs whenever the object is used: a view's or routine's text, a column's expression
  * @param triggers run when it is written to
  * @param autoIncrement a table's column of that kind, if it has one
+ * @param rollsBack false for a table whose storage engine has no transactions
  */
 public record Definition(
-    Type type, Body always, List<Body> triggers, @Nullable AutoIncrement autoIncrement) {
+    Type type,
+    Body always,
+    List<Body> triggers,
+    @Nullable AutoIncrement autoIncrement,
+    boolean rollsBack) {
 
   /** What sort of object it is. */
   public enum Type {

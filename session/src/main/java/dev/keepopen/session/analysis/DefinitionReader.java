@@ -20,6 +20,8 @@ final class DefinitionReader {
   private static final ImmutableSet<String> DEFINING_INDIRECTLY =
       Vocabulary.words("execute global persist persist_only password");
 
+  private static final ImmutableSet<String> TRANSACTIONAL = Vocabulary.words("innodb rocksdb");
+
   private final SqlSyntax standard;
   private final Predicate<String> isSystemVariable;
 
@@ -36,6 +38,8 @@ final class DefinitionReader {
     int position = -1;
     boolean atItem = false;
     boolean hasInvisible = false;
+    boolean afterEngine = false;
+    boolean rollsBack = false;
     while (scan.next()) {
       if (atItem) {
         column = scan.name();
@@ -45,6 +49,9 @@ final class DefinitionReader {
       if (scan.depth() == 1 && scan.keyword().equals("auto_increment")) {
         autoIncrement = new AutoIncrement(column, position);
       }
+      rollsBack |= afterEngine && TRANSACTIONAL.contains(scan.name());
+      afterEngine =
+          scan.depth() == 0 && scan.isSymbol("=") && scan.previousKeyword().equals("engine");
       hasInvisible |= scan.keyword().equals("invisible");
     }
     if (autoIncrement != null && hasInvisible) {
@@ -54,7 +61,7 @@ final class DefinitionReader {
     Access access = scan.access();
     Body always =
         access.equals(Access.NONE) ? Body.EMPTY : new Body(access, Set.of(), false, false);
-    return new Definition(Definition.Type.TABLE, always, triggers, autoIncrement);
+    return new Definition(Definition.Type.TABLE, always, triggers, autoIncrement, rollsBack);
   }
 
   Definition view(Bytes sql) {
@@ -62,12 +69,12 @@ final class DefinitionReader {
     skipPast(scan, () -> scan.keyword().equals("as"));
     skipPast(scan, () -> false);
     Body body = new Body(scan.access(), Set.copyOf(scan.names()), false, false);
-    return new Definition(Definition.Type.VIEW, body, List.of(), null);
+    return new Definition(Definition.Type.VIEW, body, List.of(), null, true);
   }
 
   Definition routine(Definition.Type type, @Nullable Bytes sql, String sqlMode) {
     Body body = program(sql, sqlMode, scan -> scan.isSymbol("("));
-    return new Definition(type, body, List.of(), null);
+    return new Definition(type, body, List.of(), null, true);
   }
 
   Body trigger(@Nullable Bytes sql, String sqlMode) {

@@ -105,7 +105,7 @@ public final class EngineDefinitions implements DefinitionSource {
             new Definition.Body(Access.changing(StateKind.LAST_INSERT_ID), Set.of(), false, false);
         List<Definition.Body> all =
             Stream.concat(table.triggers().stream(), Stream.of(setsId)).toList();
-        return new Definition(table.type(), table.always(), all, id);
+        return new Definition(table.type(), table.always(), all, id, table.rollsBack());
       }
     }
     return table;

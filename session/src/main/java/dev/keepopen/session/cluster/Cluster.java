@@ -1,6 +1,7 @@
 package dev.keepopen.session.cluster;
 
 import static com.google.common.base.Preconditions.checkArgument;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 import static java.util.stream.Collectors.joining;
 
@@ -14,6 +15,7 @@ import dev.keepopen.session.engine.ServiceQueries;
 import dev.keepopen.session.errors.EngineCodes;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.NodeReport;
+import io.netty.channel.EventLoop;
 import io.netty.channel.EventLoopGroup;
 import io.netty.util.concurrent.ScheduledFuture;
 import java.time.Duration;
@@ -21,13 +23,11 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/**
- * The nodes, in order of preference. Every link is borrowed from the first that is healthy, so
- * writes from one server do not conflict across nodes. Safe to use from any thread.
- */
+/** The nodes of one database, in order of preference. Safe to use from any thread. */
 public final class Cluster implements ServiceQueries {
   private static final Logger LOG = LoggerFactory.getLogger(Cluster.class);
   private static final Duration CHECK_INTERVAL = Duration.ofSeconds(1);
@@ -41,27 +41,43 @@ public final class Cluster implements ServiceQueries {
           ErrorCode.SERVER_SHUTDOWN,
           ErrorCode.UNKNOWN_COMMAND);
 
+  /** How long a transaction may take to finish by itself on a node that is still well. */
+  private static final Duration GRACE = Duration.ofMillis(500);
+
+  private static final int MOST_QUERY_ATTEMPTS = 5;
+
   private final EngineInfo engine;
+  private final ClusterSettings settings;
+  private final FailOver failOver;
+  private final @Nullable Replicas replicas;
   private final List<Node> nodes;
   private final Duration linkWait;
   private final Waits waits = new Waits();
   private final ScheduledFuture<?> checks;
   private final AtomicInteger privilegeEpoch = new AtomicInteger();
-  private boolean closed;
+  private volatile boolean closed;
 
   private Cluster(
       EngineInfo engine,
       List<NodeAddress> addresses,
       EventLoopGroup loops,
       int links,
-      Duration linkWait) {
+      Duration linkWait,
+      ClusterSettings settings) {
     this.engine = engine;
+    this.settings = settings;
     this.linkWait = linkWait;
     LinkPool.Size size = new LinkPool.Size(links > 0 ? links : defaultCapacity(engine), links == 0);
     nodes =
         addresses.stream()
             .map(address -> new Node(address, this, loops, size, addresses.size() > 1))
             .toList();
+    EventLoop timer = loops.next();
+    failOver = new FailOver(nodes, settings, timer, this::steer);
+    replicas =
+        settings.readsFromReplicas() && nodes.size() > 1
+            ? new Replicas(nodes, failOver, settings.maxLag(), timer)
+            : null;
     long interval = CHECK_INTERVAL.toMillis();
     checks = loops.scheduleAtFixedRate(this::tend, interval, interval, TimeUnit.MILLISECONDS);
   }
@@ -78,10 +94,19 @@ public final class Cluster implements ServiceQueries {
    * @param links the cap per node; 0 for as many as keep the engine busy
    */
   public static CompletableFuture<Cluster> start(
-      List<NodeAddress> addresses, EventLoopGroup loops, int links, Duration linkWait) {
+      List<NodeAddress> addresses,
+      EventLoopGroup loops,
+      int links,
+      Duration linkWait,
+      ClusterSettings settings) {
     return probe(addresses, loops)
-        .thenApply(engine -> new Cluster(engine, addresses, loops, links, linkWait))
-        .thenCompose(cluster -> cluster.tend().thenApply(done -> cluster.warnOfUnseenLocks()));
+        .thenApply(engine -> new Cluster(engine, addresses, loops, links, linkWait, settings))
+        .thenCompose(
+            cluster ->
+                cluster
+                    .tend()
+                    .thenRun(cluster.failOver::start)
+                    .thenApply(done -> cluster.warnOfUnseenLocks()));
   }
 
   private static CompletableFuture<EngineInfo> probe(
@@ -116,6 +141,24 @@ public final class Cluster implements ServiceQueries {
     return engine;
   }
 
+  public ClusterSettings settings() {
+    return settings;
+  }
+
+  public FailOver failOver() {
+    return failOver;
+  }
+
+  /** Null unless reads may go to them. */
+  public @Nullable Replicas replicas() {
+    return replicas;
+  }
+
+  /** Whether a write that the writer refuses as read-only could succeed later, or elsewhere. */
+  public boolean couldMoveWrites() {
+    return failOver.hasChoice();
+  }
+
   public boolean hasSeveralNodes() {
     return nodes.size() > 1;
   }
@@ -127,10 +170,19 @@ public final class Cluster implements ServiceQueries {
 
   public void privilegesChanged() {
     privilegeEpoch.incrementAndGet();
+    holdReplicasBack();
   }
 
   public void definitionsChanged() {
     nodes.forEach(node -> node.catalog().invalidate());
+    holdReplicasBack();
+  }
+
+  /** No replica gets a read until it has caught up to now. */
+  void holdReplicasBack() {
+    if (replicas != null) {
+      replicas.definitionsChanged();
+    }
   }
 
   /** Whether a link's login failed because its account was changed, locked or dropped. */
@@ -142,49 +194,37 @@ public final class Cluster implements ServiceQueries {
             || ErrorCode.PASSWORD_EXPIRED.matches(refusal));
   }
 
-  /** The first healthy node; failing that, the first that answers; failing that, the first. */
+  /** The writer; while there is none, the last one. */
   public Node preferred() {
-    Node fallback = null;
-    for (Node node : nodes) {
-      if (node.isDraining()) {
-        continue;
-      }
-      if (node.problem() == null) {
-        return node;
-      }
-      if (fallback == null || (node.isReachable() && !fallback.isReachable())) {
-        fallback = node;
-      }
-    }
-    return fallback == null ? nodes.get(0) : fallback;
+    return failOver.term().node();
   }
 
+  /** Runs it on the writer, and waits if there is none. */
   @Override
   public CompletableFuture<List<TextRow>> query(Bytes sql) {
-    return query(sql, 1);
+    return query(sql, System.nanoTime(), 1);
   }
 
-  private CompletableFuture<List<TextRow>> query(Bytes sql, int attempt) {
-    Node node = preferred();
-    return node.service()
-        .query(sql)
-        .exceptionallyCompose(
-            failure ->
-                shouldTryAnother(node, failure, attempt)
-                    ? query(sql, attempt + 1)
-                    : failedFuture(failure));
+  private CompletableFuture<List<TextRow>> query(Bytes sql, long since, int attempt) {
+    return failOver
+        .await(since, true)
+        .thenCompose(
+            node ->
+                node.service()
+                    .query(sql)
+                    .exceptionallyCompose(
+                        failure ->
+                            isNodeFailure(failure) && attempt < MOST_QUERY_ATTEMPTS
+                                ? hasLostItsPlace(node)
+                                    .thenCompose(
+                                        lost -> query(sql, since, lost ? attempt : attempt + 1))
+                                : failedFuture(failure)));
   }
 
-  /** Takes note of a failure on a node, and tells whether another might do better. */
-  public boolean shouldTryAnother(Node node, Throwable failure, int attempts) {
-    if (!hasSeveralNodes() || !isNodeFailure(failure) || isClosed()) {
-      return false;
-    }
-    if (node.equals(preferred()) && node.problem() == null) {
-      node.failed(failure);
-      steer();
-    }
-    return attempts < nodes.size() && !preferred().equals(node);
+  /** Looks at a writer that has failed a request, and tells whether it has stopped being one. */
+  CompletableFuture<Boolean> hasLostItsPlace(Node node) {
+    return (node.equals(failOver.writer()) ? node.check() : completedFuture(null))
+        .thenApply(checked -> !closed && !node.equals(failOver.writer()));
   }
 
   /** Whether the failure is about the node rather than about what was asked of it. */
@@ -209,13 +249,23 @@ public final class Cluster implements ServiceQueries {
         "no other healthy node could take the sessions of %s",
         name);
     node.setDraining(draining);
+    if (!draining) {
+      failOver.trust(node);
+    }
     LOG.info(draining ? "Draining engine {}" : "Engine {} is back in use", name);
-    steer();
+    failOver.update();
   }
 
   public List<NodeReport> report() {
-    Node preferred = preferred();
-    return nodes.stream().map(node -> node.report(node.equals(preferred))).toList();
+    return nodes.stream()
+        .map(
+            node ->
+                node.report(
+                    failOver.problemOf(node),
+                    node.equals(preferred()),
+                    failOver.roleOf(node),
+                    replicas == null ? null : replicas.lagOf(node)))
+        .toList();
   }
 
   public Waits waits() {
@@ -230,6 +280,10 @@ public final class Cluster implements ServiceQueries {
   public synchronized void stopLending() {
     closed = true;
     checks.cancel(false);
+    failOver.close();
+    if (replicas != null) {
+      replicas.close();
+    }
     nodes.forEach(node -> node.refuse(ErrorCode.SERVER_SHUTDOWN.error()));
   }
 
@@ -238,32 +292,31 @@ public final class Cluster implements ServiceQueries {
     nodes.forEach(Node::close);
   }
 
-  private synchronized boolean isClosed() {
-    return closed;
-  }
-
   private CompletableFuture<Void> tend() {
     return CompletableFuture.allOf(
-        nodes.stream()
-            .map(node -> node.tend().thenRun(this::steer))
-            .toArray(CompletableFuture<?>[]::new));
+        nodes.stream().map(Node::tend).toArray(CompletableFuture<?>[]::new));
   }
 
-  /** Moves sessions off every node but the preferred one, if that is healthy. */
-  private synchronized void steer() {
-    if (closed || !hasSeveralNodes()) {
+  /** Moves sessions off every node but the writer and the replicas that serve reads. */
+  private void steer() {
+    if (!hasSeveralNodes()) {
       return;
     }
-    Node preferred = preferred();
     for (Node node : nodes) {
-      boolean leave = node.isDraining() || (!node.equals(preferred) && preferred.problem() == null);
+      boolean writes = node.equals(failOver.writer());
+      boolean serves = writes || (replicas != null && node.servesReads());
       node.refuse(
-          leave ? ErrorCode.ENGINE_UNREACHABLE.error(node.name(), "it is out of use") : null);
+          serves ? null : ErrorCode.ENGINE_UNREACHABLE.error(node.name(), "it is out of use"));
+      if (!writes
+          && settings.replaysTransactions()
+          && (node.problem() != null || failOver.sinceChange() >= GRACE.toNanos())) {
+        node.pool().holders().forEach(LinkHolder::askToYield);
+      }
     }
   }
 
   private boolean hasHealthyNodeBesides(Node node) {
-    return nodes.stream()
-        .anyMatch(other -> !other.equals(node) && !other.isDraining() && other.problem() == null);
+    return (failOver.writer() != null && !node.equals(failOver.writer()))
+        || nodes.stream().anyMatch(other -> !other.equals(node) && failOver.couldWrite(other));
   }
 }

@@ -134,7 +134,7 @@ final class LinkOpener implements LinkPool.Lender {
                 logInUnlessRefused(link, ticket);
                 return;
               }
-              pool.lockOut(present);
+              lockOut(present);
               pool.takeBack(link);
               pool.requeue(ticket);
             },
@@ -149,7 +149,7 @@ final class LinkOpener implements LinkPool.Lender {
               if (may) {
                 logIn(link, ticket);
               } else {
-                pool.lockOut(request.login());
+                lockOut(request.login());
                 pool.takeBack(link);
                 refused(ticket, denial(request));
               }
@@ -220,7 +220,7 @@ final class LinkOpener implements LinkPool.Lender {
 
   private void noteRefusal(Throwable failure, LinkRequest request) {
     if (!request.isLogin() && cluster.refusesAccount(failure)) {
-      pool.lockOut(request.login());
+      lockOut(request.login());
     }
   }
 
@@ -240,5 +240,12 @@ final class LinkOpener implements LinkPool.Lender {
     // An account's limits and init_connect can have set variables. Only its client may keep those.
     image.needsReset = !request.isLogin();
     return image;
+  }
+
+  /** A replica may just be behind with the accounts. */
+  private void lockOut(SharedLogin login) {
+    if (node.equals(cluster.preferred())) {
+      pool.lockOut(login);
+    }
   }
 }

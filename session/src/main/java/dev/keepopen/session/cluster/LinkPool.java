@@ -78,6 +78,7 @@ public final class LinkPool {
   private boolean watching;
   private @Nullable SqlError refusal;
   private volatile boolean wanted;
+  private volatile int load;
   private volatile int statementLimit = CACHED_STATEMENTS;
 
   LinkPool(Size size, EventLoop timer, Function<LinkPool, Lender> lender) {
@@ -90,7 +91,9 @@ public final class LinkPool {
 
   /** A link that is ready on the request's loop, if the request need not wait for one. */
   public synchronized @Nullable PooledLink tryTake(LinkRequest request) {
-    return refusal == null ? dispatcher.tryTake(request) : null;
+    PooledLink link = refusal == null ? dispatcher.tryTake(request) : null;
+    load = links.running() + waiting.size();
+    return link;
   }
 
   /** False if the ticket has to wait. */
@@ -113,6 +116,11 @@ public final class LinkPool {
   /** Whether holders should give their links up. It is cheap to ask. */
   public boolean isWanted() {
     return wanted;
+  }
+
+  /** About how many commands run on its links or wait for one. It is cheap to ask. */
+  int load() {
+    return load;
   }
 
   /** How many prepared statements each link may keep. */
@@ -331,6 +339,7 @@ public final class LinkPool {
       waiting.failAll(refusal);
       links.askForAll();
     }
+    load = links.running() + waiting.size();
     wanted = refusal != null || !waiting.isEmpty();
     if (waiting.isEmpty()) {
       concurrency.demandMet();

@@ -8,34 +8,53 @@ import io.netty.util.concurrent.ScheduledFuture;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** One session's wait for a link, from whichever node is preferred. It lives on the loop. */
+/** One session's wait for a link, from a replica or the writer. It lives on the loop. */
 public final class LinkWait {
   private static final long LOOK_AGAIN = MILLISECONDS.toNanos(100);
 
-  private final Cluster cluster;
-  private final LinkRequest request;
-  private final boolean brief;
-  private final CompletableFuture<PooledLink> result = new CompletableFuture<>();
-  private final long start;
-  private final @Nullable Node formerNode;
-  private @Nullable Runnable withdrawal;
-  private @Nullable ScheduledFuture<?> timer;
-  private int attempts;
-  private boolean waited;
+  /** An engine that is shutting down refuses connections a moment before it fails its checks. */
+  private static final int MOST_FAILURES_OF_A_WELL_NODE = 5;
 
   /**
-   * Starts to wait.
+   * Where the link should lead.
    *
-   * @param brief the link is for housekeeping that cannot pin it, so one of the reserve will do
-   * @param formerNode where the session last ran; its writes there must be visible
+   * @param brief it is for housekeeping that cannot pin it, so one of the reserve will do
+   * @param repair it replays a transaction, which goes before other sessions' statements
+   * @param formerNode where the session last ran; what it saw there must be visible
+   * @param replica completes on the loop, with null for the writer
    */
-  public LinkWait(Cluster cluster, LinkRequest request, boolean brief, @Nullable Node formerNode) {
+  public record Route(
+      boolean brief,
+      boolean repair,
+      @Nullable Node formerNode,
+      CompletableFuture<@Nullable Replica> replica) {}
+
+  private final Cluster cluster;
+  private final LinkRequest request;
+  private final Route route;
+  private final CompletableFuture<PooledLink> result = new CompletableFuture<>();
+  private final long start = System.nanoTime();
+  private long queuedAt;
+  private @Nullable Replica replica;
+  private @Nullable Runnable withdrawal;
+  private @Nullable ScheduledFuture<?> timer;
+  private int failures;
+  private boolean waited;
+
+  /** Starts to wait. */
+  public LinkWait(Cluster cluster, LinkRequest request, Route route) {
     this.cluster = cluster;
     this.request = request;
-    this.brief = brief;
-    this.formerNode = formerNode;
-    start = request.loop().ticker().nanoTime();
-    chooseNode();
+    this.route = route;
+    route.replica.thenAccept(
+        chosen -> {
+          replica = chosen;
+          if (chosen == null) {
+            awaitWriter();
+          } else {
+            join(chosen.node());
+          }
+        });
   }
 
   /**
@@ -45,28 +64,51 @@ public final class LinkWait {
     return result;
   }
 
+  /** The one that the link leads to; null for the writer. */
+  public @Nullable Replica replica() {
+    return replica;
+  }
+
   /** Fails the result now. A link that is already on its way goes back to the pool. */
   public void cancel() {
     fail(ErrorCode.INTERRUPTED.exception());
   }
 
-  private void chooseNode() {
-    Node node = cluster.preferred();
-    attempts++;
-    if (formerNode == null || formerNode.equals(node)) {
-      join(node, node.pool());
-      return;
-    }
-    node.catchUp()
-        .whenCompleteAsync(
-            (done, failure) -> {
-              if (failure != null) {
-                failOver(node, failure);
-              } else if (!result.isDone()) {
-                join(node, node.pool());
+  private void awaitWriter() {
+    onLoop(cluster.failOver().await(start, route.repair))
+        .whenComplete(
+            (node, none) -> {
+              if (none != null) {
+                fail(none);
+              } else if (route.formerNode == null || route.formerNode.equals(node)) {
+                join(node);
+              } else {
+                joinAfterCatchingUp(node);
               }
-            },
-            request.loop());
+            });
+  }
+
+  private void joinAfterCatchingUp(Node node) {
+    onLoop(node.catchUp())
+        .whenComplete(
+            (done, failure) -> {
+              if (failure == null) {
+                join(node);
+              } else {
+                tryAgain(node, failure);
+              }
+            });
+  }
+
+  private <T> CompletableFuture<T> onLoop(CompletableFuture<T> step) {
+    return step.isDone() ? step : step.whenCompleteAsync((value, failure) -> {}, request.loop());
+  }
+
+  private void join(Node node) {
+    if (!result.isDone()) {
+      queuedAt = request.loop().ticker().nanoTime();
+      join(node, node.pool());
+    }
   }
 
   private void join(Node node, LinkPool pool) {
@@ -75,7 +117,7 @@ public final class LinkWait {
         (link, failure) -> {
           stopWaiting();
           if (failure != null) {
-            failOver(node, failure);
+            tryAgain(node, failure);
           } else if (result.isDone()) {
             if (!request.isAnswered()) {
               pool.takeBack(link);
@@ -92,16 +134,19 @@ public final class LinkWait {
 
   private void lookAgainLater(Node node, LinkPool pool, LinkPool.Ticket ticket) {
     long left = cluster.linkWait().toNanos() - elapsed();
-    long delay = brief || left <= 0 ? LOOK_AGAIN : left;
+    long delay = route.brief || replica != null || left <= 0 ? LOOK_AGAIN : left;
     timer = request.loop().schedule(() -> lookAgain(node, pool, ticket), delay, NANOSECONDS);
   }
 
   private void lookAgain(Node node, LinkPool pool, LinkPool.Ticket ticket) {
     LinkPool reserve = node.reserve();
-    if (elapsed() >= cluster.linkWait().toNanos() && pool.withdraw(ticket)) {
+    if (replica != null && pool.withdraw(ticket)) {
+      replica = null;
+      awaitWriter();
+    } else if (elapsed() >= cluster.linkWait().toNanos() && pool.withdraw(ticket)) {
       count(true);
       fail(node.pool().timeout(ticket, cluster.linkWait()));
-    } else if (brief
+    } else if (route.brief
         && !pool.equals(reserve)
         && !pool.dependsOnOldLinks(request)
         && !request.login().needsOwnLink()
@@ -113,9 +158,22 @@ public final class LinkWait {
     }
   }
 
-  private void failOver(Node node, Throwable failure) {
-    if (!result.isDone() && cluster.shouldTryAnother(node, failure, attempts)) {
-      chooseNode();
+  /** Whatever is wrong with a replica, the writer may do. */
+  private void tryAgain(Node node, Throwable failure) {
+    if (result.isDone()) {
+      return;
+    }
+    if (replica != null) {
+      replica = null;
+      node.checkUnlessBusy();
+      awaitWriter();
+    } else if (Cluster.isNodeFailure(failure) && failures < MOST_FAILURES_OF_A_WELL_NODE) {
+      onLoop(cluster.hasLostItsPlace(node))
+          .thenAccept(
+              lost -> {
+                long pause = lost ? 0 : ++failures * LOOK_AGAIN / 4;
+                request.loop().schedule(this::awaitWriter, pause, NANOSECONDS);
+              });
     } else {
       fail(failure);
     }
@@ -143,6 +201,6 @@ public final class LinkWait {
   }
 
   private long elapsed() {
-    return request.loop().ticker().nanoTime() - start;
+    return request.loop().ticker().nanoTime() - queuedAt;
   }
 }

@@ -1,8 +1,10 @@
 package dev.keepopen.session.cluster;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.stream.Collectors.toSet;
 
 import com.google.common.base.Ascii;
+import com.google.common.base.Joiner;
 import com.google.common.base.Strings;
 import com.google.common.collect.Sets;
 import dev.keepopen.session.Command;
@@ -20,14 +22,20 @@ import java.util.concurrent.CompletionException;
 public enum LockView {
   PERFORMANCE_SCHEMA(
       "SELECT object_type FROM performance_schema.metadata_locks JOIN performance_schema.threads"
-          + " ON owner_thread_id = thread_id WHERE processlist_id = "),
+          + " ON owner_thread_id = thread_id WHERE processlist_id = ",
+      "SELECT object_name FROM performance_schema.metadata_locks JOIN performance_schema.threads ON owner_thread_id = thread_id WHERE object_type LIKE 'USER%' AND lock_status = 'GRANTED' AND processlist_id IN "),
   /** MariaDB's METADATA_LOCK_INFO plug-in. */
-  LOCK_INFO("SELECT lock_type FROM information_schema.metadata_lock_info WHERE thread_id = "),
-  NONE("");
+  LOCK_INFO(
+      "SELECT lock_type FROM information_schema.metadata_lock_info WHERE thread_id = ",
+      "SELECT table_schema FROM information_schema.metadata_lock_info WHERE lock_type LIKE 'User%' AND thread_id IN "),
+  NONE("", "");
 
   private final String query;
 
-  LockView(String query) {
+  private final String namesQuery;
+
+  LockView(String query, String namesQuery) {
+    this.namesQuery = namesQuery;
     this.query = query;
   }
 
@@ -64,6 +72,16 @@ public enum LockView {
     return this == NONE
         ? completedFuture(Set.of())
         : service.query(query + threadId).thenApply(LockView::pins);
+  }
+
+  CompletableFuture<Set<String>> namesHeldBy(Set<Long> threads, ServiceQueries service) {
+    return service
+        .query(namesQuery + "(" + Joiner.on(", ").join(threads) + ")")
+        .thenApply(LockView::names);
+  }
+
+  static Set<String> names(List<TextRow> rows) {
+    return rows.stream().map(row -> Strings.nullToEmpty(row.string(0))).collect(toSet());
   }
 
   private static Set<Pin> pins(List<TextRow> locks) {

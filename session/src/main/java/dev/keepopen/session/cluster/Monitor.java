@@ -1,8 +1,9 @@
 package dev.keepopen.session.cluster;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import com.google.common.collect.Interner;
+import com.google.common.collect.Interners;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.TextRow;
@@ -12,10 +13,7 @@ import dev.keepopen.session.engine.VariableCatalog;
 import dev.keepopen.session.engine.VariableValues;
 import dev.keepopen.session.errors.ErrorCode;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
@@ -25,14 +23,9 @@ import org.slf4j.LoggerFactory;
 /** Learns what one engine offers, and watches its health and its variables' defaults. */
 final class Monitor {
   private static final Logger LOG = LoggerFactory.getLogger(Monitor.class);
-  private static final String SYNCED = "4";
-  private static final List<Command> ROLE_IN_CLUSTER =
-      List.of(
-          new Command.Query(
-              "SHOW GLOBAL VARIABLES WHERE Variable_name IN ('read_only', 'wsrep_on')"),
-          new Command.Query(
-              "SHOW GLOBAL STATUS WHERE Variable_name IN"
-                  + " ('wsrep_cluster_status', 'wsrep_local_state', 'wsrep_local_state_comment')"));
+
+  /** Images refer to the defaults they started from, so equal ones are one object, on any node. */
+  private static final Interner<VariableValues> DEFAULTS = Interners.newWeakInterner();
 
   /** What stays the same while an engine runs. Without a catalog no session can leave a link. */
   private record Features(long threadId, LockView locks, @Nullable VariableCatalog catalog) {}
@@ -40,16 +33,16 @@ final class Monitor {
   /**
    * The outcome of a check that reached the engine.
    *
+   * @param connection differs for each connection that the checks have used
    * @param defaults what a new session's variables are
    * @param packetLimit what a new connection keeps as its {@code max_allowed_packet}
-   * @param problem why sessions should go elsewhere
    */
   record Finding(
+      int connection,
       LockView locks,
       @Nullable VariableValues defaults,
       long packetLimit,
-      boolean galera,
-      @Nullable String problem) {}
+      Membership membership) {}
 
   private final String name;
   private final ServiceLink link;
@@ -57,6 +50,7 @@ final class Monitor {
   private final ChangeWatch changes;
   private volatile @Nullable Features features;
   private @Nullable VariableValues lastDefaults;
+  private int connections;
 
   Monitor(String name, ServiceLink link, boolean oneOfSeveral, ChangeWatch changes) {
     this.changes = changes;
@@ -94,6 +88,7 @@ final class Monitor {
       return completedFuture(known);
     }
     changes.restart();
+    connections++;
     lastDefaults = null;
     return link.serverVersion()
         .thenCompose(version -> VariableCatalog.probe(link, Dialect.of(version)))
@@ -128,38 +123,24 @@ final class Monitor {
     commands.add(ServiceLink.SETUP);
     commands.add(ChangeWatch.COUNTERS);
     if (oneOfSeveral) {
-      commands.addAll(ROLE_IN_CLUSTER);
+      commands.addAll(Membership.QUERIES);
     }
     return link.run(commands)
         .thenCompose(results -> changes.update(results.get(3).rows()).thenApply(seen -> results))
-        .thenApply(
-            results -> {
-              TextRow settings = results.get(1).rows().get(0);
-
-              Map<String, String> facts = new HashMap<>();
-              results.stream()
-                  .skip(4)
-                  .flatMap(result -> result.rows().stream())
-                  .forEach(row -> facts.put(requireNonNull(row.string(0)), row.string(1)));
-              boolean galera = "ON".equals(facts.get("wsrep_on"));
-              // The values are NULL while they exceed max_allowed_packet.
-              Bytes packed = settings.bytes(0);
-              VariableValues read =
-                  catalog == null || packed == null ? lastDefaults : catalog.parse(packed);
-              // Images refer to the defaults they started from, so equal ones stay one object.
-              lastDefaults = Objects.equals(read, lastDefaults) ? lastDefaults : read;
-              return new Finding(
-                  known.locks, lastDefaults, settings.longValue(1), galera, problem(facts, galera));
-            });
+        .thenCompose(
+            results ->
+                (oneOfSeveral
+                        ? Membership.read(results.subList(4, results.size()), link)
+                        : completedFuture(Membership.ALONE))
+                    .thenApply(
+                        membership -> finding(known, results.get(1).rows().get(0), membership)));
   }
 
-  private static @Nullable String problem(Map<String, String> facts, boolean galera) {
-    if (galera && !"Primary".equals(facts.get("wsrep_cluster_status"))) {
-      return "not in the primary component";
+  private Finding finding(Features known, TextRow settings, Membership membership) {
+    Bytes packed = settings.bytes(0); // NULL while the values exceed max_allowed_packet.
+    if (known.catalog != null && packed != null) {
+      lastDefaults = DEFAULTS.intern(known.catalog.parse(packed));
     }
-    if (galera && !SYNCED.equals(facts.get("wsrep_local_state"))) {
-      return "not synced: " + facts.get("wsrep_local_state_comment");
-    }
-    return facts.getOrDefault("read_only", "OFF").equals("OFF") ? null : "read only";
+    return new Finding(connections, known.locks, lastDefaults, settings.longValue(1), membership);
   }
 }

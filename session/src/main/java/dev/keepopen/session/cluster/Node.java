@@ -3,6 +3,8 @@ package dev.keepopen.session.cluster;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import com.google.common.collect.ImmutableList;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.analysis.Catalog;
@@ -14,14 +16,18 @@ import dev.keepopen.session.engine.VariableValues;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.NodeReport;
 import dev.keepopen.session.operations.Pin;
+import dev.keepopen.sql.SqlSyntax;
 import io.netty.channel.EventLoop;
 import io.netty.channel.EventLoopGroup;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -30,7 +36,7 @@ import org.slf4j.LoggerFactory;
 import org.slf4j.event.Level;
 
 /** One engine with its links. Safe to use from any thread. */
-public final class Node {
+public final class Node implements WriterChoice.Candidate {
   private static final Logger LOG = LoggerFactory.getLogger(Node.class);
   private static final String NOT_REACHED = "not reached yet";
   private static final int RESERVE_LINKS = 2;
@@ -41,13 +47,21 @@ public final class Node {
   /** A check that fails after this long got no answer, as opposed to a refusal. */
   private static final Duration SILENCE = Duration.ofSeconds(9);
 
-  private static final List<Command> CATCH_UP =
-      List.of(
+  /** How long a new writer may take to apply what the one before had. */
+  private static final Duration CATCHING_UP = Duration.ofSeconds(5);
+
+  /** Under Galera, these end once the node has all that the cluster had committed before them. */
+  static final ImmutableList<Command> SYNC_WAIT =
+      ImmutableList.of(
           new Command.Query("SET wsrep_sync_wait = 1"),
           new Command.Query("SELECT 1"),
           new Command.Query("SET wsrep_sync_wait = 0"));
 
   private final String name;
+  private final NodeAddress address;
+  private final LongAdder reads = new LongAdder();
+  private final AtomicInteger recentReads = new AtomicInteger();
+  private final AtomicInteger incarnation = new AtomicInteger();
   private final ServiceLink reader;
   private final ServiceLink killer; // Its own link, so that no blocked read delays a KILL.
   private final Monitor monitor;
@@ -60,8 +74,10 @@ public final class Node {
   private final EventLoop timer;
   private final SingleFlight checks = new SingleFlight(this::checkNow);
   private volatile Monitor.Finding finding =
-      new Monitor.Finding(LockView.NONE, null, 0, false, null);
+      new Monitor.Finding(0, LockView.NONE, null, 0, Membership.ALONE);
   private volatile @Nullable String outage = NOT_REACHED;
+  private int catalogVersion;
+  private volatile boolean down = true;
   private volatile boolean draining;
   private volatile boolean closed;
 
@@ -73,6 +89,7 @@ public final class Node {
       boolean oneOfSeveral) {
     this.cluster = cluster;
     timer = loops.next();
+    this.address = address;
     name = address.name();
     reader = serviceLink(address, loops);
     killer = serviceLink(address, loops);
@@ -102,6 +119,18 @@ public final class Node {
 
   static ServiceLink serviceLink(NodeAddress address, EventLoopGroup loops) {
     return new ServiceLink(address.connector(), address.service(), loops.next());
+  }
+
+  ServiceLink newServiceLink() {
+    return serviceLink(address, timer);
+  }
+
+  SqlSyntax syntax() {
+    return cluster.engine().standardSyntax();
+  }
+
+  LockView lockView() {
+    return finding.locks();
   }
 
   public String name() {
@@ -190,6 +219,11 @@ public final class Node {
     return checks.run();
   }
 
+  @CanIgnoreReturnValue
+  CompletableFuture<Void> checkUnlessBusy() {
+    return checks.isRunning() ? completedFuture(null) : check();
+  }
+
   private CompletableFuture<Void> checkNow() {
     long start = System.nanoTime();
     return monitor
@@ -208,7 +242,8 @@ public final class Node {
                 links().forEach(link -> link.connection().sever("it has stopped answering"));
               }
               return null;
-            });
+            })
+        .thenRun(() -> cluster.failOver().update());
   }
 
   /** The regular round, which never overtakes the one before. */
@@ -216,10 +251,11 @@ public final class Node {
     pool.tidy();
     reserve.tidy();
     silentLinks.tend(this::links);
-    return checks.isRunning() ? completedFuture(null) : check();
+    recentReads.set(0);
+    return checkUnlessBusy();
   }
 
-  private List<PooledLink> links() {
+  List<PooledLink> links() {
     return Stream.of(pool, reserve).flatMap(each -> each.links().stream()).toList();
   }
 
@@ -229,20 +265,41 @@ public final class Node {
       pool.retireLinks();
       reserve.retireLinks();
     }
+    if (found.connection() != finding.connection()) {
+      incarnation.incrementAndGet();
+    }
+    if (catalogVersion != catalog.version() && equals(cluster.preferred())) {
+      cluster.holdReplicasBack();
+    }
+    catalogVersion = catalog.version();
     finding = found;
+    down = false;
     outage = null;
     logChange(before);
   }
 
-  synchronized void failed(Throwable failure) {
+  /** A node that turns the service account down may still serve the others as it did. */
+  private synchronized void failed(Throwable failure) {
     String before = problem();
+    if (Cluster.isNodeFailure(failure)) {
+      down = true;
+      incarnation.incrementAndGet();
+    } else {
+      down &= cluster.hasSeveralNodes();
+    }
     outage = ServiceLink.detail(failure).message().toString();
     logChange(before);
   }
 
   private void logChange(@Nullable String before) {
     String now = problem();
-    if (now != null && (before == null || before.equals(NOT_REACHED))) {
+    if (Objects.equals(now, before)) {
+      return;
+    }
+    if (now != null && isInSync()) {
+      LOG.info("Engine {} is {}", name, now);
+    } else if (now != null
+        && (before == null || before.equals(NOT_REACHED) || before.equals(Membership.READ_ONLY))) {
       LOG.warn("Engine {} is not healthy: {}", name, now);
     } else if (now == null && before != null) {
       LOG.atLevel(before.equals(NOT_REACHED) ? Level.DEBUG : Level.INFO)
@@ -250,22 +307,79 @@ public final class Node {
     }
   }
 
+  /** Whether a session that comes from another node has to wait for {@link #catchUp}. */
+  public boolean needsCatchingUp() {
+    return finding.membership().galera();
+  }
+
   /** Completes once this node has applied what the cluster has committed so far. */
   CompletableFuture<?> catchUp() {
-    return finding.galera() ? reader.run(CATCH_UP) : completedFuture(null);
+    return needsCatchingUp() ? reader.run(SYNC_WAIT) : completedFuture(null);
   }
 
-  /** Why sessions should go elsewhere; null if it is healthy. */
+  /** Gives a new writer some time to apply what the former has, if that can be asked. */
+  CompletableFuture<?> catchUpWith(Node former) {
+    Membership own = finding.membership();
+    if (equals(former)
+        || former.down
+        || own.galera()
+        || !own.replicating()
+        || own.gtids() == Gtids.NONE) {
+      return completedFuture(null);
+    }
+    ServiceLink link = newServiceLink();
+    return own.gtids()
+        .read(former.reader)
+        .thenCompose(position -> own.gtids().readAfterWaiting(link, position, CATCHING_UP))
+        .whenComplete((reached, failure) -> link.close());
+  }
+
+  /** Why it cannot take writes; null if it can. */
   public @Nullable String problem() {
     String lost = outage;
-    return lost != null ? lost : finding.problem();
+    return lost != null ? lost : finding.membership().problem();
   }
 
-  boolean isReachable() {
-    return outage == null;
+  @Override
+  public @Nullable Membership membership() {
+    return down ? null : finding.membership();
   }
 
-  boolean isDraining() {
+  public boolean isDown() {
+    return down;
+  }
+
+  /** Differs after the engine may have restarted. */
+  public int incarnation() {
+    return incarnation.get();
+  }
+
+  boolean isInSync() {
+    return outage == null && finding.membership().outOfSync() == null;
+  }
+
+  boolean isReadable() {
+    return isInSync() && !draining;
+  }
+
+  boolean servesReads() {
+    return isReadable() && finding.membership().replicating();
+  }
+
+  /** It has answered a read that a replica could have. */
+  public void countRead() {
+    reads.increment();
+    recentReads.incrementAndGet();
+  }
+
+  /** Nodes with equal work in hand are told apart by their reads in this second. */
+  public boolean isLessLoadedThan(Node other) {
+    int difference = pool.load() - other.pool.load();
+    return Math.abs(difference) > 1 ? difference < 0 : recentReads.get() < other.recentReads.get();
+  }
+
+  @Override
+  public boolean isDraining() {
     return draining;
   }
 
@@ -287,16 +401,20 @@ public final class Node {
     reserve.refuse(error);
   }
 
-  NodeReport report(boolean preferred) {
+  NodeReport report(
+      @Nullable String problem, boolean preferred, NodeReport.Role role, @Nullable Duration lag) {
     return new NodeReport(
         name,
-        problem(),
+        problem,
         draining,
         preferred,
         pool.capacity(),
         pool.links().size(),
         pool.holders().size(),
-        pool.waitingCount());
+        pool.waitingCount(),
+        role,
+        lag,
+        reads.sum());
   }
 
   void close() {

@@ -4,6 +4,7 @@ import com.google.common.collect.Iterables;
 import dev.keepopen.session.SqlError;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -57,6 +58,19 @@ final class CommandPipeline<C> {
   void submit(C command) {
     queue.addLast(command);
     run();
+  }
+
+  /** Puts a command ahead of all that wait. It starts no sooner than the next {@link #run}. */
+  void submitFirst(C command) {
+    queue.addFirst(command);
+  }
+
+  void removeWaiting(Predicate<C> test) {
+    queue.removeIf(test);
+  }
+
+  void forEachRunning(Consumer<C> action) {
+    window.forEach(action);
   }
 
   /** The oldest running command; null if none runs. */

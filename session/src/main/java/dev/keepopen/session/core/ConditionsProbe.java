@@ -34,8 +34,10 @@ final class ConditionsProbe extends DiscardingSink {
 
   @Override
   public void endRows(Completion completion) {
-    link.state().observe(completion);
-    link.image().rowCount = -1;
+    if (!reply.isSetAside()) {
+      link.state().observe(completion);
+      link.image().rowCount = -1;
+    }
   }
 
   @Override

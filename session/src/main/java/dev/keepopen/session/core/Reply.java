@@ -15,6 +15,8 @@ import dev.keepopen.session.analysis.StatementInfo;
 import dev.keepopen.session.cluster.BatchedRead;
 import dev.keepopen.session.engine.VariableValues;
 import dev.keepopen.session.errors.ErrorCode;
+import dev.keepopen.session.recovery.AnswerDigest;
+import dev.keepopen.session.recovery.Unanswered;
 import dev.keepopen.session.sharing.Answer;
 import dev.keepopen.session.sharing.LinkBinding;
 import dev.keepopen.session.sharing.Plan;
@@ -34,7 +36,7 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
   private final ServerSession session;
   private final Command command;
   private final @Nullable ConditionsSink conditionsSink;
-  private final long arrival = System.nanoTime();
+  private long arrival = System.nanoTime();
   private final Answer answer = new Answer();
   private final Usage usage = new Usage();
   private @Nullable ClassifiedText text;
@@ -46,12 +48,86 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
   private boolean direct;
   private boolean probing;
   private boolean answered;
+  private @Nullable Attempt attempt;
+  private @Nullable AnswerDigest digest;
+  private boolean setAside;
+  private boolean ours;
+  private int repeats;
 
   Reply(ServerSession session, Command command, ResultSink sink) {
     super(sink);
     this.session = session;
     this.command = command;
     conditionsSink = sink instanceof ConditionsSink wanting ? wanting : null;
+  }
+
+  /** For a command that repairs the session, and that the client does not know of. */
+  static Reply ours(ServerSession session, Command command, ResultSink sink) {
+    Reply reply = new Reply(session, command, sink);
+    reply.ours = true;
+    return reply;
+  }
+
+  boolean isOurs() {
+    return ours;
+  }
+
+  /** The same command for another run, after this one has been set aside. */
+  Reply again() {
+    Reply next = new Reply(session, command, detach());
+    next.arrival = arrival;
+    next.repeats = repeats + 1;
+    return next;
+  }
+
+  /** How often it has been set aside before. */
+  int repeats() {
+    return repeats;
+  }
+
+  /** Has its answer summed up for the transaction's log. Call it before {@link #send}. */
+  void digestAnswer() {
+    digest = new AnswerDigest(this);
+  }
+
+  @Nullable AnswerDigest digest() {
+    return digest;
+  }
+
+  /** Where the link's answer has to go. */
+  ResultSink send(SessionRunner runner) {
+    attempt = new Attempt(this, digest == null ? this : digest, runner);
+    return attempt;
+  }
+
+  /**
+   * Drops what is still to come of its answer, unless the command has no use for the lost state.
+   */
+  void takeBack() {
+    if (attempt != null && !dropsState()) {
+      attempt.takeBack();
+    }
+  }
+
+  boolean dropsState() {
+    return command instanceof Command.Reset
+        || command instanceof Command.ChangeUser
+        || command instanceof Command.LogOut;
+  }
+
+  /** It is over on the link, but the client has no answer. */
+  void setAside() {
+    setAside = true;
+    session.finish(this);
+  }
+
+  boolean isSetAside() {
+    return setAside;
+  }
+
+  Unanswered describe() {
+    return new Unanswered(
+        command, text(), attempt == null ? Unanswered.Fate.REFUSED : attempt.fate());
   }
 
   Command command() {
@@ -84,16 +160,13 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
 
   /** Whether the next command can be decoded and queued before this one is answered. */
   boolean isPlain() {
-    boolean simple =
-        command instanceof Command.Query
-            || (command instanceof Command.Execute execution && !execution.cursor());
-    ClassifiedText known = simple ? text() : null;
+    ClassifiedText known = answersAtOnce() ? text() : null;
     return known != null && known.isPlain() && known.sql().length() <= LONGEST_PIPELINED;
   }
 
   /** Whether it is on its way to the engine as one command, which others can follow. */
   boolean canBeFollowed() {
-    return direct && !answered && plan.isPipelined() && isPlain();
+    return direct && !ours && !answered && plan.isPipelined() && isPlain();
   }
 
   @Override
@@ -146,6 +219,21 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
             || command instanceof Command.Reset
             || command instanceof Command.ChangeUser
             || command instanceof Command.Shutdown;
+  }
+
+  @Override
+  public boolean isRepair() {
+    return ours;
+  }
+
+  @Override
+  public @Nullable ClassifiedText textForReplica() {
+    return !ours && repeats == 0 && answersAtOnce() ? text() : null;
+  }
+
+  private boolean answersAtOnce() {
+    return command instanceof Command.Query
+        || (command instanceof Command.Execute execution && !execution.cursor());
   }
 
   @Override
@@ -230,7 +318,7 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
 
   @Override
   public void error(SqlError error) {
-    answer.failed();
+    answer.failed(error);
     usage.failed(error);
     setRowCount(-1);
     SessionState state = session.state();
@@ -275,6 +363,9 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
   }
 
   void probed(List<TextRow> conditions) {
+    if (setAside) {
+      return;
+    }
     if (wantsConditions() && !session.isEnded()) {
       requireNonNull(conditionsSink).conditions(conditions);
     }
@@ -288,6 +379,9 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
     }
     CompletableFuture<?> followUp =
         login == null ? null : login.shared().ended(command, plan, answer);
+    if (login != null && attempt != null && !ours) {
+      attempt.runner().ended(this, login);
+    }
     if (followUp == null) {
       session.finish(this);
       return;
@@ -303,6 +397,7 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
   }
 
   void fail(SqlError error) {
+    plan = Plan.NOTHING;
     error(error);
     done();
   }
@@ -314,6 +409,14 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
       sink.error(error);
     }
     sink.done();
+  }
+
+  /** An answer that the client saw before a checkpoint would not be safe from a crash. */
+  @Override
+  public void flush() {
+    if (!answered || probing) {
+      super.flush();
+    }
   }
 
   void deliver() {

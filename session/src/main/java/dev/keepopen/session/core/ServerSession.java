@@ -162,6 +162,7 @@ public final class ServerSession implements Session {
   public boolean isPlainlyAutocommitting() {
     SessionState state = state();
     return state != null
+        && !runner.isRecovering()
         && state.status().has(ServerStatus.AUTOCOMMIT)
         && !state.status().has(ServerStatus.IN_TRANSACTION)
         && requireNonNull(loggedIn).link().knownPins().isEmpty()
@@ -231,6 +232,7 @@ public final class ServerSession implements Session {
     }
     loggedIn = null;
     manager.logins().release(login);
+    runner.loggedOut();
     login.statements().clear();
     return login.shared().close(!runner.pipeline().isBlocked());
   }
@@ -271,7 +273,7 @@ public final class ServerSession implements Session {
             id, SessionEvent.Kind.ENDED, reason == null ? "closed" : reason.message().toString());
     boolean killed = reason == null || reason.code() == ErrorCode.SESSION_KILLED.code();
     SqlError failure = killed ? ErrorCode.INTERRUPTED.error() : requireNonNull(reason);
-    runner.pipeline().abortAll(failure);
+    runner.abortAll(failure);
     CompletableFuture<Void> released = detach();
     if (reason != null) {
       client.sessionEnded(reason);

@@ -44,7 +44,7 @@ final class SessionCommands implements CommandHandler {
   }
 
   /** Runs a command of a session that is logged in. */
-  void run(Reply reply, LoggedIn login) {
+  void run(Reply reply, ResultSink sink, LoggedIn login) {
     ClassifiedText text = reply.text();
     SqlError missing = login.link().state().missingSchema();
     running = text;
@@ -53,8 +53,8 @@ final class SessionCommands implements CommandHandler {
         .dispatch(
             this,
             text == null || missing == null
-                ? reply
-                : new MissingSchemaSink(login.context(), text, missing, reply));
+                ? sink
+                : new MissingSchemaSink(login.context(), text, missing, sink));
     running = null;
   }
 

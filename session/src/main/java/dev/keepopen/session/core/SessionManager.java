@@ -101,7 +101,11 @@ public final class SessionManager implements SessionEngine, ServerControl {
       nodes.add(new NodeAddress(node.name(), connector, node.service()));
     }
     return Cluster.start(
-            nodes, settings.eventLoops(), settings.engineConnections(), settings.linkWait())
+            nodes,
+            settings.eventLoops(),
+            settings.engineConnections(),
+            settings.linkWait(),
+            settings.cluster())
         .thenCompose(
             cluster ->
                 completedFuture(cluster)

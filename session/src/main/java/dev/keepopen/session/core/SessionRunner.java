@@ -10,9 +10,12 @@ import dev.keepopen.session.cluster.LinkKiller;
 import dev.keepopen.session.cluster.PooledLink;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.SessionEvent;
+import dev.keepopen.session.recovery.TransactionLog;
 import dev.keepopen.session.sharing.LinkBinding;
+import dev.keepopen.session.sharing.Plan;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /** Takes one session's commands through its pipeline, and its link's events back to them. */
 final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Listener {
@@ -23,6 +26,8 @@ final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Li
   private final SessionCommands handler;
   private final CommandPipeline<Reply> pipeline = new CommandPipeline<>(this);
   private final StatementRecorder recorder = new StatementRecorder();
+  private @Nullable TransactionRecorder transactions;
+  private @Nullable Recovery recovery;
   private boolean lastCommand;
 
   SessionRunner(ServerSession session, SessionManager manager, Client client, boolean plugin) {
@@ -38,7 +43,10 @@ final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Li
   }
 
   boolean acceptsFollower() {
-    return !lastCommand && !pipeline.isEmpty() && pipeline.hasRoomBehind(Reply::isPlain);
+    return !lastCommand
+        && recovery == null
+        && !pipeline.isEmpty()
+        && pipeline.hasRoomBehind(Reply::isPlain);
   }
 
   /** Has the session ended once its commands are done. True if there are none that will end. */
@@ -49,8 +57,35 @@ final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Li
         || (running != null && running.command() instanceof Command.ReadBinlog);
   }
 
+  /** Whether its client has yet to learn what became of the session's lost link. */
+  boolean isRecovering() {
+    return recovery != null;
+  }
+
+  void recovered() {
+    recovery = null;
+  }
+
+  /** Fails every command, because the session ends. */
+  void abortAll(SqlError error) {
+    if (recovery != null) {
+      recovery.stop(error);
+    }
+    pipeline.abortAll(error);
+  }
+
+  void loggedOut() {
+    if (transactions != null) {
+      transactions.log().clear();
+    }
+  }
+
   /** Stops the running statement. No other starts until the engine has taken the KILL. */
   CompletableFuture<Void> interrupt(LoggedIn login, LinkKiller.Asker asker) {
+    if (recovery != null) {
+      recovery.interrupt();
+      return completedFuture(null);
+    }
     Reply waiting = pipeline.waiting();
     if (waiting != null && waiting.isInterruptible()) {
       login.shared().binding().stopWaiting();
@@ -75,7 +110,10 @@ final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Li
   @Override
   public boolean tryStart(Reply reply) {
     LoggedIn login = session.loggedIn();
-    boolean starts = login == null || login.shared().binding().tryStart(reply);
+    boolean starts =
+        login == null
+            || ((recovery == null || reply.isOurs() || recovery.admits(reply))
+                && login.shared().binding().tryStart(reply));
     reply.usage().setWaiting(!starts && requireNonNull(login).link().current() == null);
     return starts;
   }
@@ -111,16 +149,75 @@ final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Li
     } else if (login == null) {
       command.dispatch(handler, reply);
     } else {
-      if (reply.equals(pipeline.running())) {
-        session.setActivity(login.activityOf(command));
-      }
-      login.shared().started(reply.begin(login.sendsDirectly(command)));
-      handler.run(reply, login);
+      send(reply, login);
     }
+  }
+
+  private void send(Reply reply, LoggedIn login) {
+    Command command = reply.command();
+    boolean first = reply.equals(pipeline.running());
+    if (first) {
+      session.setActivity(login.activityOf(command));
+    }
+    Plan plan = reply.begin(login.sendsDirectly(command));
+    SqlError refusal = first && !reply.isOurs() ? login.shared().refusalOf(plan) : null;
+    if (refusal != null) {
+      reply.fail(refusal);
+      return;
+    }
+    if (!reply.isOurs() && TransactionRecorder.isWanted(login)) {
+      transactions().started(reply, login, first);
+    }
+    login.shared().started(plan);
+    handler.run(reply, reply.send(this), login);
+  }
+
+  /**
+   * The first part of an answer is about to go to the client.
+   *
+   * @param error null unless that part is one
+   */
+  void beforeAnswer(Reply reply, @Nullable SqlError error) {
+    LoggedIn login = error == null && transactions == null ? null : session.loggedIn();
+    SqlError reason = login == null ? null : Departures.before(reply, error, login, log());
+    if (reason != null) {
+      requireNonNull(login).shared().binding().abandon(reason);
+    }
+  }
+
+  /** The answer to a command of the client's has been taken in. */
+  void ended(Reply reply, LoggedIn login) {
+    if (transactions != null) {
+      transactions.ended(reply, login);
+    }
+  }
+
+  private TransactionRecorder transactions() {
+    if (transactions == null) {
+      transactions = new TransactionRecorder();
+    }
+    return transactions;
+  }
+
+  private @Nullable TransactionLog log() {
+    return transactions == null ? null : transactions.log();
   }
 
   @Override
   public void deliver(Reply reply) {
+    if (reply.isSetAside()) {
+      requireNonNull(recovery).setAside(reply);
+    } else if (reply.isOurs()) {
+      reply.deliver();
+    } else {
+      answer(reply);
+    }
+    if (recovery != null) {
+      recovery.commandEnded();
+    }
+  }
+
+  private void answer(Reply reply) {
     LoggedIn login = session.loggedIn();
     Reply next = pipeline.running();
     Activity now =
@@ -144,7 +241,9 @@ final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Li
   public void abort(Reply reply, SqlError error) {
     reply.usage().setWaiting(false);
     reply.usage().failed(error);
-    recorder.ended(session, manager, reply, System.nanoTime());
+    if (!reply.isOurs()) {
+      recorder.ended(session, manager, reply, System.nanoTime());
+    }
     reply.abort(error);
   }
 
@@ -176,6 +275,23 @@ final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Li
       session.end(error);
     } else if (waiting != null) {
       pipeline.refuseWaiting(error);
+    }
+  }
+
+  @Override
+  public void linkGone(SqlError reason) {
+    if (recovery == null) {
+      recovery = new Recovery(session, this, transactions().log(), reason);
+    }
+    recovery.linkGone(reason);
+  }
+
+  @Override
+  public void askedWhilePinned() {
+    LoggedIn login = session.loggedIn();
+    SqlError reason = login == null || recovery != null ? null : Departures.whileIdle(login, log());
+    if (reason != null) {
+      requireNonNull(login).shared().binding().abandon(reason);
     }
   }
 

@@ -2,6 +2,7 @@ package dev.keepopen.session.core;
 
 import static com.google.common.base.Preconditions.checkArgument;
 
+import dev.keepopen.session.cluster.ClusterSettings;
 import dev.keepopen.session.cluster.NodeAddress;
 import dev.keepopen.session.variables.GlobalVariables;
 import io.netty.channel.EventLoopGroup;
@@ -31,6 +32,7 @@ public record SessionSettings(
     int connectionsPerAccount,
     Duration linkWait,
     boolean strictSharing,
+    ClusterSettings cluster,
     boolean mysqlMode,
     int serverId,
     GlobalVariables globals,

@@ -16,6 +16,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** The system variables that a session can set on one engine, and how to read them all at once. */
 public final class VariableCatalog {
@@ -46,6 +47,12 @@ public final class VariableCatalog {
   private static final Pattern NUMBER = Pattern.compile("-?\\d+(\\.\\d+)?");
   private static final Bytes NULL_MARK = Bytes.wrap(new byte[] {1});
 
+  private static final Bytes DEFAULT_MARK = Bytes.wrap(new byte[] {2});
+
+  /** Each node has its own value of these, which must not make its sessions differ from others. */
+  private static final ImmutableSet<String> OF_THE_NODE =
+      ImmutableSet.of("server_id", "gtid_domain_id");
+
   private final List<String> names;
   private final List<Column> columns;
   private final String expression;
@@ -55,9 +62,14 @@ public final class VariableCatalog {
     this.columns = columns;
     // One binary value costs far less than 200 columns, and no character set converts it.
     expression =
-        names.stream()
-            .map(name -> ",IFNULL(@@SESSION." + name + ",X'01')")
-            .collect(joining("", "CONCAT_WS(X'00'", ")"));
+        names.stream().map(VariableCatalog::item).collect(joining("", "CONCAT_WS(X'00'", ")"));
+  }
+
+  private static String item(String name) {
+    String value = "@@SESSION." + name;
+    return OF_THE_NODE.contains(name)
+        ? ",IF(" + value + "=@@GLOBAL." + name + ",X'02'," + value + ")"
+        : ",IFNULL(" + value + ",X'01')";
   }
 
   /** Fails if the engine does not list its variables. */
@@ -115,10 +127,25 @@ public final class VariableCatalog {
     if (value.equals(NULL_MARK)) {
       return "NULL";
     }
+    if (value.equals(DEFAULT_MARK) && OF_THE_NODE.contains(names.get(index))) {
+      return "DEFAULT";
+    }
     ColumnType type = columns.get(index).type();
     boolean numeric = type.isInteger() || type == ColumnType.DOUBLE;
     return numeric && NUMBER.matcher(value.toString()).matches()
         ? value.toString()
         : SqlBuilder.introduced("utf8mb4", value);
+  }
+
+  /** Nodes of one version have equal ones, so that a session's settings suit them all. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return this == other
+        || (other instanceof VariableCatalog that && expression.equals(that.expression));
+  }
+
+  @Override
+  public int hashCode() {
+    return expression.hashCode();
   }
 }

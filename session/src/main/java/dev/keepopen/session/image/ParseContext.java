@@ -75,4 +75,9 @@ public record ParseContext(
   private static String literal(String value) {
     return SqlBuilder.introduced("utf8mb4", Bytes.utf8(value));
   }
+
+  /** Whether a 0 in an AUTO_INCREMENT column asks for an id. */
+  public boolean generatesIdForZero() {
+    return !sqlMode.contains("NO_AUTO_VALUE_ON_ZERO");
+  }
 }

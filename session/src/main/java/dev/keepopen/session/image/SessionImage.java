@@ -1,6 +1,7 @@
 package dev.keepopen.session.image;
 
 import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Sets;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.analysis.StateKind;
 import java.util.EnumSet;
@@ -44,4 +45,27 @@ public final class SessionImage {
 
   /** Stands for whatever the last opaque statement may have left. See {@link LinkImage#traces}. */
   public @Nullable Object traces;
+
+  /** Null while no statement has left anything stale. */
+  public @Nullable Journal journal;
+
+  /** The values that went with a lost link, until a statement renews them. */
+  public Set<StateKind> lost = Set.of();
+
+  public Journal journal() {
+    if (journal == null) {
+      journal = new Journal();
+    }
+    return journal;
+  }
+
+  public void lose(StateKind kind) {
+    lost = Sets.immutableEnumSet(Sets.union(lost, Set.of(kind)));
+  }
+
+  public void forgetLoss(StateKind kind) {
+    if (lost.contains(kind)) {
+      lost = Sets.immutableEnumSet(Sets.difference(lost, Set.of(kind)));
+    }
+  }
 }

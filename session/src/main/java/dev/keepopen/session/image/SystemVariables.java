@@ -47,6 +47,8 @@ public final class SystemVariables {
   private final ParseContext context;
   private final long waitTimeoutSeconds;
   private final boolean unusual;
+  private final boolean readOnly;
+  private final boolean serializable;
 
   private SystemVariables(Parts parts, VariableValues values) {
     this.parts = parts;
@@ -55,6 +57,11 @@ public final class SystemVariables {
       parsed = parsed.withVariable(name, values.get(name).intern());
     }
     context = parsed;
+    readOnly = isOn(values.get("transaction_read_only")) || isOn(values.get("tx_read_only"));
+    serializable =
+        Stream.of("transaction_isolation", "tx_isolation")
+            .map(values::get)
+            .anyMatch("SERIALIZABLE"::equals);
     waitTimeoutSeconds = Long.parseLong(values.get("wait_timeout"));
     unusual =
         !Collections.disjoint(parts.literals.keySet(), CONSUMED)
@@ -92,6 +99,18 @@ public final class SystemVariables {
   /** Whether every statement is opaque under them. */
   public boolean areUnusual() {
     return unusual;
+  }
+
+  public static boolean isOn(String value) {
+    return value.equals("1") || value.equals("ON");
+  }
+
+  public boolean isReadOnly() {
+    return readOnly;
+  }
+
+  public boolean isSerializable() {
+    return serializable;
   }
 
   public VariableValues defaults() {

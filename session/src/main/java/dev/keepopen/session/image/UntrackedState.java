@@ -1,5 +1,6 @@
 package dev.keepopen.session.image;
 
+import com.google.common.collect.ImmutableSet;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.operations.Pin;
 import java.util.EnumMap;
@@ -7,7 +8,6 @@ import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
-import org.jspecify.annotations.Nullable;
 
 /** What a session is known to have left on its present link, beyond what the trackers report. */
 public final class UntrackedState {
@@ -21,6 +21,9 @@ public final class UntrackedState {
     DEALLOCATE
   }
 
+  /** The key under which an XA transaction is held. */
+  public static final String XA = "XA";
+
   private static final int MOST_LOCK_NAMES = 64;
   private static final AtomicInteger GENERATIONS = new AtomicInteger();
 
@@ -30,6 +33,10 @@ public final class UntrackedState {
   private final Map<Counted, Long> seen = new EnumMap<>(Counted.class);
   private final int generation = GENERATIONS.incrementAndGet();
   private boolean temporaryTablesRenamed;
+
+  // A change of writer reads these from another thread.
+  private volatile ImmutableSet<String> requestedLocks = ImmutableSet.of();
+  private volatile boolean requestedUnknownLock;
 
   /** Tells this from the state of every other link, and of this link after a reset. */
   public int generation() {
@@ -50,6 +57,10 @@ public final class UntrackedState {
 
   public boolean holds(Pin pin) {
     return held.containsKey(pin);
+  }
+
+  public boolean holds(Pin pin, Object key) {
+    return held.getOrDefault(pin, Set.of()).contains(key);
   }
 
   /** A view that follows changes. */
@@ -76,18 +87,41 @@ public final class UntrackedState {
     return lockNames;
   }
 
-  /** Null for a name that is computed. Such a lock pins the link until all locks are released. */
-  public void lockRequested(@Nullable Bytes literal) {
-    if (literal == null || lockNames.size() == MOST_LOCK_NAMES) {
-      hold(Pin.NAMED_LOCK, Pin.NAMED_LOCK);
-    } else {
-      lockNames.add(Bytes.wrap(literal.toArray())); // A slice would keep its whole statement.
+  /** The same as names. Any thread may ask. */
+  public Set<String> requestedLocks() {
+    return requestedLocks;
+  }
+
+  /** Any thread may ask. */
+  public boolean requestedUnknownLock() {
+    return requestedUnknownLock;
+  }
+
+  public void lockRequested(Bytes literal, String name) {
+    if (lockNames.size() == MOST_LOCK_NAMES) {
+      unknownLockRequested();
+    } else if (lockNames.add(
+        Bytes.wrap(literal.toArray()))) { // A slice would keep its whole statement.
+      requestedLocks = ImmutableSet.<String>builder().addAll(requestedLocks).add(name).build();
     }
+  }
+
+  /** A lock whose name is computed pins the link until all locks are released. */
+  public void unknownLockRequested() {
+    hold(Pin.NAMED_LOCK, Pin.NAMED_LOCK);
+    requestedUnknownLock = true;
+  }
+
+  /** None of the {@link #lockNames} is held. */
+  public void forgetLockNames() {
+    lockNames.clear();
+    requestedLocks = ImmutableSet.of();
   }
 
   public void allLocksReleased() {
     held.remove(Pin.NAMED_LOCK);
-    lockNames.clear();
+    requestedUnknownLock = false;
+    forgetLockNames();
   }
 
   public void count(Counted statement) {

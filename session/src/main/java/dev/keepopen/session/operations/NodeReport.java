@@ -1,5 +1,7 @@
 package dev.keepopen.session.operations;
 
+import com.google.common.base.Ascii;
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,6 +14,8 @@ import org.jspecify.annotations.Nullable;
  * @param links the open links that run clients' statements
  * @param linksInUse those of them that a session holds
  * @param waiting sessions that wait for one of its links
+ * @param lag how far it is behind the writer; null unless reads may go to it
+ * @param reads those that it has answered, of the reads that a replica could have
  */
 public record NodeReport(
     String name,
@@ -21,4 +25,22 @@ public record NodeReport(
     int linkLimit,
     int links,
     int linksInUse,
-    int waiting) {}
+    int waiting,
+    Role role,
+    @Nullable Duration lag,
+    long reads) {
+  /** Its part in the cluster. */
+  public enum Role {
+    WRITER,
+    /** It takes writes too, with nothing to keep it consistent with the writer. */
+    SECOND_WRITER,
+    REPLICA,
+    /** It does not answer, or has fallen out of its cluster. */
+    DOWN;
+
+    /** The name in reports and metrics. */
+    public String label() {
+      return Ascii.toLowerCase(name());
+    }
+  }
+}

@@ -1,6 +1,7 @@
 package dev.keepopen.session.sharing;
 
 import dev.keepopen.session.Completion;
+import dev.keepopen.session.SqlError;
 import dev.keepopen.session.StateChange;
 import dev.keepopen.session.engine.VariableValues;
 import org.jspecify.annotations.Nullable;
@@ -12,6 +13,7 @@ public final class Answer {
 
   @Nullable Completion last;
   boolean failed;
+  @Nullable SqlError error;
 
   /** Whether it raised conditions of its own. */
   boolean raised;
@@ -40,7 +42,8 @@ public final class Answer {
     raised = true;
   }
 
-  public void failed() {
+  public void failed(SqlError failure) {
+    error = failure;
     failed = true;
     raised = true;
   }

@@ -156,7 +156,7 @@ final class Carriers implements StateTransfer {
     SystemVariables before = image.variables;
     Bytes onlySet = image.onlySet;
     image.onlySet = null;
-    return UntrackedCarrier.lookFromOutside(session)
+    return UntrackedCarrier.lookFromOutside(session, false)
         .thenCompose(unpinned -> capture(LAST_STATEMENT))
         .thenCompose(
             read -> {
@@ -206,6 +206,29 @@ final class Carriers implements StateTransfer {
                           session.image().rowCountDisturbed = true;
                         }
                       });
+            });
+  }
+
+  /** Reads what would be lost with the link, also in a transaction. It fails if a pin is found. */
+  CompletableFuture<Void> checkpoint() {
+    SessionImage image = session.image();
+    if (!session.isInTransaction()) {
+      return capture();
+    }
+    boolean untracked = image.stale.contains(StateKind.UNTRACKED);
+    return UntrackedCarrier.lookFromOutside(session, true)
+        .thenRun(
+            () ->
+                PinnedException.throwIf(
+                    session.state().trackers().showLockedTables(), Pin.TABLE_LOCK))
+        .thenCompose(unpinned -> capture(LAST_STATEMENT))
+        .thenCompose(read -> capture(SETTINGS, USER_VARIABLES, UNTRACKED))
+        .thenRun(
+            () -> {
+              image.journal = null;
+              if (untracked) {
+                image.stale.add(StateKind.UNTRACKED); // Its table locks have not been looked at.
+              }
             });
   }
 

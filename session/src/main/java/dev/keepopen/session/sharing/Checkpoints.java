@@ -21,21 +21,26 @@ final class Checkpoints {
 
   private static final long BURST = 100 * SPACING;
 
-  private final boolean severalNodes;
+  private final boolean always;
   private long spentUntil = System.nanoTime();
 
   Checkpoints(Cluster cluster) {
-    severalNodes = cluster.hasSeveralNodes();
+    always = cluster.hasSeveralNodes() || cluster.settings().replaysTransactions();
+  }
+
+  /** Whether no state may wait for a later capture. */
+  boolean areAlwaysTaken() {
+    return always;
   }
 
   /** With one node, a session that might notice the capture's statements is left alone. */
   synchronized boolean take(boolean noticeable) {
-    if (noticeable && !severalNodes) {
+    if (noticeable && !always) {
       return false;
     }
     long now = System.nanoTime();
     long ahead = Math.max(0, spentUntil - now);
-    if (!severalNodes && ahead >= BURST) {
+    if (!always && ahead >= BURST) {
       return false;
     }
     spentUntil = now + Math.min(ahead + SPACING, BURST);

@@ -46,6 +46,7 @@ final class ImageUpdates {
 
   void started(Plan plan) {
     SessionImage image = session.image();
+    Journaling.beforeCommand(image, plan);
     if (plan.access().changes(StateKind.SETTINGS)) {
       image.onlySet = null;
     }
@@ -56,7 +57,9 @@ final class ImageUpdates {
     }
   }
 
-  void ended(Command command, Plan plan, Answer answer) {
+  /** False if only a capture can tell what the command has left. */
+  boolean ended(Command command, Plan plan, Answer answer) {
+    boolean misjudged = false;
     SessionImage image = session.image();
     LinkImage link = session.onLink();
     if (answer.raised || plan.clearsConditions()) {
@@ -74,6 +77,7 @@ final class ImageUpdates {
       applySchema(command instanceof Command.UseSchema use ? use.schema() : null, text);
     } else if (text != null && !plan.access().isOpaque() && wasMisjudged(plan, answer)) {
       distrust();
+      misjudged = true;
     }
     if (answer.failed) {
       afterFailure();
@@ -81,6 +85,7 @@ final class ImageUpdates {
       applyCounts(plan, text.info(), answer.rows, completion);
       applyTransaction(text.info());
     }
+    return Journaling.afterCommand(image, command, plan, answer, misjudged);
   }
 
   /** A definition may have changed on the statement's way, or the catalog has missed one. */

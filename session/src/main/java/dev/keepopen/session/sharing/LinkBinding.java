@@ -10,6 +10,7 @@ import static java.util.stream.Collectors.joining;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.analysis.Access;
+import dev.keepopen.session.analysis.ClassifiedText;
 import dev.keepopen.session.analysis.StateKind;
 import dev.keepopen.session.analysis.StatementInfo;
 import dev.keepopen.session.cluster.BatchedRead;
@@ -52,6 +53,8 @@ public final class LinkBinding {
     /** It keeps its link between commands, because it is pinned or its image is stale. */
     HOLDING,
     CAPTURING,
+    /** Its link has closed or is of no more use, and commands may still be ending there. */
+    LOST,
     CLOSED
   }
 
@@ -61,6 +64,12 @@ public final class LinkBinding {
 
     /** Whether it may use the reserve. */
     boolean isBrief();
+
+    /** Whether it repairs the session, and so does not wait for others' repairs. */
+    boolean isRepair();
+
+    /** Its text, if nothing else keeps it off a replica. */
+    @Nullable ClassifiedText textForReplica();
 
     /** Asked only while there is a link. */
     Plan plan();
@@ -79,6 +88,12 @@ public final class LinkBinding {
 
     /** The session cannot go on. */
     void lost(SqlError reason);
+
+    /** No command starts until {@link #dropLostLink} has been called. */
+    void linkGone(SqlError reason);
+
+    /** Its link is asked for although it is pinned. It may answer with {@link #abandon}. */
+    void askedWhilePinned();
 
     void report(SessionEvent.Kind kind, String detail);
   }
@@ -108,7 +123,14 @@ public final class LinkBinding {
   /** What the last restore was for, until a command starts. */
   private @Nullable Access restored;
 
-  private @Nullable CompletableFuture<Void> capture;
+  /** The capture or restore that is under way. */
+  private @Nullable CompletableFuture<Void> transferring;
+
+  /** What the client is told if the session does not outlive its lost link. */
+  private @Nullable SqlError ending;
+
+  private boolean lostWhileIdle;
+  private boolean restoresWholeImage;
   private boolean secondTry;
   private boolean reportedParked;
   private int commands;
@@ -149,7 +171,16 @@ public final class LinkBinding {
    * Gets the link ready for a command. If the result is false, the listener hears when to go on.
    */
   public boolean tryStart(Task task) {
-    if (state == State.RUNNING && commands > 0 && mustLetGo(task)) {
+    if (isOnWrongNode(task)) {
+      links.use();
+      commands = 0;
+      restored = null;
+      if (transfer.isStale()) {
+        capture();
+      } else {
+        park();
+      }
+    } else if (state == State.RUNNING && commands > 0 && mustLetGo(task)) {
       idle();
     }
     switch (state) {
@@ -157,8 +188,8 @@ public final class LinkBinding {
         if (!task.needsLink()) {
           return true;
         }
-        if (!links.tryAcquire()) {
-          acquire(task.isBrief(), LinkRequest.Purpose.COMMAND, task.asBatchedRead());
+        if (!links.tryAcquire(task)) {
+          acquire(task, LinkRequest.Purpose.COMMAND, task.asBatchedRead());
           return false;
         }
         acquired();
@@ -168,13 +199,13 @@ public final class LinkBinding {
         state = State.RUNNING;
       }
       case RUNNING -> {}
-      case ACQUIRING, RESTORING, CAPTURING, CLOSED -> {
+      case ACQUIRING, RESTORING, CAPTURING, LOST, CLOSED -> {
         return false;
       }
     }
     Plan plan = task.plan();
     if (!(restored != null && restored.covers(plan.access())) && !transfer.isInPlace(plan)) {
-      restore(plan, task.isBrief());
+      restore(plan, task);
       return false;
     }
     started(plan);
@@ -183,7 +214,7 @@ public final class LinkBinding {
 
   /** The same for a command that would be sent behind others, and that never waits for this. */
   public boolean tryJoin(Task task) {
-    if (state != State.RUNNING || mustLetGo(task)) {
+    if (state != State.RUNNING || mustLetGo(task) || isOnWrongNode(task)) {
       return false;
     }
     Plan plan = task.plan();
@@ -192,6 +223,13 @@ public final class LinkBinding {
     }
     started(plan);
     return true;
+  }
+
+  private boolean isOnWrongNode(Task task) {
+    return (state == State.RUNNING || state == State.HOLDING)
+        && found.isEmpty()
+        && !links.suits(task, state == State.RUNNING && commands == 0)
+        && transfer.knownPins().isEmpty();
   }
 
   private boolean mustLetGo(Task task) {
@@ -227,7 +265,7 @@ public final class LinkBinding {
         idleSince = now();
         settle();
       }
-      case ACQUIRING, RESTORING, HOLDING, CAPTURING, CLOSED -> {}
+      case ACQUIRING, RESTORING, HOLDING, CAPTURING, LOST, CLOSED -> {}
     }
   }
 
@@ -286,6 +324,8 @@ public final class LinkBinding {
     if (state == State.HOLDING && pins.isEmpty()) {
       links.use();
       settle();
+    } else if (state == State.HOLDING) {
+      listener.askedWhilePinned();
     }
   }
 
@@ -335,18 +375,23 @@ public final class LinkBinding {
       links.use();
       capture();
     }
-    return capture == null ? completedFuture(null) : capture.copy();
+    return state == State.CAPTURING ? whenQuiet() : completedFuture(null);
+  }
+
+  /** Completes once no capture or restore is under way. */
+  CompletableFuture<Void> whenQuiet() {
+    return transferring == null ? completedFuture(null) : transferring.copy();
   }
 
   private void capture() {
     state = State.CAPTURING;
-    capture = new CompletableFuture<>();
+    transferring = new CompletableFuture<>();
     transfer.capture().whenCompleteAsync((done, failure) -> captured(failure), loop);
   }
 
   private void captured(@Nullable Throwable failure) {
-    CompletableFuture<Void> examined = requireNonNull(capture);
-    capture = null;
+    CompletableFuture<Void> examined = requireNonNull(transferring);
+    transferring = null;
     if (state == State.CAPTURING) {
       if (failure == null) {
         reportedParked = true;
@@ -377,11 +422,9 @@ public final class LinkBinding {
     }
   }
 
-  private void acquire(boolean brief, LinkRequest.Purpose purpose, @Nullable BatchedRead read) {
+  private void acquire(Task task, LinkRequest.Purpose purpose, @Nullable BatchedRead read) {
     state = State.ACQUIRING;
-    links
-        .acquire(brief, purpose, read)
-        .whenComplete((done, failure) -> acquireEnded(read, failure));
+    links.acquire(task, purpose, read).whenComplete((done, failure) -> acquireEnded(read, failure));
   }
 
   private void acquireEnded(@Nullable BatchedRead read, @Nullable Throwable failure) {
@@ -421,35 +464,33 @@ public final class LinkBinding {
     }
   }
 
-  private void restore(Plan plan, boolean brief) {
+  private void restore(Plan plan, Task task) {
     state = State.RESTORING;
-    boolean whole = !transfer.isStale() && transfer.knownPins().isEmpty();
+    restoresWholeImage = !transfer.isStale() && transfer.knownPins().isEmpty();
+    transferring = new CompletableFuture<>();
     transfer
         .restore(plan)
-        .whenCompleteAsync(
-            (done, failure) -> {
-              if (state != State.RESTORING) {
-                return;
-              }
-              if (failure == null) {
-                state = State.RUNNING;
-                restored = plan.access();
-                listener.resume();
-              } else {
-                restoreFailed(failure, whole, brief);
-              }
-            },
-            loop);
+        .whenCompleteAsync((done, failure) -> restoreEnded(plan, task, failure), loop);
   }
 
-  /**
-   * @param whole the link held nothing that the session's image lacks
-   */
-  private void restoreFailed(Throwable failure, boolean whole, boolean brief) {
+  private void restoreEnded(Plan plan, Task task, @Nullable Throwable failure) {
+    CompletableFuture<Void> ended = requireNonNull(transferring);
+    transferring = null;
+    if (state == State.RESTORING && failure == null) {
+      state = State.RUNNING;
+      restored = plan.access();
+      listener.resume();
+    } else if (state == State.RESTORING) {
+      restoreFailed(requireNonNull(failure), task);
+    }
+    ended.complete(null);
+  }
+
+  private void restoreFailed(Throwable failure, Task task) {
     SqlError error = ErrorCode.describe(failure);
     SqlError lost =
         ErrorCode.STATE_LOST.matches(failure) ? error : ErrorCode.STATE_LOST.error(error.message());
-    if (!whole) {
+    if (!restoresWholeImage) {
       listener.lost(lost);
       return;
     }
@@ -459,7 +500,7 @@ public final class LinkBinding {
       refuse(Cluster.isNodeFailure(failure) ? failure : new SqlException(lost));
     } else {
       secondTry = true;
-      acquire(brief, LinkRequest.Purpose.SECOND_TRY, null);
+      acquire(task, LinkRequest.Purpose.SECOND_TRY, null);
     }
   }
 
@@ -475,22 +516,60 @@ public final class LinkBinding {
     SqlError unread =
         ErrorCode.STATE_LOST.error("its state was not read in time. " + reason.message());
     switch (state) {
-      case RUNNING -> listener.lost(reason);
-      case CAPTURING -> listener.lost(unread);
-      case HOLDING -> {
-        if (!pins.isEmpty()) {
-          String held = labels(", ").replace('_', ' ');
-          listener.lost(
-              ErrorCode.STATE_LOST.error("it was pinned by " + held + ". " + reason.message()));
-          return;
+      case RUNNING -> {
+        if (reason.code() == ErrorCode.LINK_LOST.code()) {
+          lose(reason, reason);
+        } else {
+          listener.lost(reason); // We closed it over the answer, which would come again.
         }
-        // If the engine is well, it has ended the connection on purpose, as after wait_timeout.
-        state = State.CLOSED;
-        links.discard();
-        links.isNodeWell().thenAccept(well -> listener.lost(well ? reason : unread));
       }
-      case PARKED, ACQUIRING, RESTORING, CLOSED -> {} // A restore fails by itself.
+      case CAPTURING -> lose(reason, unread);
+      case RESTORING -> {
+        if (!restoresWholeImage) { // Otherwise it fails by itself, and is tried again.
+          lose(reason, unread);
+        }
+      }
+      case HOLDING -> {
+        String held =
+            "it was pinned by " + labels(", ").replace('_', ' ') + ". " + reason.message();
+        lose(reason, pins.isEmpty() ? unread : ErrorCode.STATE_LOST.error(held));
+      }
+      case PARKED, ACQUIRING, LOST, CLOSED -> {}
     }
+  }
+
+  /** Treats the link as lost although it is open. */
+  public void abandon(SqlError reason) {
+    if (state == State.RUNNING || state == State.HOLDING) {
+      lose(reason, ErrorCode.STATE_LOST.error(reason.message()));
+    }
+  }
+
+  private void lose(SqlError reason, SqlError last) {
+    lostWhileIdle = state == State.HOLDING;
+    state = State.LOST;
+    ending = last;
+    listener.linkGone(reason);
+  }
+
+  /** Null unless its link is lost. */
+  @Nullable SqlError ending() {
+    return state == State.LOST ? ending : null;
+  }
+
+  /** For how long it had been idle when its link was lost; negative if it was not. */
+  long idleTimeAtLoss() {
+    return lostWhileIdle ? now() - idleSince : -1;
+  }
+
+  /** Whether a capture has found something other than a transaction that pins it. */
+  boolean foundLastingPin() {
+    return !found.isEmpty() && !found.equals(Set.of(Pin.TRANSACTION));
+  }
+
+  /** Parks the session. The future completes once the engine has dropped the link's state. */
+  CompletableFuture<Void> dropLostLink() {
+    return state == State.LOST ? discardLink() : completedFuture(null);
   }
 
   /** A reset has dropped what pinned the session. */
@@ -501,9 +580,12 @@ public final class LinkBinding {
 
   /** Closes the link of a running command that leaves no state. */
   CompletableFuture<Void> discardLink() {
-    checkState(state == State.RUNNING, "no command runs on a link");
+    checkState(state == State.RUNNING || state == State.LOST, "no command runs on a link");
     state = State.PARKED;
-    pins = Set.of();
+    found = Set.of();
+    pins = found;
+    restored = null;
+    ending = null;
     commands = 0;
     return links.discard();
   }
@@ -523,7 +605,7 @@ public final class LinkBinding {
         links.cancel();
         yield completedFuture(null);
       }
-      case RESTORING, CAPTURING -> links.discard();
+      case RESTORING, CAPTURING, LOST -> links.discard();
       case RUNNING, HOLDING -> reusable && !links.isBusy() ? cleanAndRelease() : links.discard();
     };
   }

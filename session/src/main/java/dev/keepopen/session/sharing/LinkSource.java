@@ -8,20 +8,26 @@ import org.jspecify.annotations.Nullable;
 /** Where a session's {@link LinkBinding} gets links and leaves them. Call it on the loop. */
 interface LinkSource {
   /** Takes a link if one is ready. */
-  boolean tryAcquire();
+  boolean tryAcquire(LinkBinding.Task task);
 
   /**
    * Waits for a link. The future completes on the loop, and fails with {@link ErrorCode#STATE_LOST}
    * if a later try could not help.
    *
-   * @param brief the command cannot pin the link, so one of the reserve will do
    * @param read the command, if a batch may answer it instead; the session then gets no link
    */
   CompletableFuture<Void> acquire(
-      boolean brief, LinkRequest.Purpose purpose, @Nullable BatchedRead read);
+      LinkBinding.Task task, LinkRequest.Purpose purpose, @Nullable BatchedRead read);
 
   /** Fails a wait with {@link ErrorCode#INTERRUPTED}. */
   void cancel();
+
+  /**
+   * Whether the link leads to a node on which the command should run.
+   *
+   * @param fresh the link was taken for this command
+   */
+  boolean suits(LinkBinding.Task task, boolean fresh);
 
   /** Whether another session waits for the link, or its node is out of use. */
   boolean isWanted();
@@ -47,7 +53,4 @@ interface LinkSource {
 
   /** Closes the link. The future completes once the engine has dropped its state. */
   CompletableFuture<Void> discard();
-
-  /** Tells whether the node of the last link still answers. The future completes on the loop. */
-  CompletableFuture<Boolean> isNodeWell();
 }

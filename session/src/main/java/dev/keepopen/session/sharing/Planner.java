@@ -166,7 +166,7 @@ final class Planner {
     if (table == null || session.image().stale.contains(StateKind.UNTRACKED)) {
       return GeneratedIds.UNKNOWN;
     }
-    boolean zeroGenerates = !session.state().context().sqlMode().contains("NO_AUTO_VALUE_ON_ZERO");
+    boolean zeroGenerates = session.state().context().generatesIdForZero();
     return GeneratedIds.of(table, text.sql(), text.syntax(), parameters, zeroGenerates);
   }
 

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.keepopen.session.SqlError;
+import dev.keepopen.session.analysis.ClassifiedText;
 import dev.keepopen.session.cluster.BatchedRead;
 import dev.keepopen.session.cluster.Cluster;
 import dev.keepopen.session.cluster.LinkHolder;
@@ -12,6 +13,8 @@ import dev.keepopen.session.cluster.LinkRequest;
 import dev.keepopen.session.cluster.LinkWait;
 import dev.keepopen.session.cluster.Node;
 import dev.keepopen.session.cluster.PooledLink;
+import dev.keepopen.session.cluster.Replica;
+import dev.keepopen.session.cluster.Replicas;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.image.SessionImage;
 import dev.keepopen.session.operations.Pin;
@@ -30,6 +33,8 @@ import org.slf4j.event.Level;
 final class Router implements LinkSource, LinkHolder {
   private static final Logger LOG = LoggerFactory.getLogger(Router.class);
 
+  private static final CompletableFuture<@Nullable Replica> WRITER = completedFuture(null);
+
   private final SessionLink session;
   private final Sharing sharing;
   private final LinkBinding.Listener listener;
@@ -37,11 +42,16 @@ final class Router implements LinkSource, LinkHolder {
   private volatile @Nullable PooledLink previous;
   private @Nullable LinkWait wait;
   private volatile boolean ended;
+  private final @Nullable ReadRouting reads;
+  private int incarnation;
+  private boolean lostPrevious;
 
   Router(SessionLink session, Sharing sharing, LinkBinding.Listener listener) {
     this.session = session;
     this.sharing = sharing;
     this.listener = listener;
+    Replicas replicas = sharing.cluster.replicas();
+    reads = replicas == null ? null : new ReadRouting(session, sharing.cluster, replicas);
     session.profile().login().sessionStarted();
   }
 
@@ -67,23 +77,78 @@ final class Router implements LinkSource, LinkHolder {
     return previous == null || previous.node().equals(node);
   }
 
+  /** Null unless reads may go to replicas. */
+  @Nullable ReadRouting reads() {
+    return reads;
+  }
+
+  /** Whether the node of its link may have restarted since the link was taken. */
+  boolean hasNodeRestarted() {
+    return requireNonNull(previous).node().incarnation() != incarnation;
+  }
+
+  private @Nullable ReadRouting routingOf(LinkBinding.Task task) {
+    ClassifiedText text = reads == null ? null : task.textForReplica();
+    return reads != null && text != null && reads.allows(text) ? reads : null;
+  }
+
   @Override
-  public boolean tryAcquire() {
-    Node node = sharing.cluster.preferred();
+  public boolean suits(LinkBinding.Task task, boolean fresh) {
+    if (!sharing.cluster.hasSeveralNodes()) {
+      return true;
+    }
+    ReadRouting routing = routingOf(task);
+    if (session.isOnReplica()) {
+      return routing != null
+          ? fresh || (routing.mayStay() && !routing.wouldGainByAsking())
+          : !task.needsLink();
+    }
+    boolean onWriter = session.pooled().node().equals(sharing.cluster.failOver().writer());
+    return onWriter
+        ? fresh || routing == null || (routing.choose() == null && !routing.wouldGainByAsking())
+        : !task.needsLink();
+  }
+
+  @Override
+  public boolean tryAcquire(LinkBinding.Task task) {
+    ReadRouting routing = routingOf(task);
+    if (routing != null && routing.wouldGainByAsking()) {
+      return false;
+    }
+    Replica replica = routing == null ? null : routing.choose();
+    Node node = replica != null ? replica.node() : sharing.cluster.failOver().openWriter();
     PooledLink link =
-        staysOn(node) ? node.pool().tryTake(request(LinkRequest.Purpose.COMMAND, null)) : null;
+        node != null && (replica != null || staysOn(node) || !node.needsCatchingUp())
+            ? node.pool().tryTake(request(LinkRequest.Purpose.COMMAND, null))
+            : null;
     if (link != null) {
-      attach(link);
+      attach(link, replica);
     }
     return link != null;
   }
 
   @Override
   public CompletableFuture<Void> acquire(
-      boolean brief, LinkRequest.Purpose purpose, @Nullable BatchedRead read) {
-    LinkRequest request = request(purpose, read);
-    wait = new LinkWait(sharing.cluster, request, brief, previous == null ? null : previous.node());
-    return wait.result()
+      LinkBinding.Task task, LinkRequest.Purpose purpose, @Nullable BatchedRead read) {
+    ReadRouting routing = purpose == LinkRequest.Purpose.COMMAND ? routingOf(task) : null;
+    return acquire(
+        request(purpose, read),
+        new LinkWait.Route(
+            task.isBrief(),
+            task.isRepair(),
+            lastNode(),
+            routing == null ? WRITER : routing.chooseAfterAsking()));
+  }
+
+  CompletableFuture<Void> acquireForLogin(LinkRequest.Purpose purpose) {
+    return acquire(request(purpose, null), new LinkWait.Route(true, false, lastNode(), WRITER));
+  }
+
+  private CompletableFuture<Void> acquire(LinkRequest request, LinkWait.Route route) {
+    LinkWait started = new LinkWait(sharing.cluster, request, route);
+    wait = started;
+    return started
+        .result()
         .handle(
             (link, failure) -> {
               wait = null;
@@ -93,7 +158,7 @@ final class Router implements LinkSource, LinkHolder {
                 return null;
               }
               if (failure == null) {
-                attach(link);
+                attach(link, started.replica());
                 return null;
               }
               throw !request.isLogin() && sharing.cluster.refusesAccount(failure)
@@ -117,7 +182,7 @@ final class Router implements LinkSource, LinkHolder {
         read);
   }
 
-  private void attach(PooledLink link) {
+  private void attach(PooledLink link, @Nullable Replica replica) {
     SessionImage image = session.image();
     LinkHolder lastUser = link.lastUser();
     if (!link.equals(previous) || !equals(lastUser)) {
@@ -128,6 +193,11 @@ final class Router implements LinkSource, LinkHolder {
       report();
     }
     previous = link;
+    incarnation = link.node().incarnation();
+    if (reads != null) {
+      reads.use(replica);
+      session.setOnReplica(replica != null);
+    }
     session.attach(link);
   }
 
@@ -136,7 +206,8 @@ final class Router implements LinkSource, LinkHolder {
     if (before == null) {
       return;
     }
-    if (before.isLost() && equals(before.lastUser())) {
+    if (lostPrevious || (before.isLost() && equals(before.lastUser()))) {
+      lostPrevious = false;
       listener.report(SessionEvent.Kind.FAILED_OVER, before.node().name());
     } else {
       sharing.handOvers.increment();
@@ -205,6 +276,7 @@ final class Router implements LinkSource, LinkHolder {
     boolean busy = isBusy();
     PooledLink link = session.detach();
     boolean lost = link.isLost();
+    lostPrevious = lost;
     long thread = link.connection().threadId();
     link.connection().close();
     link.pool().discard(link);
@@ -226,12 +298,6 @@ final class Router implements LinkSource, LinkHolder {
   }
 
   @Override
-  public CompletableFuture<Boolean> isNodeWell() {
-    Node node = requireNonNull(previous).node();
-    return node.check().thenApplyAsync(checked -> node.problem() == null, session.loop());
-  }
-
-  @Override
   public Set<Pin> pins() {
     LinkBinding owner = binding;
     return owner == null ? Set.of() : owner.pins();
@@ -244,7 +310,15 @@ final class Router implements LinkSource, LinkHolder {
 
   @Override
   public void askToYield() {
-    session.loop().execute(() -> requireNonNull(binding).askedToYield());
+    session
+        .loop()
+        .execute(
+            () -> {
+              LinkBinding owner = binding;
+              if (owner != null) {
+                owner.askedToYield();
+              }
+            });
   }
 
   @Override

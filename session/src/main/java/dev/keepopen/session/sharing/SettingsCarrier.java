@@ -101,14 +101,17 @@ final class SettingsCarrier implements Carrier {
     batch.require("SET ROLE NONE");
     link.role = image.role;
     if (!image.role.isEmpty()) {
-      batch
-          .attempt(session.engine().dialect().setRole(image.role))
-          .exceptionally(
-              revoked -> {
-                image.role = Cluster.isNodeFailure(revoked) ? image.role : "";
-                link.role = "";
-                return null;
-              });
+      CompletableFuture<Result> set = batch.attempt(session.engine().dialect().setRole(image.role));
+      if (session.isOnReplica()) {
+        batch.require(set); // It may just be behind.
+        return;
+      }
+      set.exceptionally(
+          revoked -> {
+            image.role = Cluster.isNodeFailure(revoked) ? image.role : "";
+            link.role = "";
+            return null;
+          });
     }
   }
 
@@ -127,8 +130,9 @@ final class SettingsCarrier implements Carrier {
                     return null;
                   }
                   boolean missing =
-                      ErrorCode.hasCode(failure, EngineCodes.UNKNOWN_SCHEMA)
-                          || ErrorCode.hasCode(failure, EngineCodes.SCHEMA_DENIED);
+                      !session.isOnReplica()
+                          && (ErrorCode.hasCode(failure, EngineCodes.UNKNOWN_SCHEMA)
+                              || ErrorCode.hasCode(failure, EngineCodes.SCHEMA_DENIED));
                   if (missing) {
                     state.setMissingSchema(ErrorCode.describe(failure));
                   }

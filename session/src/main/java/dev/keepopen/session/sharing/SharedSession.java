@@ -9,11 +9,13 @@ import dev.keepopen.session.Capability;
 import dev.keepopen.session.Command;
 import dev.keepopen.session.Parameter;
 import dev.keepopen.session.ResultSink;
+import dev.keepopen.session.SqlError;
 import dev.keepopen.session.analysis.Access;
 import dev.keepopen.session.analysis.ClassifiedText;
 import dev.keepopen.session.analysis.StateKind;
 import dev.keepopen.session.analysis.StatementInfo;
 import dev.keepopen.session.cluster.BatchedRead;
+import dev.keepopen.session.cluster.Cluster;
 import dev.keepopen.session.cluster.LinkRequest;
 import dev.keepopen.session.cluster.Node;
 import dev.keepopen.session.errors.ErrorCode;
@@ -36,6 +38,8 @@ public final class SharedSession implements LinkBinding.IdlePolicy {
   /** After a read that did not suit a batch, the session's run alone for this long. */
   private static final long ABSTENTION = SECONDS.toNanos(5);
 
+  private static final int LOGIN_ATTEMPTS = 3;
+
   private final SessionLink session;
   private final Sharing sharing;
   private final Router router;
@@ -43,6 +47,7 @@ public final class SharedSession implements LinkBinding.IdlePolicy {
   private final Planner planner;
   private final ImageUpdates updates;
   private final SharedChanges changes;
+  private final LinkLosses losses;
   private final LinkBinding.Listener listener;
   private @Nullable LinkBinding binding;
   private @Nullable InitialState initial;
@@ -57,6 +62,7 @@ public final class SharedSession implements LinkBinding.IdlePolicy {
     planner = new Planner(session, sharing.strict);
     updates = new ImageUpdates(session, sharing);
     changes = new SharedChanges(session, sharing.cluster);
+    losses = new LinkLosses(session, sharing.checkpoints, carriers, router);
     abstainsUntil = session.loop().ticker().nanoTime();
     session.image().oldestLogin = sharing.cluster.privilegeEpoch();
   }
@@ -74,13 +80,28 @@ public final class SharedSession implements LinkBinding.IdlePolicy {
    * Logs a link in, which lets the engine refuse the account. After a failure, call {@link #close}.
    */
   public CompletableFuture<Void> logIn(LinkRequest.Purpose purpose) {
+    return logIn(purpose, LOGIN_ATTEMPTS).thenRun(this::bind);
+  }
+
+  private CompletableFuture<Void> logIn(LinkRequest.Purpose purpose, int attempts) {
     boolean initConnect =
         purpose == LinkRequest.Purpose.CLIENT_LOGIN
             && session.profile().identity().account().runsInitConnect();
     return router
-        .acquire(true, purpose, null)
+        .acquireForLogin(purpose)
         .thenCompose(acquired -> setUp(initConnect))
-        .thenRun(this::bind);
+        .exceptionallyCompose(
+            failure ->
+                attempts > 1 && session.current() != null && Cluster.isNodeFailure(failure)
+                    ? router
+                        .discard()
+                        .thenComposeAsync(
+                            gone -> {
+                              session.renewState();
+                              return logIn(purpose, attempts - 1);
+                            },
+                            session.loop())
+                    : failedFuture(failure));
   }
 
   private CompletableFuture<Void> setUp(boolean afterInitConnect) {
@@ -151,7 +172,9 @@ public final class SharedSession implements LinkBinding.IdlePolicy {
       Function<LinkImage, @Nullable Command> command) {
     Node node = sharing.cluster.preferred();
     boolean abstains = abstainsUntil - session.loop().ticker().nanoTime() > 0;
-    return abstains || !router.staysOn(node)
+    return abstains
+            || !router.staysOn(node)
+            || (router.reads() != null && router.reads().allows(text))
         ? null
         : planner.asBatchedRead(text, parameters, node, command);
   }
@@ -164,6 +187,9 @@ public final class SharedSession implements LinkBinding.IdlePolicy {
       image.conditions = null;
       image.rowCountDisturbed = true;
       sharing.batchedReads.increment();
+      if (router.reads() != null) {
+        router.reads().readOnWriter();
+      }
     } else if (read.wasUnusual()) {
       abstainsUntil = session.loop().ticker().nanoTime() + ABSTENTION;
     }
@@ -195,16 +221,59 @@ public final class SharedSession implements LinkBinding.IdlePolicy {
   /** What has to complete before the command's answer ends; null for nothing. */
   public @Nullable CompletableFuture<?> ended(Command command, Plan plan, Answer answer) {
     session.state().setLastRaised(answer.raised);
+    ClassifiedText text = plan.text();
     if (session.current() == null) {
       return changes.ended(plan);
     }
-    updates.ended(command, plan, answer);
-    CompletableFuture<Void> checked = changes.ended(plan);
-    if (answer.failed || plan.text() == null || !LinkSetUp.isDueAgain(session)) {
-      return checked;
+    if (router.reads() != null && text != null) {
+      router.reads().statementEnded(text, answer.failed ? null : answer.last);
     }
-    return (checked == null ? completedFuture(null) : checked)
-        .thenCompose(done -> LinkSetUp.repeat(session));
+    boolean accounted = updates.ended(command, plan, answer);
+    CompletableFuture<Void> next = changes.ended(plan);
+    if (!answer.failed && text != null && LinkSetUp.isDueAgain(session)) {
+      next =
+          (next == null ? completedFuture(null) : next)
+              .thenCompose(done -> LinkSetUp.repeat(session));
+    }
+    if (losses.wantsCheckpoint(accounted, text) && !binding().foundLastingPin()) {
+      next = (next == null ? completedFuture(null) : next).thenCompose(done -> losses.checkpoint());
+    }
+    return next;
+  }
+
+  /** Whether it could go on without its link, leaving aside its transaction. */
+  public boolean couldOutliveLink() {
+    return losses.couldOutlive(binding());
+  }
+
+  /** Gives up the link that the binding has reported as gone. Nothing may be running on it. */
+  public CompletableFuture<Loss> leaveLink() {
+    changes.close();
+    return losses.leave(binding());
+  }
+
+  /** Whether it took its link from the writer, and the node is no longer that. */
+  public boolean isOnFormerWriter() {
+    return !session.isOnReplica()
+        && sharing.cluster.hasSeveralNodes()
+        && !session.pooled().node().equals(sharing.cluster.failOver().writer());
+  }
+
+  /** Why a statement of the client's must not run; null if it may. */
+  public @Nullable SqlError refusalOf(Plan plan) {
+    ClassifiedText text = plan.text();
+    if (text == null) {
+      return null;
+    }
+    if (plan.access().isOpaque()
+        && text.info().defines() != StatementInfo.Defines.OBJECTS
+        && (session.isOnReplica() || isOnFormerWriter())
+        && text.info().mentions("get_lock")) {
+      return ErrorCode.LOCK_OFF_WRITER.error();
+    }
+    return session.image().lost.isEmpty()
+        ? null
+        : LostValues.refusalOf(text.info(), session.image());
   }
 
   /** A KILL QUERY that comes too late can hit the link's next statement, which has to be ours. */

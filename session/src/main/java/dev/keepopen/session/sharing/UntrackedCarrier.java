@@ -59,8 +59,12 @@ final class UntrackedCarrier implements Carrier {
         });
   }
 
-  /** The service account's questions, which disturb nothing and so come first. */
-  static CompletableFuture<Void> lookFromOutside(SessionLink session) {
+  /**
+   * The service account's questions, which disturb nothing and so come first.
+   *
+   * @param inTransaction the locks on its tables are expected
+   */
+  static CompletableFuture<Void> lookFromOutside(SessionLink session, boolean inTransaction) {
     PooledLink link = session.pooled();
     if (link.image().defaults == null) {
       return failedFuture(new PinnedException(Set.of(Pin.UNKNOWN)));
@@ -77,7 +81,7 @@ final class UntrackedCarrier implements Carrier {
         .whenCompleteAsync((all, failure) -> {}, session.loop())
         .thenRun(
             () -> {
-              if (!locks.join().isEmpty()) {
+              if (inTransaction ? locks.join().contains(Pin.NAMED_LOCK) : !locks.join().isEmpty()) {
                 throw new PinnedException(locks.join());
               }
               PinnedException.throwIf(grouped.join(), Pin.RESOURCE_GROUP);
@@ -114,7 +118,7 @@ final class UntrackedCarrier implements Carrier {
         .thenAccept(
             held -> {
               PinnedException.throwIf(!held.rows().isEmpty(), Pin.NAMED_LOCK);
-              names.clear();
+              session.untracked().forgetLockNames();
             });
   }
 }

@@ -53,6 +53,7 @@ public final class SessionLink {
   private boolean multiStatements;
   private boolean passwordExpired;
   private boolean flushDue;
+  private boolean onReplica;
 
   // Process lists read these from other threads.
   private volatile @Nullable PooledLink link;
@@ -140,6 +141,27 @@ public final class SessionLink {
   public boolean isBusy() {
     PooledLink held = link;
     return held != null && !held.connection().isIdle();
+  }
+
+  /** Whether its link was taken for a read on a replica. */
+  public boolean isOnReplica() {
+    return onReplica && link != null;
+  }
+
+  public void setOnReplica(boolean value) {
+    onReplica = value;
+  }
+
+  /** With autocommit off, a savepoint counts although the status shows no transaction yet. */
+  public boolean isInTransaction() {
+    return state.status().has(ServerStatus.IN_TRANSACTION)
+        || (link != null && untracked().holds(Pin.TRANSACTION));
+  }
+
+  /** An XA transaction counts as more, since the engine may keep it without its connection. */
+  public boolean isPinnedAtMostByTransaction() {
+    return IN_TRANSACTION.containsAll(knownPins())
+        && !untracked().holds(Pin.TRANSACTION, UntrackedState.XA);
   }
 
   /** What is known to pin the link without asking the engine. It is cheap while nothing does. */

@@ -46,6 +46,8 @@ public final class SessionState {
   private boolean unknownStatus;
   private boolean lastRaised;
   private boolean suspect;
+  private boolean readOnly;
+  private boolean serializable;
   private boolean profiling;
   private boolean tracing;
   private boolean hasUnreadableVariable;
@@ -138,6 +140,8 @@ public final class SessionState {
     switch (name) {
       case "sql_mode" -> syntax = syntax.withSqlMode(value);
       case "character_set_client" -> syntax = syntax.withCharacterSet(CharacterSet.named(value));
+      case "tx_read_only", "transaction_read_only" -> readOnly = SystemVariables.isOn(value);
+      case "tx_isolation", "transaction_isolation" -> serializable = value.equals("SERIALIZABLE");
       case "profiling" -> {
         watchItself();
         profiling = value.equals("ON");
@@ -187,6 +191,8 @@ public final class SessionState {
     readAs(values);
     image.variables = values;
     unusualSettings = values.areUnusual();
+    readOnly = values.isReadOnly();
+    serializable = values.isSerializable();
   }
 
   /** See {@link SystemVariables#isUnusual}. */
@@ -217,6 +223,26 @@ public final class SessionState {
   public void statementFailed() {
     unknownStatus = true;
     suspect = true;
+  }
+
+  /** Whatever transaction it had has gone with its link. */
+  public void transactionLost() {
+    status =
+        status
+            .with(ServerStatus.IN_TRANSACTION, false)
+            .with(ServerStatus.IN_READ_ONLY_TRANSACTION, false);
+    unknownStatus = false;
+    trackers.transactionLost();
+  }
+
+  /** Whether its transactions are read-only unless they say otherwise. */
+  public boolean isReadOnly() {
+    return readOnly;
+  }
+
+  /** Whether its reads take locks unless a transaction says otherwise. */
+  public boolean isSerializable() {
+    return serializable;
   }
 
   public boolean hasUnknownStatus() {

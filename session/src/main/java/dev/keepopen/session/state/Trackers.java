@@ -2,6 +2,7 @@ package dev.keepopen.session.state;
 
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.base.Ascii;
 import com.google.common.base.Splitter;
 import dev.keepopen.session.Bytes;
 import dev.keepopen.session.StateChange;
@@ -50,6 +51,18 @@ public final class Trackers {
   // The state is eight flags: the first is _ outside a transaction, and the last L under locks.
   public boolean showTransaction() {
     return transactionState.value().at(0) != '_';
+  }
+
+  public boolean showWrites() {
+    return Ascii.toLowerCase(transactionState.value().toString()).contains("w");
+  }
+
+  /** The transaction has gone with its link. */
+  void transactionLost() {
+    if (!showNoTransaction()) {
+      record(NO_TRANSACTION);
+      record(NO_CHARACTERISTICS);
+    }
   }
 
   public boolean showLockedTables() {

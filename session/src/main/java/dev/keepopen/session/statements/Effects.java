@@ -3,7 +3,6 @@ package dev.keepopen.session.statements;
 import com.google.common.base.Ascii;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableSet;
-import dev.keepopen.session.Bytes;
 import dev.keepopen.session.ServerStatus;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.cluster.PooledLink;
@@ -23,7 +22,6 @@ final class Effects {
           .addAll(SessionState.UNREADABLE_VARIABLES)
           .build();
 
-  private static final String XA = "XA";
   private static final String SAVEPOINT = "SAVEPOINT";
 
   /** A CREATE TABLE that fails with one of these was parsed, so the engine has counted it. */
@@ -148,7 +146,11 @@ final class Effects {
     if (tokens.lowerCaseName(function).equals("get_lock")) {
       boolean literal =
           tokens.type(function + 2) == TokenType.STRING && tokens.isSymbol(function + 3, ",");
-      untracked.lockRequested(literal ? Bytes.wrap(tokens.text(function + 2).toArray()) : null);
+      if (literal) {
+        untracked.lockRequested(tokens.text(function + 2), tokens.value(function + 2));
+      } else {
+        untracked.unknownLockRequested();
+      }
     } else if (tokens.size() == 4 && tokens.is(function, "RELEASE_ALL_LOCKS")) {
       untracked.allLocksReleased();
     }
@@ -167,9 +169,9 @@ final class Effects {
 
   private void xa() {
     if (tokens.is(1, "START") || tokens.is(1, "BEGIN")) {
-      untracked.hold(Pin.TRANSACTION, XA);
+      untracked.hold(Pin.TRANSACTION, UntrackedState.XA);
     } else if (tokens.is(1, "COMMIT") || tokens.is(1, "ROLLBACK")) {
-      untracked.release(Pin.TRANSACTION, XA);
+      untracked.release(Pin.TRANSACTION, UntrackedState.XA);
     }
   }
 

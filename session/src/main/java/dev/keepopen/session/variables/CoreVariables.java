@@ -1,7 +1,10 @@
 package dev.keepopen.session.variables;
 
+import static com.google.common.base.Preconditions.checkArgument;
+
 import com.google.common.base.Ascii;
 import com.google.common.collect.ImmutableList;
+import java.util.List;
 
 /** The variables that every server has, whichever endpoints it runs. */
 public final class CoreVariables {
@@ -21,6 +24,10 @@ public final class CoreVariables {
   public static final Variable<Boolean> REQUIRE_SECURE_TRANSPORT =
       Variable.bool("require_secure_transport", false);
 
+  public static final Variable<String> READ_CONSISTENCY =
+      Variable.text("keepopen_read_consistency", "session", CoreVariables::readConsistency)
+          .perSession();
+
   // Whoever binds the classic endpoint sets these three.
   public static final Variable<Long> PORT = Variable.number("port", 3306, 0, 65535).readOnly();
   public static final Variable<String> SOCKET = Variable.text("socket", "").readOnly();
@@ -34,11 +41,21 @@ public final class CoreVariables {
           TRACK_STATE_CHANGE,
           TRACK_TRANSACTION_INFO,
           REQUIRE_SECURE_TRANSPORT,
+          READ_CONSISTENCY,
           PORT,
           SOCKET,
           BIND_ADDRESS);
 
   private CoreVariables() {}
+
+  private static String readConsistency(String value) {
+    String level = Ascii.toLowerCase(value);
+    checkArgument(
+        List.of("session", "eventual", "primary").contains(level),
+        "keepopen_read_consistency is session, eventual or primary, not '%s'",
+        value);
+    return level;
+  }
 
   private static String transactionInfo(String value) {
     return switch (Ascii.toUpperCase(value)) {

@@ -26,7 +26,7 @@ final class FakeLink
   boolean worthCapturing;
   boolean checkpoints = true;
   boolean cleans = true;
-  boolean nodeWell = true;
+  boolean rightNode = true;
   long timeout = Long.MAX_VALUE;
   Set<Pin> pins = Set.of();
 
@@ -40,14 +40,14 @@ final class FakeLink
   }
 
   @Override
-  public boolean tryAcquire() {
+  public boolean tryAcquire(LinkBinding.Task task) {
     calls.add("take");
     return free;
   }
 
   @Override
   public CompletableFuture<Void> acquire(
-      boolean brief, LinkRequest.Purpose purpose, BatchedRead read) {
+      LinkBinding.Task task, LinkRequest.Purpose purpose, BatchedRead read) {
     return begin(purpose == LinkRequest.Purpose.SECOND_TRY ? "wait-again" : "wait");
   }
 
@@ -99,8 +99,18 @@ final class FakeLink
   }
 
   @Override
-  public CompletableFuture<Boolean> isNodeWell() {
-    return completedFuture(nodeWell);
+  public boolean suits(LinkBinding.Task task, boolean fresh) {
+    return rightNode || fresh;
+  }
+
+  @Override
+  public void linkGone(SqlError reason) {
+    calls.add("gone");
+  }
+
+  @Override
+  public void askedWhilePinned() {
+    calls.add("asked");
   }
 
   @Override

@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.keepopen.session.analysis.Access;
+import dev.keepopen.session.analysis.ClassifiedText;
 import dev.keepopen.session.analysis.StatementInfo;
 import dev.keepopen.session.cluster.BatchedRead;
 import dev.keepopen.session.errors.ErrorCode;
@@ -13,6 +14,7 @@ import dev.keepopen.session.sharing.LinkBinding.State;
 import io.netty.channel.embedded.EmbeddedChannel;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -20,6 +22,16 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class LinkBindingTest {
   private record Task(boolean needsLink, boolean isBrief, Plan plan) implements LinkBinding.Task {
+    @Override
+    public boolean isRepair() {
+      return false;
+    }
+
+    @Override
+    public ClassifiedText textForReplica() {
+      return null;
+    }
+
     @Override
     public BatchedRead asBatchedRead() {
       return null;
@@ -48,6 +60,9 @@ class LinkBindingTest {
       binding.close(true);
     } else if (state != State.PARKED) {
       binding.tryStart(PLAIN);
+    }
+    if (state == State.LOST) {
+      binding.linkLost(ErrorCode.LINK_LOST.error("gone"));
     }
     link.wanted = state == State.CAPTURING;
     if (link.stale) {
@@ -118,7 +133,8 @@ class LinkBindingTest {
           RUNNING   | asked   | RUNNING   |
           RUNNING   | examine | RUNNING   |
           RUNNING   | kill    | RUNNING   |
-          RUNNING   | lose    | RUNNING   | lost-1152
+          RUNNING   | lose    | LOST      | gone
+          RUNNING   | abandon | LOST      | gone
           RUNNING   | time    | RUNNING   |
           RUNNING   | close   | CLOSED    | use clean release
           HOLDING   | start   | RUNNING   | use
@@ -127,7 +143,8 @@ class LinkBindingTest {
           HOLDING   | asked   | HOLDING   | use offer
           HOLDING   | examine | CAPTURING | use capture
           HOLDING   | kill    | HOLDING   |
-          HOLDING   | lose    | CLOSED    | discard lost-1152
+          HOLDING   | lose    | LOST      | gone
+          HOLDING   | abandon | LOST      | gone
           HOLDING   | time    | CAPTURING | use capture
           HOLDING   | close   | CLOSED    | use clean release
           CAPTURING | start   | CAPTURING |
@@ -136,11 +153,23 @@ class LinkBindingTest {
           CAPTURING | asked   | CAPTURING |
           CAPTURING | examine | CAPTURING |
           CAPTURING | kill    | CAPTURING |
-          CAPTURING | lose    | CAPTURING | lost-1184
+          CAPTURING | lose    | LOST      | gone
           CAPTURING | time    | CAPTURING |
           CAPTURING | close   | CLOSED    | discard
           CAPTURING | succeed | PARKED    | release go-on
           CAPTURING | fail    | HOLDING   | keep go-on
+          LOST      | start   | LOST      |
+          LOST      | join    | LOST      |
+          LOST      | idle    | LOST      |
+          LOST      | asked   | LOST      |
+          LOST      | examine | LOST      |
+          LOST      | kill    | LOST      |
+          LOST      | lose    | LOST      |
+          LOST      | abandon | LOST      |
+          LOST      | time    | LOST      |
+          LOST      | drop    | PARKED    | discard
+          LOST      | close   | CLOSED    | discard
+          CLOSED    | drop    | CLOSED    |
           CLOSED    | start   | CLOSED    |
           CLOSED    | join    | CLOSED    |
           CLOSED    | idle    | CLOSED    |
@@ -161,6 +190,8 @@ class LinkBindingTest {
       case "examine" -> assertThat(binding.examine().isDone()).isEqualTo(to != State.CAPTURING);
       case "kill" -> binding.stopWaiting();
       case "lose" -> binding.linkLost(ErrorCode.LINK_LOST.error("gone"));
+      case "abandon" -> binding.abandon(ErrorCode.LINK_LOST.error("demoted"));
+      case "drop" -> binding.dropLostLink();
       case "time" -> pass(SECONDS.toNanos(5));
       case "close" -> binding.close(true);
       case "succeed" -> complete(null);
@@ -184,10 +215,37 @@ class LinkBindingTest {
     binding.idle();
     binding.askedToYield();
     pass(SECONDS.toNanos(5));
-    assertNow(State.HOLDING, "keep");
+    assertNow(State.HOLDING, "keep asked");
     assertThat(binding.pins()).containsExactly(Pin.TRANSACTION);
     binding.linkLost(ErrorCode.LINK_LOST.error("gone"));
-    assertNow(State.HOLDING, "lost-1184");
+    assertNow(State.LOST, "gone");
+    assertThat(binding.ending().message().toString()).contains("pinned by transaction");
+  }
+
+  @Test
+  void lostLinkIsKeptUntilTheCaptureOnItHasEnded() {
+    reach(State.CAPTURING);
+    binding.linkLost(ErrorCode.LINK_LOST.error("gone"));
+    CompletableFuture<Void> quiet = binding.whenQuiet();
+    assertThat(quiet.isDone()).isFalse();
+    complete(ErrorCode.LINK_LOST.exception("gone"));
+    assertThat(quiet.isDone()).isTrue();
+    assertNow(State.LOST, "gone");
+  }
+
+  @Test
+  void commandForAnotherNodeMovesTheSessionUnlessItIsPinned() {
+    reach(State.HOLDING);
+    link.rightNode = false;
+    link.pins = Set.of(Pin.CURSOR);
+    assertThat(binding.tryStart(PLAIN)).isTrue();
+    assertNow(State.RUNNING, "use");
+    link.pins = Set.of();
+    assertThat(binding.tryStart(PLAIN)).isFalse();
+    assertNow(State.CAPTURING, "use capture");
+    complete(null);
+    assertThat(binding.tryStart(PLAIN)).isTrue();
+    assertNow(State.RUNNING, "release go-on take");
   }
 
   @Test

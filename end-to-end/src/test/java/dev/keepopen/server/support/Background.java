@@ -1,4 +1,4 @@
-package dev.keepopen.server.faults;
+package dev.keepopen.server.support;
 
 import static com.google.common.truth.Truth.assertThat;
 import static java.util.concurrent.TimeUnit.SECONDS;
@@ -11,10 +11,10 @@ import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 
 /** Runs a call that blocks, on a thread of its own. */
-final class Background {
+public final class Background {
   private Background() {}
 
-  static <T> Future<T> start(Callable<T> call) {
+  public static <T> Future<T> start(Callable<T> call) {
     FutureTask<T> task = new FutureTask<>(call);
     Thread thread = new Thread(task, "client");
     thread.setDaemon(true);
@@ -23,7 +23,7 @@ final class Background {
   }
 
   /** The call must fail within a minute. */
-  static SQLException failureOf(Future<?> call) {
+  public static SQLException failureOf(Future<?> call) {
     Throwable cause =
         assertThrows(ExecutionException.class, () -> call.get(60, SECONDS)).getCause();
     assertThat(cause).isInstanceOf(SQLException.class);
