@@ -178,7 +178,7 @@ final class PoolLinks {
 
   /** The engine or the network has closed it. */
   void lose(PooledLink link) {
-    link.lost = link.status != Status.CLOSED;
+    link.lost = link.lost || link.status != Status.CLOSED;
     idle.remove(link);
     setStatus(link, Status.CLOSED);
   }
