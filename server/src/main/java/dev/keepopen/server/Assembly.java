@@ -84,7 +84,13 @@ final class Assembly {
     loaded = await(chosen, "");
     reloader =
         resources.add(
-            new Reloader(source, loaded, () -> generatedIdentity(directory), globals, management));
+            new Reloader(
+                source,
+                loaded,
+                () -> generatedIdentity(directory),
+                globals,
+                management,
+                new EngineReload(settings, backend, sessions)));
     sessions.onCertificateReload(reloader::reloadCertificate);
     Supplier<SslContext> tls = () -> reloader.identity().serverContext();
     ClientLimits limits = new ClientLimits(globals);

@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
  * An engine as the rest of the server sees it, embedded or external.
  *
  * @param name what messages call it
+ * @param external the same nodes, unless the engine is embedded
  * @param user the account of init scripts and of the server's URLs
  * @param password that account's, if it is known
  * @param newPasswordFile where the password is kept, if this start generated it
@@ -25,6 +26,7 @@ import org.jspecify.annotations.Nullable;
 record Backend(
     String name,
     List<NodeAddress> nodes,
+    List<ExternalEngine> external,
     String user,
     @Nullable String password,
     @Nullable Path newPasswordFile) {
@@ -38,6 +40,7 @@ record Backend(
                 "embedded",
                 engine.connector(),
                 Credential.of(EngineAccounts.SERVICE_USER, accounts.servicePassword()))),
+        List.of(),
         "root",
         accounts.rootPassword(),
         accounts.newPasswordFile());
@@ -45,12 +48,13 @@ record Backend(
 
   /** The first URL's account is the server's own. */
   static Backend of(List<EngineUrl> urls) throws IOException {
-    List<NodeAddress> nodes = new ArrayList<>();
+    List<ExternalEngine> engines = new ArrayList<>();
     for (EngineUrl url : urls) {
-      nodes.add(ExternalEngine.node(url));
+      engines.add(new ExternalEngine(url));
     }
+    List<NodeAddress> nodes = engines.stream().map(ExternalEngine::node).toList();
     String name = "the engine at " + nodes.stream().map(NodeAddress::name).collect(joining(", "));
-    return new Backend(name, nodes, urls.get(0).user(), urls.get(0).password(), null);
+    return new Backend(name, nodes, engines, urls.get(0).user(), urls.get(0).password(), null);
   }
 
   @Override

@@ -50,6 +50,7 @@ final class Reloader implements AutoCloseable {
   private final Generator generated;
   private final GlobalVariables globals;
   private final Management management;
+  private final EngineReload engines;
   private final ExecutorService thread =
       new ThreadPoolExecutor(
           0,
@@ -65,7 +66,9 @@ final class Reloader implements AutoCloseable {
       LoadedIdentity identity,
       Generator generated,
       GlobalVariables globals,
-      Management management) {
+      Management management,
+      EngineReload engines) {
+    this.engines = engines;
     this.source = source;
     this.identity = identity;
     this.generated = generated;
@@ -85,7 +88,9 @@ final class Reloader implements AutoCloseable {
         notes -> {
           Settings settings = source.read(notes::add);
           LoadedIdentity next = check(filesOf(settings));
+          EngineReload.Change change = engines.check(settings);
           use(next, notes);
+          change.apply(notes);
         });
   }
 

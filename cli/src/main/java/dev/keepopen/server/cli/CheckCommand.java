@@ -53,7 +53,7 @@ final class CheckCommand implements Callable<Integer> {
     try {
       for (EngineUrl url : urls) {
         try {
-          EngineCheck check = EngineCheck.run(ExternalEngine.node(url), loops.next()).get();
+          EngineCheck check = EngineCheck.run(new ExternalEngine(url).node(), loops.next()).get();
           print(url, check, command.getOut());
           usable &= !check.remedies().containsKey(Ability.READ_ACCOUNTS);
         } catch (ExecutionException e) {

@@ -38,7 +38,7 @@ record ServeOption(
 
   /** Whether a reload makes a new value count. */
   boolean isReloadable() {
-    return List.of("ssl-cert", "ssl-key", "ssl-ca").contains(name);
+    return List.of("ssl-cert", "ssl-key", "ssl-ca", "engine", "engine-connections").contains(name);
   }
 
   private static List<ServeOption> table() {

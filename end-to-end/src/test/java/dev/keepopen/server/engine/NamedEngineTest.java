@@ -59,7 +59,7 @@ final class NamedEngineTest {
           HostAndPort.fromParts("db", 3306),
           new HostLookup("db", this::resolve),
           this::connector,
-          APP);
+          () -> APP);
   private volatile List<InetAddress> answer = List.of();
   private volatile CompletableFuture<Void> dnsAnswers = completedFuture(null);
 

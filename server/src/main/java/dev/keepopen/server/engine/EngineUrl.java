@@ -59,6 +59,13 @@ public record EngineUrl(
             : new Identity(certificate, requireNonNullElse(key, certificate)));
   }
 
+  /** Whether the two differ at most in the password, which open connections no longer need. */
+  public boolean connectsLike(EngineUrl other) {
+    return equals(
+        new EngineUrl(
+            other.user, password, other.address, other.sslMode, other.sslCa, other.client));
+  }
+
   @Override
   public String toString() {
     return user + "@" + address;

@@ -18,26 +18,53 @@ import java.net.InetSocketAddress;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Turns an engine's URL into a node that links can be opened to. */
+/** An engine that is named by a URL. A reload can change all of that but the address. */
 public final class ExternalEngine {
-  private ExternalEngine() {}
+  private record Login(EngineUrl url, @Nullable SslContext tls) {}
+
+  private final LinkConnector connector;
+  private volatile Login login;
 
   /** Reads the URL's certificates, but neither resolves its host nor connects. */
-  public static NodeAddress node(EngineUrl url) throws IOException {
-    SslContext tls = tls(url);
+  public ExternalEngine(EngineUrl url) throws IOException {
+    login = new Login(url, tls(url));
     HostAndPort address = url.address();
-    Credential service = Credential.of(url.user(), url.password());
     Function<InetAddress, LinkConnector> connectors =
-        host -> new ClassicLinkConnector(new InetSocketAddress(host, address.getPort()), tls);
-    LinkConnector connector =
+        host ->
+            (loop, options, credential, schema) ->
+                new ClassicLinkConnector(
+                        new InetSocketAddress(host, address.getPort()), login.tls())
+                    .connect(loop, options, credential, schema);
+    connector =
         InetAddresses.isInetAddress(address.getHost())
             ? connectors.apply(InetAddresses.forString(address.getHost()))
             : new NamedEngine(
                 address,
                 new HostLookup(address.getHost(), InetAddress::getAllByName),
                 connectors,
-                service);
-    return new NodeAddress(address.toString(), connector, service);
+                this::service);
+  }
+
+  public EngineUrl url() {
+    return login.url();
+  }
+
+  public String name() {
+    return url().address().toString();
+  }
+
+  public NodeAddress node() {
+    return new NodeAddress(name(), connector, service());
+  }
+
+  /** New links get the account and the TLS settings of another with the same address. */
+  public void takeSettingsOf(ExternalEngine other) {
+    login = other.login;
+  }
+
+  private Credential service() {
+    EngineUrl url = url();
+    return Credential.of(url.user(), url.password());
   }
 
   private static @Nullable SslContext tls(EngineUrl url) throws IOException {

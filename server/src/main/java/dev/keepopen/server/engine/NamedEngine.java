@@ -22,6 +22,7 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -39,7 +40,7 @@ final class NamedEngine implements LinkConnector {
   private final HostAndPort name;
   private final HostLookup lookup;
   private final Function<InetAddress, LinkConnector> connectors;
-  private final Credential service;
+  private final Supplier<Credential> service;
   private final Map<EngineLink, InetAddress> links = new HashMap<>();
   private @Nullable InetAddress current;
   private boolean watching;
@@ -48,7 +49,7 @@ final class NamedEngine implements LinkConnector {
       HostAndPort name,
       HostLookup lookup,
       Function<InetAddress, LinkConnector> connectors,
-      Credential service) {
+      Supplier<Credential> service) {
     this.name = name;
     this.lookup = lookup;
     this.connectors = connectors;
@@ -137,7 +138,8 @@ final class NamedEngine implements LinkConnector {
               addresses ->
                   includesCurrent(addresses)
                       ? completedFuture(null)
-                      : connect(loop, LinkOptions.PLAIN, service, "").thenAccept(EngineLink::close))
+                      : connect(loop, LinkOptions.PLAIN, service.get(), "")
+                          .thenAccept(EngineLink::close))
           .whenComplete(
               (done, failure) -> loop.schedule(() -> watch(loop), WATCH_SECONDS, SECONDS));
     }

@@ -1,5 +1,6 @@
 package dev.keepopen.server.metrics;
 
+import com.google.common.collect.Lists;
 import dev.keepopen.session.operations.Figures;
 import dev.keepopen.session.operations.NodeReport;
 import dev.keepopen.session.operations.Operations;
@@ -54,9 +55,7 @@ public final class Meters {
     figures = operations.figures();
     nodes = operations.nodes();
     addSessions();
-    for (int i = 0; i < nodes.size(); i++) {
-      addNode(i);
-    }
+    addNodes();
     Timer latency =
         Timer.builder("keepopen.statement.duration")
             .description("How long statements took, waiting for a link included")
@@ -75,8 +74,23 @@ public final class Meters {
   /** In Prometheus's text format, version 0.0.4. */
   synchronized String scrape() {
     figures = operations.figures();
+    List<NodeReport> before = nodes;
     nodes = operations.nodes();
+    if (!Lists.transform(nodes, NodeReport::name)
+        .equals(Lists.transform(before, NodeReport::name))) {
+      // A reload has changed the nodes.
+      registry.getMeters().stream()
+          .filter(meter -> meter.getId().getTag("node") != null)
+          .forEach(registry::remove);
+      addNodes();
+    }
     return registry.scrape();
+  }
+
+  private void addNodes() {
+    for (int i = 0; i < nodes.size(); i++) {
+      addNode(i);
+    }
   }
 
   private void addSessions() {

@@ -50,7 +50,8 @@ public final class Cluster implements ServiceQueries {
   private final ClusterSettings settings;
   private final FailOver failOver;
   private final @Nullable Replicas replicas;
-  private final List<Node> nodes;
+  private final NodeList nodes = new NodeList();
+  private final NodeChanges changes;
   private final Duration linkWait;
   private final Waits waits = new Waits();
   private final ScheduledFuture<?> checks;
@@ -67,24 +68,23 @@ public final class Cluster implements ServiceQueries {
     this.engine = engine;
     this.settings = settings;
     this.linkWait = linkWait;
-    LinkPool.Size size = new LinkPool.Size(links > 0 ? links : defaultCapacity(engine), links == 0);
-    nodes =
-        addresses.stream()
-            .map(address -> new Node(address, this, loops, size, addresses.size() > 1))
-            .toList();
+    LinkPool.Size size = poolSize(links);
+    nodes.replace(addresses.stream().map(address -> new Node(address, this, loops, size)).toList());
+    changes = new NodeChanges(this, nodes, loops);
     EventLoop timer = loops.next();
     failOver = new FailOver(nodes, settings, timer, this::steer);
     replicas =
-        settings.readsFromReplicas() && nodes.size() > 1
+        settings.readsFromReplicas()
             ? new Replicas(nodes, failOver, settings.maxLag(), timer)
             : null;
     long interval = CHECK_INTERVAL.toMillis();
     checks = loops.scheduleAtFixedRate(this::tend, interval, interval, TimeUnit.MILLISECONDS);
   }
 
-  /** A tenth of the engine's connections stay free for its other clients. */
-  private static int defaultCapacity(EngineInfo engine) {
-    return Math.max(1, engine.maxConnections() * 9 / 10 - Node.HOUSEKEEPING_LINKS);
+  /** Without a cap, a tenth of the engine's connections stay free for its other clients. */
+  LinkPool.Size poolSize(int cap) {
+    int share = Math.max(1, engine.maxConnections() * 9 / 10 - Node.HOUSEKEEPING_LINKS);
+    return new LinkPool.Size(cap > 0 ? cap : share, cap == 0);
   }
 
   /**
@@ -143,6 +143,10 @@ public final class Cluster implements ServiceQueries {
 
   public ClusterSettings settings() {
     return settings;
+  }
+
+  public NodeChanges changes() {
+    return changes;
   }
 
   public FailOver failOver() {
@@ -248,6 +252,7 @@ public final class Cluster implements ServiceQueries {
         !draining || hasHealthyNodeBesides(node),
         "no other healthy node could take the sessions of %s",
         name);
+    checkArgument(draining || !node.isRemoved(), "%s has been removed from the settings", name);
     node.setDraining(draining);
     if (!draining) {
       failOver.trust(node);
@@ -280,6 +285,7 @@ public final class Cluster implements ServiceQueries {
   public synchronized void stopLending() {
     closed = true;
     checks.cancel(false);
+    changes.close();
     failOver.close();
     if (replicas != null) {
       replicas.close();
@@ -293,6 +299,7 @@ public final class Cluster implements ServiceQueries {
   }
 
   private CompletableFuture<Void> tend() {
+    changes.dropEmptyNodes();
     return CompletableFuture.allOf(
         nodes.stream().map(Node::tend).toArray(CompletableFuture<?>[]::new));
   }

@@ -21,7 +21,7 @@ final class Concurrency {
   /** After a trial that changed nothing, so that trials take little of the time. */
   private static final int RESTING_ROUNDS = 6;
 
-  private final int most;
+  private int most;
   private int settled;
   private int present;
   private boolean tryMore = true;
@@ -32,7 +32,12 @@ final class Concurrency {
   private long finished = -1;
 
   Concurrency(int most) {
-    this.most = most;
+    restart(most);
+  }
+
+  /** Searches anew, up to so many. */
+  void restart(int limit) {
+    most = limit;
     settled = Math.min(LEAST, most);
     present = settled;
   }

@@ -24,12 +24,12 @@ final class Dispatcher {
     LOGGED_IN
   }
 
-  private final LinkPool.Size size;
   private final LinkPool.Lender lender;
   private final PoolLinks links;
   private final WaitQueue waiting;
   private final Concurrency concurrency;
   private final List<Ticket> opening = new ArrayList<>();
+  private LinkPool.Size size;
   private int limit; // Below the capacity while the engine takes no more connections.
 
   /** Somebody waits who could use any link. Those out of whose reach it is need not be heeded. */
@@ -47,6 +47,11 @@ final class Dispatcher {
     this.waiting = waiting;
     this.concurrency = concurrency;
     limit = size.capacity();
+  }
+
+  void resize(LinkPool.Size newSize) {
+    size = newSize;
+    limit = newSize.capacity();
   }
 
   void setLimit(int mostLinks) {

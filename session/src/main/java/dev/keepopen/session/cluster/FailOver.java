@@ -273,8 +273,12 @@ public final class FailOver {
   }
 
   private void reportSecondWriters(@Nullable Node chosen) {
-    List<String> others = nodes.stream().filter(choice::isSecondWriter).map(Node::name).toList();
-    if (chosen == null || others.isEmpty()) {
+    List<String> others =
+        nodes.stream()
+            .filter(node -> choice.isSecondWriter(node) && !node.isRemoved())
+            .map(Node::name)
+            .toList();
+    if (chosen == null || chosen.isRemoved() || others.isEmpty()) {
       remindAt = now();
     } else if (now() - remindAt >= 0) {
       remindAt = now() + REMINDER;

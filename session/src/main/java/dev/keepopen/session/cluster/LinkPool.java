@@ -69,7 +69,6 @@ public final class LinkPool {
     }
   }
 
-  private final Size size;
   private final EventLoop timer;
   private final Concurrency concurrency;
   private final PoolLinks links;
@@ -77,6 +76,7 @@ public final class LinkPool {
   private final Dispatcher dispatcher;
   private boolean watching;
   private @Nullable SqlError refusal;
+  private volatile Size size;
   private volatile boolean wanted;
   private volatile int load;
   private volatile int statementLimit = CACHED_STATEMENTS;
@@ -299,6 +299,19 @@ public final class LinkPool {
   /** All of them, lent or not. */
   synchronized List<PooledLink> links() {
     return List.copyOf(links.all());
+  }
+
+  /** Links beyond the new capacity close as they become free. */
+  synchronized void resize(Size newSize) {
+    size = newSize;
+    concurrency.restart(newSize.capacity);
+    dispatcher.resize(newSize);
+    links.closeIdle(link -> links.countedOpen() > newSize.capacity && !PoolLinks.isKept(link));
+    serve();
+  }
+
+  Size size() {
+    return size;
   }
 
   int capacity() {

@@ -16,6 +16,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -46,17 +47,17 @@ final class Monitor {
 
   private final String name;
   private final ServiceLink link;
-  private final boolean oneOfSeveral;
+  private final BooleanSupplier hasPeers;
   private final ChangeWatch changes;
   private volatile @Nullable Features features;
   private @Nullable VariableValues lastDefaults;
   private int connections;
 
-  Monitor(String name, ServiceLink link, boolean oneOfSeveral, ChangeWatch changes) {
+  Monitor(String name, ServiceLink link, BooleanSupplier hasPeers, ChangeWatch changes) {
     this.changes = changes;
     this.name = name;
     this.link = link;
-    this.oneOfSeveral = oneOfSeveral;
+    this.hasPeers = hasPeers;
   }
 
   CompletableFuture<Finding> check() {
@@ -122,6 +123,7 @@ final class Monitor {
                 + " v, @@GLOBAL.max_allowed_packet LIMIT 1"));
     commands.add(ServiceLink.SETUP);
     commands.add(ChangeWatch.COUNTERS);
+    boolean oneOfSeveral = hasPeers.getAsBoolean();
     if (oneOfSeveral) {
       commands.addAll(Membership.QUERIES);
     }

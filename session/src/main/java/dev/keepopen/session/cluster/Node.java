@@ -9,7 +9,9 @@ import dev.keepopen.session.Command;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.analysis.Catalog;
 import dev.keepopen.session.analysis.EngineDefinitions;
+import dev.keepopen.session.engine.Credential;
 import dev.keepopen.session.engine.EngineLink;
+import dev.keepopen.session.engine.LinkConnector;
 import dev.keepopen.session.engine.ServiceLink;
 import dev.keepopen.session.engine.ServiceQueries;
 import dev.keepopen.session.engine.VariableValues;
@@ -58,12 +60,13 @@ public final class Node implements WriterChoice.Candidate {
           new Command.Query("SET wsrep_sync_wait = 0"));
 
   private final String name;
-  private final NodeAddress address;
+  private final LinkConnector connector;
   private final LongAdder reads = new LongAdder();
   private final AtomicInteger recentReads = new AtomicInteger();
   private final AtomicInteger incarnation = new AtomicInteger();
   private final ServiceLink reader;
   private final ServiceLink killer; // Its own link, so that no blocked read delays a KILL.
+  private final ServiceLink watcher;
   private final Monitor monitor;
   private final SilentLinks silentLinks;
   private final AccountConnections accountConnections;
@@ -78,24 +81,22 @@ public final class Node implements WriterChoice.Candidate {
   private volatile @Nullable String outage = NOT_REACHED;
   private int catalogVersion;
   private volatile boolean down = true;
+  private volatile Credential serviceAccount;
   private volatile boolean draining;
+  private volatile boolean removed;
   private volatile boolean closed;
 
-  Node(
-      NodeAddress address,
-      Cluster cluster,
-      EventLoopGroup loops,
-      LinkPool.Size size,
-      boolean oneOfSeveral) {
+  Node(NodeAddress address, Cluster cluster, EventLoopGroup loops, LinkPool.Size size) {
     this.cluster = cluster;
     timer = loops.next();
-    this.address = address;
+    connector = address.connector();
+    serviceAccount = address.service();
     name = address.name();
-    reader = serviceLink(address, loops);
-    killer = serviceLink(address, loops);
+    reader = serviceLinkOn(loops.next());
+    killer = serviceLinkOn(loops.next());
     silentLinks = new SilentLinks(killer);
     accountConnections = new AccountConnections(address.connector(), timer);
-    ServiceLink watcher = serviceLink(address, loops);
+    watcher = serviceLinkOn(loops.next());
     catalog =
         new Catalog(
             new EngineDefinitions(
@@ -104,7 +105,7 @@ public final class Node implements WriterChoice.Candidate {
         new Monitor(
             name,
             watcher,
-            oneOfSeveral,
+            cluster::hasSeveralNodes,
             new ChangeWatch(
                 name,
                 watcher,
@@ -122,7 +123,23 @@ public final class Node implements WriterChoice.Candidate {
   }
 
   ServiceLink newServiceLink() {
-    return serviceLink(address, timer);
+    return serviceLinkOn(timer);
+  }
+
+  private ServiceLink serviceLinkOn(EventLoop loop) {
+    return new ServiceLink(connector, () -> serviceAccount, loop);
+  }
+
+  /** For the service links that connect from now on. */
+  void setServiceAccount(Credential credential) {
+    serviceAccount = credential;
+  }
+
+  /** Replaces each link as soon as it is free. */
+  void reconnect() {
+    List.of(reader, killer, watcher).forEach(ServiceLink::reconnect);
+    pool.retireLinks();
+    reserve.retireLinks();
   }
 
   SqlSyntax syntax() {
@@ -385,6 +402,15 @@ public final class Node implements WriterChoice.Candidate {
 
   void setDraining(boolean value) {
     draining = value;
+  }
+
+  /** Whether a reload has taken it out of the settings. It stays until its links have closed. */
+  boolean isRemoved() {
+    return removed;
+  }
+
+  void setRemoved(boolean value) {
+    removed = value;
   }
 
   public LinkPool pool() {

@@ -58,6 +58,11 @@ final class PoolLinks {
         - (anyAboveCap ? (int) all.stream().filter(PoolLinks::isAboveCap).count() : 0);
   }
 
+  /** The same without those that are closing. */
+  long countedOpen() {
+    return all.stream().filter(link -> link.status != Status.CLOSED && !isAboveCap(link)).count();
+  }
+
   /** How many count toward the account's cap. */
   int countedFor(Account account) {
     int count = 0;

@@ -15,6 +15,7 @@ import dev.keepopen.session.analysis.Classifier;
 import dev.keepopen.session.cluster.Cluster;
 import dev.keepopen.session.cluster.LinkKiller;
 import dev.keepopen.session.cluster.NodeAddress;
+import dev.keepopen.session.cluster.NodeChanges;
 import dev.keepopen.session.engine.EngineInfo;
 import dev.keepopen.session.engine.LinkThreads;
 import dev.keepopen.session.errors.ErrorCode;
@@ -32,7 +33,6 @@ import dev.keepopen.session.variables.StatusSource;
 import dev.keepopen.session.variables.TrackedNames;
 import dev.keepopen.session.variables.Variable;
 import io.netty.channel.EventLoopGroup;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -93,15 +93,9 @@ public final class SessionManager implements SessionEngine, ServerControl {
    * session_track_system_variables} names an unknown variable.
    */
   public static CompletableFuture<SessionManager> start(SessionSettings settings) {
-    Map<String, LinkThreads> links = new HashMap<>();
-    List<NodeAddress> nodes = new ArrayList<>();
-    for (NodeAddress node : settings.nodes()) {
-      LinkThreads connector = new LinkThreads(node.connector());
-      links.put(node.name(), connector);
-      nodes.add(new NodeAddress(node.name(), connector, node.service()));
-    }
+    Map<String, LinkThreads> links = new ConcurrentHashMap<>();
     return Cluster.start(
-            nodes,
+            watched(settings.nodes(), links),
             settings.eventLoops(),
             settings.engineConnections(),
             settings.linkWait(),
@@ -118,6 +112,19 @@ public final class SessionManager implements SessionEngine, ServerControl {
                         }));
   }
 
+  /** The nodes with connectors that know which of the engine's threads are ours. */
+  private static List<NodeAddress> watched(
+      List<NodeAddress> nodes, Map<String, LinkThreads> links) {
+    return nodes.stream()
+        .map(
+            node ->
+                new NodeAddress(
+                    node.name(),
+                    links.computeIfAbsent(node.name(), name -> new LinkThreads(node.connector())),
+                    node.service()))
+        .toList();
+  }
+
   private CompletableFuture<SessionManager> check() {
     Variable<String> tracked = CoreVariables.TRACK_SYSTEM_VARIABLES;
     return invalidNames(TrackedNames.of(globals().get(tracked)))
@@ -132,6 +139,15 @@ public final class SessionManager implements SessionEngine, ServerControl {
 
   public Operations operations() {
     return new ServerOperations(this);
+  }
+
+  public NodeChanges nodeChanges() {
+    return cluster.changes();
+  }
+
+  /** See {@link NodeChanges#apply}. */
+  public CompletableFuture<Void> useNodes(List<NodeAddress> nodes, Set<String> reconnect) {
+    return cluster.changes().apply(watched(nodes, links), reconnect);
   }
 
   public Triggers triggers() {

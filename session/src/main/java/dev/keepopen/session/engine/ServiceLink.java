@@ -14,6 +14,7 @@ import io.netty.channel.EventLoop;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -33,12 +34,17 @@ public final class ServiceLink implements ServiceQueries {
               + " sql_select_limit = 18446744073709551615");
 
   private final LinkConnector connector;
-  private final Credential credential;
+  private final Supplier<Credential> credential;
   private final EventLoop loop;
   private @Nullable CompletableFuture<EngineLink> current;
   private boolean closed;
 
   public ServiceLink(LinkConnector connector, Credential credential, EventLoop loop) {
+    this(connector, () -> credential, loop);
+  }
+
+  /** The credential is asked for at each login. */
+  public ServiceLink(LinkConnector connector, Supplier<Credential> credential, EventLoop loop) {
     this.connector = connector;
     this.credential = credential;
     this.loop = loop;
@@ -73,6 +79,23 @@ public final class ServiceLink implements ServiceQueries {
 
   public CompletableFuture<Long> threadId() {
     return link().thenApply(EngineLink::threadId);
+  }
+
+  /** Later commands get a new connection. The present one closes once it has answered. */
+  public void reconnect() {
+    loop.execute(
+        () -> {
+          if (current != null) {
+            current.thenAccept(this::retire);
+            current = null;
+          }
+        });
+  }
+
+  /** A task of its own, so that it comes after the commands that were waiting for the login. */
+  private void retire(EngineLink link) {
+    link.onLoss(null);
+    loop.execute(() -> link.ask(new Command.Ping()).whenComplete((pong, lost) -> link.close()));
   }
 
   public void close() {
@@ -122,7 +145,7 @@ public final class ServiceLink implements ServiceQueries {
     if (current == null || current.isCompletedExceptionally()) {
       current =
           connector
-              .connect(loop, LinkOptions.PLAIN, credential, "")
+              .connect(loop, LinkOptions.PLAIN, credential.get(), "")
               .exceptionallyCompose(failure -> failedFuture(asRefusedLogin(failure)))
               .thenApply(this::adopt);
     }
@@ -158,7 +181,7 @@ public final class ServiceLink implements ServiceQueries {
 
   private Throwable withoutAccount(Throwable failure) {
     if (!(ErrorCode.unwrap(failure) instanceof SqlException denial)
-        || !denial.error().message().toString().contains("'" + credential.user() + "'")) {
+        || !denial.error().message().toString().contains("'" + credential.get().user() + "'")) {
       return failure;
     }
     SqlError error = denial.error();

@@ -21,20 +21,21 @@ final class Checkpoints {
 
   private static final long BURST = 100 * SPACING;
 
-  private final boolean always;
+  private final Cluster cluster;
   private long spentUntil = System.nanoTime();
 
   Checkpoints(Cluster cluster) {
-    always = cluster.hasSeveralNodes() || cluster.settings().replaysTransactions();
+    this.cluster = cluster;
   }
 
   /** Whether no state may wait for a later capture. */
   boolean areAlwaysTaken() {
-    return always;
+    return cluster.hasSeveralNodes() || cluster.settings().replaysTransactions();
   }
 
   /** With one node, a session that might notice the capture's statements is left alone. */
   synchronized boolean take(boolean noticeable) {
+    boolean always = areAlwaysTaken();
     if (noticeable && !always) {
       return false;
     }
