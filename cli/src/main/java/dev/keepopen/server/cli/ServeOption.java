@@ -144,7 +144,7 @@ record ServeOption(
         path(
             "engine-basedir",
             "DIR",
-            "A MariaDB installation to run in place of the bundled one.",
+            "A MariaDB or MySQL 8 installation to run in place of the bundled MariaDB.",
             Keepopen.Builder::engineBasedir),
         new ServeOption(
             "engine-option",
