@@ -39,6 +39,8 @@ final class BinlogTest {
   private static final String[] ACCOUNTS = {
     "CREATE USER cdc IDENTIFIED WITH mysql_native_password BY 'cdc'",
     "GRANT REPLICATION SLAVE, REPLICATION CLIENT ON *.* TO cdc",
+    "CREATE USER doomed IDENTIFIED WITH mysql_native_password BY 'doomed'",
+    "GRANT REPLICATION SLAVE, REPLICATION CLIENT ON *.* TO doomed",
     "CREATE USER nosy IDENTIFIED WITH mysql_native_password BY 'nosy'",
     "GRANT REPLICATION CLIENT ON *.* TO nosy"
   };
@@ -126,6 +128,25 @@ final class BinlogTest {
       Jdbc.execute(other, "KILL " + reader.getConnectionId());
       Await.until("the reader to be ended", () -> !reader.isConnected());
     }
+  }
+
+  @Test
+  void readerWhoseLinkIsLostIsToldAndNotServedAgain() throws Exception {
+    CompletableFuture<Void> killed =
+        CompletableFuture.runAsync(
+            () -> {
+              String dumps =
+                  "SELECT id FROM information_schema.processlist WHERE user = 'doomed' AND command = 'Binlog Dump'";
+              Await.until("the reader", () -> !Jdbc.rows(mysql.jdbcUrl(""), dumps).isEmpty());
+              Jdbc.execute(mysql.jdbcUrl(""), "KILL " + Jdbc.rows(mysql.jdbcUrl(""), dumps).get(0));
+            });
+
+    assertThat(
+            assertTimeoutPreemptively(
+                Duration.ofSeconds(60),
+                () -> read(reader(SERVERS.get(TestServer.MYSQL), "doomed"))))
+        .hasSize(1);
+    killed.join();
   }
 
   @ParameterizedTest

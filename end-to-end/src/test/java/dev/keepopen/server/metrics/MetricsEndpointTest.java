@@ -98,6 +98,12 @@ final class MetricsEndpointTest {
             "db1:3306", null, false, true, 32, 0, 0, 0, NodeReport.Role.WRITER, null, 0));
     assertThat(answer(endpoint, "OPTIONS /readyz HTTP/1.0")).startsWith("HTTP/1.1 200");
 
+    operations.nodes.set(
+        0,
+        new NodeReport(
+            "db1:3306", "read only", false, true, 32, 0, 0, 0, NodeReport.Role.WRITER, null, 0));
+    assertThat(answer(endpoint, "GET /readyz HTTP/1.1")).startsWith("HTTP/1.1 200");
+
     endpoint.announceShutdown();
     assertThat(answer(endpoint, "GET /readyz HTTP/1.1")).matches("(?s)HTTP/1.1 503.*Stopping.\n");
     assertThat(answer(endpoint, "GET /healthz HTTP/1.1")).startsWith("HTTP/1.1 200");

@@ -3,6 +3,7 @@ package dev.keepopen.server.metrics;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.keepopen.session.operations.NodeReport;
 import dev.keepopen.session.operations.Operations;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
@@ -108,7 +109,7 @@ public final class MetricsEndpoint {
     if (stopping) {
       return response(HttpResponseStatus.SERVICE_UNAVAILABLE, "Stopping.\n");
     }
-    return operations.nodes().stream().anyMatch(node -> node.preferred() && node.problem() == null)
+    return operations.nodes().stream().anyMatch(NodeReport::servesSessions)
         ? response(HttpResponseStatus.OK, "Ready.\n")
         : response(HttpResponseStatus.SERVICE_UNAVAILABLE, "No node can serve.\n");
   }

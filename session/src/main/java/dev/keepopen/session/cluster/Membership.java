@@ -10,6 +10,7 @@ import dev.keepopen.session.Command;
 import dev.keepopen.session.Result;
 import dev.keepopen.session.TextRow;
 import dev.keepopen.session.engine.ServiceQueries;
+import dev.keepopen.session.operations.NodeReport;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -33,7 +34,7 @@ public record Membership(
   /** A node that has no others beside it is never asked. */
   static final Membership ALONE = new Membership(null, false, false, false, false, Gtids.NONE);
 
-  static final String READ_ONLY = "read only";
+  static final String READ_ONLY = NodeReport.READ_ONLY;
 
   private static final String SYNCED = "4";
 

@@ -29,6 +29,14 @@ public record NodeReport(
     Role role,
     @Nullable Duration lag,
     long reads) {
+  /** The problem of a node that is well but takes no writes. */
+  public static final String READ_ONLY = "read only";
+
+  /** Whether new sessions run on it. In a cluster that stays read-only, they use such a node. */
+  public boolean servesSessions() {
+    return role == Role.WRITER && (problem == null || problem.equals(READ_ONLY));
+  }
+
   /** Its part in the cluster. */
   public enum Role {
     WRITER,
