@@ -140,6 +140,15 @@
                     <exclude>module-info.class</exclude>
                     <exclude>**/*.proto</exclude>
                     <exclude>net/jpountz/util/*/*/*</exclude>
+                    <!-- Bouncy Castle only reads and writes keys and certificates; the JDK signs. -->
+                    <exclude>org/bouncycastle/crypto/engines/**</exclude>
+                    <exclude>org/bouncycastle/crypto/modes/**</exclude>
+                    <exclude>org/bouncycastle/jcajce/provider/**</exclude>
+                    <exclude>org/bouncycastle/jce/provider/**</exclude>
+                    <exclude>org/bouncycastle/oer/**</exclude>
+                    <exclude>org/bouncycastle/pqc/crypto/**</exclude>
+                    <exclude>org/bouncycastle/pqc/jcajce/provider/**</exclude>
+                    <exclude>org/bouncycastle/pqc/legacy/**</exclude>
                   </excludes>
                 </filter>
               </filters>
