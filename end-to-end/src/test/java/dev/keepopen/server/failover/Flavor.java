@@ -30,6 +30,7 @@ enum Flavor {
           "--basedir=" + basedir,
           "--datadir=" + data,
           "--user=" + System.getProperty("user.name"),
+          "--debug-no-sync", // Only the process is killed, so the disk need not be waited for.
           "--innodb-log-file-size=8M");
     }
 
@@ -77,6 +78,7 @@ enum Flavor {
       command.addAll(
           List.of(
               "--mysqlx=OFF",
+              "--innodb-flush-method=nosync",
               "--gtid-mode=ON",
               "--enforce-gtid-consistency=ON",
               "--relay-log-recovery=ON",

@@ -71,12 +71,12 @@ final class LostLinkTest {
     try (Caller client = connect(protocol)) {
       client.run("SET @constant = 'a', time_zone = '+03:00'");
       client.run("INSERT INTO t (v) VALUES ('row')");
-      relay.cutAll();
+      crash();
       assertThat(client.run("SELECT CONCAT(@constant, @@time_zone, LAST_INSERT_ID())"))
           .containsExactly("a+03:001");
       String computed = client.run("SELECT @computed := UUID()").get(0);
       client.run("PREPARE ask FROM 'SELECT @computed'");
-      relay.cutAll();
+      crash();
       assertThat(client.run("EXECUTE ask")).containsExactly(computed);
     }
   }
@@ -154,7 +154,7 @@ final class LostLinkTest {
       Jdbc.execute(client, "SAVEPOINT s", "INSERT INTO t (v) VALUES ('undone')", "ROLLBACK TO s");
       assertThrows(SQLException.class, () -> Jdbc.execute(client, "INSERT INTO t VALUES (1, '')"));
       assertThat(Jdbc.rows(client, "SELECT * FROM t")).containsExactly("1|prepared");
-      relay.cutAll();
+      crash();
       assertThat(Jdbc.rows(client, "SELECT LAST_INSERT_ID()")).containsExactly("2");
       assertThat(stored()).isEmpty();
       Jdbc.execute(TestServer.mysql().jdbcUrl(schema), "INSERT INTO t VALUES (9, 'other')");
@@ -184,7 +184,7 @@ final class LostLinkTest {
       client.run("BEGIN");
       client.run("INSERT INTO t (v) VALUES ('undone')");
       client.run(statement.replace("long", "x".repeat(1 << 20)));
-      relay.cutAll();
+      crash();
       SQLException error =
           assertThrows(SQLException.class, () -> client.run("INSERT INTO t (v) VALUES ('never')"));
       assertThat(error.getErrorCode()).isEqualTo(1213);
@@ -203,7 +203,7 @@ final class LostLinkTest {
   void sessionEndsWithWhatCannotBeCarried(String pin) throws SQLException {
     try (Caller client = connect(Protocol.CLASSIC)) {
       client.run(pin);
-      relay.cutAll();
+      crash();
       assertThrows(SQLException.class, () -> client.run("SELECT 'a'"));
       assertThrows(SQLException.class, () -> client.run("SELECT 'a'"));
     }
@@ -215,13 +215,24 @@ final class LostLinkTest {
       client.run("BEGIN"); // Nothing is captured in a transaction.
       client.run("INSERT INTO t (v) SELECT UUID()");
       client.run("SELECT v FROM t");
-      relay.cutAll();
+      crash();
       assertThat(Protocol.refusal(() -> client.run("COMMIT"))).startsWith("1213");
       assertThat(Protocol.refusal(() -> client.run("SELECT LAST_INSERT_ID()")))
           .contains("LAST_INSERT_ID() was lost");
       client.run("INSERT INTO t (v) VALUES ('next')");
       assertThat(client.run("SELECT v FROM t WHERE id = LAST_INSERT_ID()")).containsExactly("next");
     }
+  }
+
+  /** A statement that was sent before the loss is seen would count as running. */
+  private static void crash() {
+    long before = operations().figures().failOvers();
+    relay.cutAll();
+    Await.until(
+        "the loss to be seen",
+        () ->
+            operations().nodes().get(0).links() == 0
+                || operations().figures().failOvers() > before);
   }
 
   private Caller connect(Protocol protocol) throws SQLException {

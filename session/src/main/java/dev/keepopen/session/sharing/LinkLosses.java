@@ -1,6 +1,7 @@
 package dev.keepopen.session.sharing;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
@@ -8,6 +9,7 @@ import com.google.common.base.Ascii;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.analysis.ClassifiedText;
 import dev.keepopen.session.analysis.StateKind;
+import dev.keepopen.session.cluster.Node;
 import dev.keepopen.session.cluster.PooledLink;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.image.Journal;
@@ -17,12 +19,15 @@ import dev.keepopen.session.state.SessionLink;
 import dev.keepopen.session.state.SessionState;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /** Prepares a session for the loss of its link, and takes stock once that is gone. */
 final class LinkLosses {
   /** How long a busy session may have state that only its link knows. */
   private static final long LONGEST_RISK = SECONDS.toNanos(1);
+
+  private static final long SECOND_LOOK_MILLIS = 200;
 
   private final SessionLink session;
   private final Checkpoints checkpoints;
@@ -107,22 +112,40 @@ final class LinkLosses {
               Journal journal = session.image().journal;
               boolean readable = !link.isLost() && journal != null && !journal.uses().isEmpty();
               return (readable ? checkpoint() : completedFuture(null))
-                  .thenCompose(
-                      read -> link.node().isDown() ? completedFuture(null) : link.node().check())
+                  .thenCompose(read -> check(link.node()))
+                  .thenComposeAsync(
+                      checked ->
+                          seemsDeliberate(binding, link)
+                              ? checkLater(link.node())
+                              : completedFuture(null),
+                      session.loop())
                   .thenApplyAsync(
                       checked -> takeStock(binding, link, inTransaction, ending), session.loop());
             })
         .thenCompose(loss -> binding.dropLostLink().thenApply(dropped -> loss));
   }
 
+  private static CompletableFuture<Void> check(Node node) {
+    return node.isDown() ? completedFuture(null) : node.check();
+  }
+
+  /** An engine that stops closes its connections one after the other. */
+  private CompletableFuture<Void> checkLater(Node node) {
+    Executor later = task -> session.loop().schedule(task, SECOND_LOOK_MILLIS, MILLISECONDS);
+    return completedFuture(node).thenComposeAsync(LinkLosses::check, later);
+  }
+
+  private boolean seemsDeliberate(LinkBinding binding, PooledLink link) {
+    return link.isLost() && binding.idleTimeAtLoss() >= 0 && !router.hasNodeRestarted();
+  }
+
   private Loss takeStock(
       LinkBinding binding, PooledLink link, boolean inTransaction, SqlError ending) {
-    long idleFor = binding.idleTimeAtLoss();
-    boolean deliberate = link.isLost() && idleFor >= 0 && !router.hasNodeRestarted();
+    boolean deliberate = seemsDeliberate(binding, link);
     boolean outlives =
         binding.whenQuiet().isDone()
             && couldOutlive(binding)
-            && !(deliberate && mayHaveTimedOut(idleFor));
+            && !(deliberate && mayHaveTimedOut(binding.idleTimeAtLoss()));
     return new Loss(
         outlives ? giveUpLink(inTransaction) : null,
         inTransaction,
