@@ -20,6 +20,7 @@ import dev.keepopen.session.SqlError;
 import dev.keepopen.session.core.ServerSession;
 import dev.keepopen.session.variables.Variable;
 import dev.keepopen.xserver.document.Combinable;
+import dev.keepopen.xserver.document.Served;
 import dev.keepopen.xserver.request.Reply;
 import dev.keepopen.xserver.request.Scalars;
 import dev.keepopen.xserver.request.XError;
@@ -98,7 +99,7 @@ final class Conversation {
   }
 
   /** Serves the first of several at once, and tells how many. The others are still to be served. */
-  CompletableFuture<Integer> serveTogether(List<Combinable> run, Progress progress) {
+  CompletableFuture<Served> serveTogether(List<Combinable> run, Progress progress) {
     XSession current = requireNonNull(ready, "not logged in");
     current.begin(progress);
     return completedFuture(current)

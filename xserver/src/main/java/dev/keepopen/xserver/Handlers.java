@@ -18,6 +18,7 @@ import dev.keepopen.session.Command;
 import dev.keepopen.session.core.SessionManager;
 import dev.keepopen.xserver.document.Combinable;
 import dev.keepopen.xserver.document.DocumentStore;
+import dev.keepopen.xserver.document.Served;
 import dev.keepopen.xserver.request.AdminCommand;
 import dev.keepopen.xserver.request.Arguments;
 import dev.keepopen.xserver.request.PreparedStatement;
@@ -163,7 +164,7 @@ final class Handlers {
   }
 
   /** Sends the replies to the first requests, and tells to how many. */
-  CompletableFuture<Integer> serveTogether(List<Combinable> run, XSession session) {
+  CompletableFuture<Served> serveTogether(List<Combinable> run, XSession session) {
     Iterator<Combinable> answered = run.iterator();
     return documents.executeTogether(
         run,

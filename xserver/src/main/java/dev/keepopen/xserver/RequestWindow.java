@@ -10,6 +10,7 @@ import dev.keepopen.proto.MysqlxSql;
 import dev.keepopen.proto.wire.Frame;
 import dev.keepopen.proto.wire.WireException;
 import dev.keepopen.xserver.document.Combinable;
+import dev.keepopen.xserver.document.Served;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -169,19 +170,21 @@ final class RequestWindow {
     servingRun = true;
     completedFuture(run)
         .thenCompose(all -> conversation.serveTogether(all, new Progress(first -> true)))
-        .whenComplete(
-            (answered, error) -> {
-              // An error is the answer to the first.
-              int served = error != null ? 1 : answered;
-              for (int i = 0; i < served; i++) {
+        .exceptionally(error -> new Served(1, error))
+        .thenAccept(
+            served -> {
+              for (int i = 0; i < served.requests(); i++) {
                 ahead.removeFirst();
               }
-              if (served > 0) {
+              for (int i = 1; served.failure() != null && i < served.requests(); i++) {
+                onEnd.accept(served.failure());
+              }
+              if (served.requests() > 0) {
                 // The one at which the run stopped goes alone, and those behind it start anew.
                 ahead.stream().skip(1).forEach(entry -> entry.consideredForRun = false);
               }
               servingRun = false;
-              onEnd.accept(error);
+              onEnd.accept(served.failure());
             });
     return true;
   }

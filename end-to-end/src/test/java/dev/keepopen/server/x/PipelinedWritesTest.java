@@ -59,7 +59,7 @@ class PipelinedWritesTest {
   }
 
   /** One insert for each letter, which is the document's id. */
-  private static List<String> adds(String ids) {
+  static List<String> adds(String ids) {
     return ids.chars()
         .mapToObj(id -> add("{\"_id\":\"%c\",\"n\":%d.125}".formatted(id, id)))
         .collect(toCollection(ArrayList::new));
@@ -76,7 +76,7 @@ class PipelinedWritesTest {
   }
 
   /** For each letter, an update that multiplies n by 2 in the document with that id. */
-  private static List<String> doublings(String ids) {
+  static List<String> doublings(String ids) {
     String doubling =
         """
         operation { operation: ITEM_SET source { document_path { type: MEMBER value: 'n' } }

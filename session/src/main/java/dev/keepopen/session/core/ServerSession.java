@@ -169,6 +169,14 @@ public final class ServerSession implements Session {
         && state.trackers().knowOfNoTransaction();
   }
 
+  /**
+   * Says that the transaction is the endpoint's, around statements that the client sent in
+   * autocommit mode. If it loses its link, it fails with SQLSTATE 40001 and the session lives.
+   */
+  public void setInEndpointsTransaction(boolean open) {
+    runner.setInEndpointsTransaction(open);
+  }
+
   /** Makes ROW_COUNT() tell of the client's statement, after an endpoint has sent its own. */
   public void setRowCount(long count) {
     SessionState state = state();

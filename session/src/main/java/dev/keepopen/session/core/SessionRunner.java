@@ -29,6 +29,7 @@ final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Li
   private @Nullable TransactionRecorder transactions;
   private @Nullable Recovery recovery;
   private boolean lastCommand;
+  private boolean inEndpointsTransaction;
 
   SessionRunner(ServerSession session, SessionManager manager, Client client, boolean plugin) {
     this.session = session;
@@ -60,6 +61,10 @@ final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Li
   /** Whether its client has yet to learn what became of the session's lost link. */
   boolean isRecovering() {
     return recovery != null;
+  }
+
+  void setInEndpointsTransaction(boolean open) {
+    inEndpointsTransaction = open;
   }
 
   void recovered() {
@@ -165,7 +170,7 @@ final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Li
       reply.fail(refusal);
       return;
     }
-    if (!reply.isOurs() && TransactionRecorder.isWanted(login)) {
+    if (!reply.isOurs() && (inEndpointsTransaction || TransactionRecorder.isWanted(login))) {
       transactions().started(reply, login, first);
     }
     login.shared().started(plan);

@@ -19,8 +19,6 @@ import java.util.function.Supplier;
  * alone.
  */
 final class AdditionBatch {
-  /** Waiting for a lock while holding others could deadlock where single inserts would not. */
-  private static final String NO_WAIT = "SET STATEMENT innodb_lock_wait_timeout=0 FOR ";
 
   private AdditionBatch() {}
 
@@ -31,8 +29,7 @@ final class AdditionBatch {
       OwnTransaction transaction,
       Request request) {
     String table = TableName.of(additions.get(0).collection()).sql();
-    StringJoiner insert =
-        new StringJoiner(",", NO_WAIT + "INSERT INTO " + table + " (doc) VALUES ", "");
+    StringJoiner insert = new StringJoiner(",", "INSERT INTO " + table + " (doc) VALUES ", "");
     List<Reply> replies = new ArrayList<>();
     for (Combinable addition : additions) {
       List<String> ids = new ArrayList<>(1);
@@ -50,7 +47,7 @@ final class AdditionBatch {
     if (sql.length() >= request.session().maxAllowedPacket() - 1) {
       return completedFuture(List.of());
     }
-    return transaction.run(
+    return transaction.runWithoutWaiting(
         () ->
             request
                 .collect(new Command.Query(sql))
@@ -58,7 +55,7 @@ final class AdditionBatch {
                 .thenCompose(
                     results ->
                         results.get(0).completion().warnings() == 0
-                            ? transaction.commit().thenApply(done -> replies)
+                            ? transaction.commit(replies.size()).thenApply(done -> replies)
                             : transaction.rollBack().thenApply(undone -> List.of())));
   }
 }

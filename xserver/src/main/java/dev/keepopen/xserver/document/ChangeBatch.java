@@ -23,8 +23,6 @@ final class ChangeBatch {
   /** No further write starts after this time, since the earlier ones hold their locks. */
   private static final long LONGEST_NANOS = Duration.ofMillis(100).toNanos();
 
-  private static final String LOCK_WAIT = "@@session.innodb_lock_wait_timeout";
-
   private final List<Combinable> writes;
   private final Function<CrudMessage, CrudRun> runs;
   private final Request request;
@@ -46,28 +44,14 @@ final class ChangeBatch {
 
   /** The replies to the first writes, as many as were committed. */
   CompletableFuture<List<Reply>> run() {
-    return transaction.run(
+    return transaction.runWithoutWaiting(
         () ->
-            withoutLockWaits()
+            next()
                 .thenCompose(
                     intact ->
                         intact && !warned
-                            ? transaction.commit().thenApply(done -> replies)
+                            ? transaction.commit(replies.size()).thenApply(done -> replies)
                             : transaction.rollBack().thenApply(undone -> List.of())));
-  }
-
-  /** Waiting for a lock while holding others could deadlock where single writes would not. */
-  private CompletableFuture<Boolean> withoutLockWaits() {
-    return number(LOCK_WAIT)
-        .thenCompose(
-            seconds -> {
-              CompletableFuture<Boolean> outcome =
-                  transaction.send("SET " + LOCK_WAIT + "=0").thenCompose(set -> next());
-              return outcome
-                  .exceptionally(failure -> false)
-                  .thenCompose(over -> transaction.cleanUp("SET " + LOCK_WAIT + "=" + seconds))
-                  .thenCompose(restored -> outcome);
-            });
   }
 
   /** Runs the remaining writes. The result is false if the transaction is lost. */
@@ -102,15 +86,9 @@ final class ChangeBatch {
             });
   }
 
-  /** Most errors undo their statement alone, but some end the transaction. */
   private CompletableFuture<Boolean> afterFailure(Throwable failure) {
     return Combinable.endsRun(ErrorCode.describe(failure))
         ? failedFuture(failure)
-        : number("@@in_transaction").thenApply(open -> open == 1);
-  }
-
-  private CompletableFuture<Long> number(String variable) {
-    return Statements.query("SELECT " + variable + " LIMIT 1", request)
-        .thenApply(rows -> rows.get(0).longValue(0));
+        : transaction.isStillOpen();
   }
 }

@@ -1,7 +1,6 @@
 package dev.keepopen.xserver.document;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
-import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Lists;
@@ -48,35 +47,27 @@ public final class DocumentStore {
     return run(CrudMessage.of(message), request).run();
   }
 
-  /**
-   * Answers the first of several requests that combine, and tells how many: perhaps none. A failure
-   * is the answer to the first.
-   */
-  public CompletableFuture<Integer> executeTogether(
+  /** Answers the first of several requests that combine, or none. A failure answers the first. */
+  public CompletableFuture<Served> executeTogether(
       List<Combinable> run, Request request, Consumer<Reply> replies) {
     // In a transaction an error can have effects, which running the requests again would hide.
     if (!request.session().isPlainlyAutocommitting()
         || !request.syntax().mariaDb()
         || !request.syntax().characterSet().equals(CharacterSet.UTF8MB4)
         || run.get(0).collection().getName().isEmpty()) {
-      return completedFuture(0);
+      return completedFuture(Served.NONE);
     }
     if (run.get(0) instanceof Lookup) {
       return LookupBatch.run(Lists.transform(run, each -> (Lookup) each), layouts, request, replies)
-          .thenApply(answered -> answered ? run.size() : 0);
+          .thenApply(answered -> answered ? new Served(run.size(), null) : Served.NONE);
     }
-    return writeTogether(run, request)
-        .thenApply(
-            committed -> {
-              committed.forEach(replies);
-              return committed.size();
-            });
+    return run.size() < FEWEST_WRITES
+        ? completedFuture(Served.NONE)
+        : writeTogether(run, request, replies);
   }
 
-  private CompletableFuture<List<Reply>> writeTogether(List<Combinable> run, Request request) {
-    if (run.size() < FEWEST_WRITES) {
-      return completedFuture(List.of());
-    }
+  private CompletableFuture<Served> writeTogether(
+      List<Combinable> run, Request request, Consumer<Reply> replies) {
     OwnTransaction transaction = new OwnTransaction(request);
     return transaction
         .canUndoWrites(TableName.of(run.get(0).collection()), triggers)
@@ -89,11 +80,19 @@ public final class DocumentStore {
                   ? AdditionBatch.run(run, this::newId, transaction, request)
                   : new ChangeBatch(run, crud -> run(crud, request), transaction, request).run();
             })
-        .exceptionallyCompose(
-            failure ->
-                Combinable.endsRun(ErrorCode.describe(failure)) || request.session().isEnded()
-                    ? failedFuture(failure)
-                    : completedFuture(List.of()));
+        .handle(
+            (committed, failure) -> {
+              if (failure == null) {
+                committed.forEach(replies);
+                return new Served(committed.size(), null);
+              }
+              if (transaction.doubtfulWrites() > 0) {
+                return new Served(transaction.doubtfulWrites(), failure);
+              }
+              return Combinable.endsRun(ErrorCode.describe(failure)) || request.session().isEnded()
+                  ? new Served(1, failure)
+                  : Served.NONE;
+            });
   }
 
   /**

@@ -70,7 +70,7 @@ final class ElementWrite {
     request.holdFollowers();
     OwnTransaction transaction = new OwnTransaction(request);
     return transaction
-        .run(() -> byIds().thenCompose(written -> transaction.commit().thenApply(done -> written)))
+        .run(() -> byIds().thenCompose(written -> transaction.commit(1).thenApply(done -> written)))
         .whenComplete(
             (written, failure) ->
                 request.session().setRowCount(failure == null ? written.affectedRows() : -1))
