@@ -63,8 +63,7 @@ final class EngineWait {
   }
 
   private static boolean mayPass(Throwable failure) {
-    return (Cluster.isNodeFailure(failure) && !ServiceLink.isRefusedLogin(failure))
-        || ErrorCode.TOO_MANY_CONNECTIONS.matches(failure);
+    return Cluster.isNodeFailure(failure) || ErrorCode.TOO_MANY_CONNECTIONS.matches(failure);
   }
 
   private void log(SqlError reason) {

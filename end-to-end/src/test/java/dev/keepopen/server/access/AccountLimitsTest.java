@@ -72,10 +72,6 @@ class AccountLimitsTest {
     Await.until("the end of the session", () -> sessions().session(id) == null);
   }
 
-  private static void awaitWaiting() {
-    Await.until("a waiting session", () -> sessions().operations().nodes().get(0).waiting() > 0);
-  }
-
   private static String exceeded(String user, String resource, int limit) {
     return "1226 User '%s' has exceeded the '%s' resource (current value: %d)"
         .formatted(user, resource, limit);
@@ -158,7 +154,12 @@ class AccountLimitsTest {
     try (Connection direct = engine.connect(user, "pw")) {
       strangers.get(0).run("COMMIT");
       CompletableFuture<String> waiting = Callers.start(other, ONE);
-      awaitWaiting();
+      // MariaDB no longer counts a link that has been reset, and then has room after all.
+      Await.until(
+          "the wait",
+          () ->
+              sessions().operations().nodes().get(0).waiting() > 0
+                  || (engine == Engine.MARIADB && waiting.isDone()));
       assertThat(Jdbc.rows(direct, ONE)).containsExactly("one");
       holder.run("COMMIT");
       assertThat(waiting.join()).isEqualTo("one");

@@ -21,11 +21,13 @@ import io.netty.channel.EventLoop;
 import java.net.UnixDomainSocketAddress;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.function.Executable;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
 import org.junit.jupiter.params.Parameter;
@@ -165,6 +167,50 @@ class ManagedEngineTest {
       assertThat(refusal(() -> callers.connect(keepopen, protocol, user, "pw")))
           .isEqualTo(
               "1429 The engine refuses Keepopen's service account with error 1045; the server's log has the details");
+    }
+  }
+
+  @Test
+  void clusterWithoutAWriterDoesNotNameTheServiceAccountEither() throws Exception {
+    String own = createService(engine);
+    try (Relay first = new Relay(engine.port());
+        Relay second = new Relay(engine.port());
+        Keepopen keepopen =
+            Keepopen.builder()
+                .engine("mysql://" + own + ":pw@127.0.0.1:" + first.port())
+                .engine("mysql://" + own + ":pw@127.0.0.1:" + second.port())
+                .engineFailoverTimeout(Duration.ofSeconds(1))
+                .start()) {
+      second.refuse();
+      first.refuse();
+      Executable login = () -> callers.connect(keepopen, Protocol.CLASSIC, "app", "app");
+      Await.until("the loss of the writer", () -> refusal(login).contains("No engine took writes"));
+      engine.execute("ALTER USER " + own + engine.identifiedBy("changed"));
+      first.recover();
+      Await.until(
+          "the refusal among the nodes' problems",
+          () -> {
+            String error = refusal(login);
+            assertThat(error).doesNotContain(own);
+            return error.contains("No engine took writes") && error.contains("with error 1045");
+          });
+    }
+  }
+
+  @Test
+  void grantToTheServiceAccountCountsWithoutARestart() throws SQLException {
+    String own = createService(engine);
+    String user = engine.createUser("WITH MAX_USER_CONNECTIONS 1");
+    try (Keepopen keepopen = Keepopen.builder().engine(engine.url(own, "pw")).start()) {
+      Caller victim = callers.connect(keepopen, Protocol.CLASSIC, user, "pw");
+      int id = Integer.parseInt(idOf(victim));
+      CompletableFuture<String> answer = startEndless(victim, user);
+      Operations operations = ((SessionManager) keepopen.sessions()).operations();
+      assertThrows(CompletionException.class, () -> operations.kill(id, true).join());
+      engine.execute(
+          "GRANT " + (engine == Engine.MYSQL ? "SUPER" : "CONNECTION ADMIN") + " ON *.* TO " + own);
+      Await.until("a kill", () -> operations.kill(id, true).exceptionally(denied -> false).join());
+      answer.join();
     }
   }
 

@@ -118,6 +118,20 @@ class PasswordRotationTest {
   }
 
   @Test
+  void sessionsOfAnUnlockedAccountGetNewLinksAgain() throws SQLException {
+    String user = engine.createUser("");
+    Caller admin = callers.connect(server, Protocol.CLASSIC, "app", "app");
+
+    Caller second = callers.connect(server, Protocol.X, user, "pw");
+    Caller first = callers.connect(server, Protocol.X, user, "pw");
+    engine.execute("ALTER USER " + user + " ACCOUNT LOCK");
+    fillPool(Protocol.CLASSIC);
+    admin.run("ALTER USER " + user + " ACCOUNT UNLOCK");
+    second.run("BEGIN");
+    assertThat(first.run("SELECT CURRENT_USER()")).containsExactly(user + "@%");
+  }
+
+  @Test
   void nativePasswordBehindAnotherPluginLogsIn() throws SQLException {
     assumeTrue(engine == Engine.MARIADB, "MySQL has one plug-in per account");
     String user = engine.createUser("");

@@ -66,14 +66,18 @@ final class WaitForEngineTest {
   }
 
   @Test
-  void wrongPasswordStopsTheStart() throws Exception {
-    try (Relay first = new Relay(Engine.MYSQL.port())) {
+  void wrongPasswordStopsTheStartEvenWhileAnotherNodeIsDown() throws Exception {
+    try (Relay first = new Relay(Engine.MYSQL.port());
+        Relay second = new Relay(Engine.MYSQL.port())) {
       first.refuse();
-
+      second.refuse();
       int port = freePort();
       CompletableFuture<Keepopen> starting =
-          startInBackground(behind(first, "wrong").waitForEngine(true).port(port));
-
+          startInBackground(
+              behind(first, "wrong")
+                  .engine("mysql://app:app@127.0.0.1:" + second.port())
+                  .waitForEngine(true)
+                  .port(port));
       awaitRefusal(Protocol.CLASSIC, port);
       first.recover();
       assertThat(assertThrows(ExecutionException.class, () -> starting.get(60, SECONDS)))

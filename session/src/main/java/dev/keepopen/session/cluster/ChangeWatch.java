@@ -61,6 +61,7 @@ final class ChangeWatch {
   private final SqlSyntax syntax;
   private final Catalog catalog;
   private final Runnable onPrivilegeChange;
+  private final Runnable logInAgain;
   private long privileges = -1;
   private long definitions = -1;
   private String running = "";
@@ -72,12 +73,14 @@ final class ChangeWatch {
       ServiceLink service,
       SqlSyntax syntax,
       Catalog catalog,
-      Runnable onPrivilegeChange) {
+      Runnable onPrivilegeChange,
+      Runnable logInAgain) {
     this.name = name;
     this.service = service;
     this.syntax = syntax;
     this.catalog = catalog;
     this.onPrivilegeChange = onPrivilegeChange;
+    this.logInAgain = logInAgain;
   }
 
   /** The counters may have started again. */
@@ -123,6 +126,11 @@ final class ChangeWatch {
             service.serverVersion(),
             (granted, version) -> {
               Set<Ability> now = Ability.missingPrivileges(granted, Dialect.of(version)).keySet();
+              if (privileges != -1 && !now.containsAll(lacking)) {
+                // SHOW GRANTS lists a new global privilege at once, but only a new login has it.
+                now = Sets.union(now, lacking).immutableCopy();
+                logInAgain.run();
+              }
               catalog.setEnabled(!now.contains(Ability.READ_DEFINITIONS));
               for (Ability lost : Sets.difference(now, lacking)) {
                 LOG.atLevel(lost == Ability.KILL ? Level.INFO : Level.WARN)

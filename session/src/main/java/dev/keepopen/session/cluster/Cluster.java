@@ -128,11 +128,7 @@ public final class Cluster implements ServiceQueries {
   private Cluster warnOfUnseenLocks() {
     Node node = preferred();
     if (!node.showsLocks()) {
-      LOG.warn(
-          "Engine {} does not show its locks, so a GET_LOCK inside a routine, trigger or view can"
-              + " be lost when a session changes connections. Enable the performance_schema"
-              + " instrument wait/lock/metadata/sql/mdl, or MariaDB's metadata_lock_info plug-in.",
-          node.name());
+      LOG.warn(Ability.SEE_LOCKS.describeLack(node.name()));
     }
     return this;
   }
@@ -233,7 +229,8 @@ public final class Cluster implements ServiceQueries {
 
   /** Whether the failure is about the node rather than about what was asked of it. */
   public static boolean isNodeFailure(Throwable failure) {
-    return NODE_FAILURES.stream().anyMatch(code -> code.matches(failure));
+    return NODE_FAILURES.stream().anyMatch(code -> code.matches(failure))
+        && !ServiceLink.isRefusedLogin(failure);
   }
 
   /** Throws IllegalArgumentException for an unknown node, or if no other is healthy. */

@@ -136,10 +136,15 @@ public final class FailOver {
     }
     String reasons =
         nodes.stream()
-            .map(node -> node.name() + ": " + requireNonNullElse(problemOf(node), "drained"))
+            .map(node -> node.name() + ": " + problemForClients(node))
             .collect(joining("; "));
     result.completeExceptionally(
         ErrorCode.NO_WRITER.exception(settings.failOverTimeout().toSeconds(), reasons));
+  }
+
+  private String problemForClients(Node node) {
+    String outage = node.outageForClients();
+    return outage != null ? outage : requireNonNullElse(problemOf(node), "drained");
   }
 
   /** Every node has been asked once. Until then the first to answer would win. */

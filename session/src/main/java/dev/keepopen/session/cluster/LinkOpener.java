@@ -113,7 +113,7 @@ final class LinkOpener implements LinkPool.Lender {
                         pool.requeue(ticket);
                       } else if (!needsLogin) {
                         ticket.result.complete(link);
-                      } else if (lastOfItsLogin) {
+                      } else if (lastOfItsLogin && node.equals(cluster.preferred())) {
                         logInUnlessIrreplaceable(link, ticket);
                       } else {
                         logInUnlessRefused(link, ticket);

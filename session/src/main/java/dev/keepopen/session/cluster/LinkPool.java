@@ -257,6 +257,10 @@ public final class LinkPool {
     links.recount();
   }
 
+  synchronized List<SharedLogin> lockedOutLogins() {
+    return links.all().stream().filter(PoolLinks::isKept).map(link -> link.login).toList();
+  }
+
   synchronized boolean dependsOnOldLinks(LinkRequest request) {
     return dispatcher.dependsOnOldLinks(request);
   }

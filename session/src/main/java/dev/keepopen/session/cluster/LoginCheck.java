@@ -24,6 +24,13 @@ final class LoginCheck {
     return login.workedAt(cluster.privilegeEpoch()) ? completedFuture(true) : now(login);
   }
 
+  /** A locked-out login works again once its account is unlocked or has its old password back. */
+  void again(SharedLogin login) {
+    if (node.equals(cluster.preferred()) && login.claimCheck(cluster.privilegeEpoch())) {
+      now(login);
+    }
+  }
+
   /** True also if there is no telling. Completes on any thread. */
   CompletableFuture<Boolean> now(SharedLogin login) {
     int epoch = cluster.privilegeEpoch();

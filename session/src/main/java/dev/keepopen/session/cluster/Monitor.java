@@ -104,11 +104,7 @@ final class Monitor {
     if (Cluster.isNodeFailure(failure)) {
       throw new CompletionException(ErrorCode.unwrap(failure));
     }
-    LOG.warn(
-        "Engine {} does not list its variables, so its connections cannot be shared. On MySQL the"
-            + " service account has to be able to read performance_schema. {}",
-        name,
-        ServiceLink.detail(failure));
+    LOG.warn("{} {}", Ability.LIST_VARIABLES.describeLack(name), ServiceLink.detail(failure));
     return null;
   }
 

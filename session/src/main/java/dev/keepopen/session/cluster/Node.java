@@ -79,6 +79,7 @@ public final class Node implements WriterChoice.Candidate {
   private volatile Monitor.Finding finding =
       new Monitor.Finding(0, LockView.NONE, null, 0, Membership.ALONE);
   private volatile @Nullable String outage = NOT_REACHED;
+  private volatile @Nullable String outageForClients;
   private int catalogVersion;
   private volatile boolean down = true;
   private volatile Credential serviceAccount;
@@ -111,7 +112,8 @@ public final class Node implements WriterChoice.Candidate {
                 watcher,
                 cluster.engine().standardSyntax(),
                 catalog,
-                cluster::privilegesChanged));
+                cluster::privilegesChanged,
+                this::reconnectServiceLinks));
     Function<LinkPool, LinkPool.Lender> opener =
         owner -> new LinkOpener(owner, address.connector(), this, cluster);
     pool = new LinkPool(size, timer, opener);
@@ -137,9 +139,13 @@ public final class Node implements WriterChoice.Candidate {
 
   /** Replaces each link as soon as it is free. */
   void reconnect() {
-    List.of(reader, killer, watcher).forEach(ServiceLink::reconnect);
+    reconnectServiceLinks();
     pool.retireLinks();
     reserve.retireLinks();
+  }
+
+  private void reconnectServiceLinks() {
+    List.of(reader, killer, watcher).forEach(ServiceLink::reconnect);
   }
 
   SqlSyntax syntax() {
@@ -265,6 +271,7 @@ public final class Node implements WriterChoice.Candidate {
 
   /** The regular round, which never overtakes the one before. */
   CompletableFuture<Void> tend() {
+    pool.lockedOutLogins().forEach(new LoginCheck(this, cluster)::again);
     pool.tidy();
     reserve.tidy();
     silentLinks.tend(this::links);
@@ -292,6 +299,7 @@ public final class Node implements WriterChoice.Candidate {
     finding = found;
     down = false;
     outage = null;
+    outageForClients = null;
     logChange(before);
   }
 
@@ -305,7 +313,13 @@ public final class Node implements WriterChoice.Candidate {
       down &= cluster.hasSeveralNodes();
     }
     outage = ServiceLink.detail(failure).message().toString();
+    outageForClients = ErrorCode.describe(failure).message().toString();
     logChange(before);
+  }
+
+  /** Why its last check failed, without the service account's name; null if that succeeded. */
+  @Nullable String outageForClients() {
+    return outageForClients;
   }
 
   private void logChange(@Nullable String before) {

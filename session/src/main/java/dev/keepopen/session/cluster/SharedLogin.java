@@ -30,6 +30,7 @@ public final class SharedLogin {
   private final AtomicInteger sessions = new AtomicInteger();
   private volatile boolean lockedOut;
   private volatile int workingEpoch = NEVER;
+  private int checkedEpoch = NEVER;
   private @Nullable Trial trial;
 
   private SharedLogin(Key key, int accountCap) {
@@ -118,6 +119,13 @@ public final class SharedLogin {
 
   boolean workedAt(int epoch) {
     return workingEpoch == epoch;
+  }
+
+  /** True for the first caller with this epoch. */
+  synchronized boolean claimCheck(int epoch) {
+    boolean first = checkedEpoch != epoch;
+    checkedEpoch = epoch;
+    return first;
   }
 
   /** Makes the attempt only once for each version of the account's row. */

@@ -166,7 +166,12 @@ final class Reply extends ForwardingSink implements LinkBinding.Task {
 
   /** Whether it is on its way to the engine as one command, which others can follow. */
   boolean canBeFollowed() {
-    return direct && !ours && !answered && plan.isPipelined() && isPlain();
+    return direct && !ours && !answered && plan.isPipelined() && isPlain() && !paysForProbe();
+  }
+
+  /** A follower needs a SHOW WARNINGS before it, which would count toward an hourly limit. */
+  private boolean paysForProbe() {
+    return conditionsSink != null && requireNonNull(session.loggedIn()).link().isTiedToLink();
   }
 
   @Override
