@@ -233,7 +233,7 @@ final class XConnection extends ChannelInboundHandlerAdapter implements Conversa
     boolean serving = requests.isServing();
     boolean blocked = !outbox.isReady();
     channel.config().setAutoRead(!(serving || blocked) || inbox.buffered() < MAX_WAITING_BYTES);
-    if (!inbox.hasSeenLogin()) {
+    if (!inbox.hasSeenLogin() && (blocked || !serving)) {
       timeouts.awaitLogin();
     } else if (blocked) {
       timeouts.awaitWrite();

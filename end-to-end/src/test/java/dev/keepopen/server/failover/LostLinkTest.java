@@ -19,6 +19,7 @@ import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeoutException;
@@ -233,6 +234,21 @@ final class LostLinkTest {
         () ->
             operations().nodes().get(0).links() == 0
                 || operations().figures().failOvers() > before);
+  }
+
+  @Test
+  void loginThatWaitsInVainIsToldWhyAlsoAfterItsTimeToLogIn() throws Exception {
+    try (Relay own = new Relay(TestServer.mysql().port());
+        Keepopen impatient =
+            Keepopen.builder()
+                .engine("mysql://root@127.0.0.1:" + own.port())
+                .variable("mysqlx_connect_timeout", "2")
+                .engineFailoverTimeout(Duration.ofSeconds(3))
+                .start()) {
+      own.refuse();
+      assertThat(Protocol.refusal(() -> Protocol.X.connect(Protocol.X.port(impatient), "")))
+          .matches("1429 No engine took writes within 3 s .*Connection refused.*");
+    }
   }
 
   private Caller connect(Protocol protocol) throws SQLException {

@@ -8,6 +8,7 @@ import dev.keepopen.server.files.FileTrees;
 import dev.keepopen.server.support.Jdbc;
 import dev.keepopen.session.operations.Operations;
 import dev.keepopen.testing.Await;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
@@ -28,7 +29,7 @@ final class Replication implements TestCluster {
 
   Replication(Flavor flavor) throws Exception {
     this.flavor = flavor;
-    directory = Files.createTempDirectory("nodes");
+    directory = newDirectory();
     for (int i = 0; i < 3; i++) {
       nodes.add(new NodeProcess(flavor, directory.resolve("node" + i), i + 1));
       nodes.get(i).start(i > 0);
@@ -42,6 +43,14 @@ final class Replication implements TestCluster {
     follow(standby());
     follow(third());
     awaitReplicas();
+  }
+
+  /** In memory if there is room: behind a busy disk, a node can take half a minute to start. */
+  private static Path newDirectory() throws IOException {
+    Path memory = Path.of("/dev/shm");
+    return Files.isWritable(memory) && memory.toFile().getUsableSpace() > 2L << 30
+        ? Files.createTempDirectory(memory, "nodes")
+        : Files.createTempDirectory("nodes");
   }
 
   NodeProcess primary() {

@@ -11,6 +11,7 @@ import com.mysql.cj.xdevapi.Session;
 import com.mysql.cj.xdevapi.SessionFactory;
 import dev.keepopen.server.Keepopen;
 import dev.keepopen.server.support.Background;
+import dev.keepopen.server.support.Jdbc;
 import dev.keepopen.server.support.Protocol;
 import dev.keepopen.server.support.Protocol.Caller;
 import dev.keepopen.session.core.SessionManager;
@@ -20,8 +21,10 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeoutException;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -98,6 +101,36 @@ final class ReplicationTest {
     holder.run("DO RELEASE_LOCK('é''')");
     assertThat(other.run(lock.formatted(30))).containsExactly("1");
     Await.until("the holder to move", () -> holder.run(NODE).contains(cluster.primary().name()));
+  }
+
+  /** They run in a transaction of Keepopen's, which is no reason for an error. */
+  @Test
+  void pipelinedAdditionsGoThroughASwitchOnce() throws Exception {
+    server = cluster.keepopen().start();
+    Jdbc.execute(
+        server.jdbcUrl(""),
+        "CREATE USER IF NOT EXISTS adder IDENTIFIED BY 'adder'",
+        "GRANT ALL ON bank.* TO adder");
+    String url = "mysqlx://adder:adder@127.0.0.1:" + Protocol.X.port(server) + "/bank";
+    try (Session session = new SessionFactory().getSession(url)) {
+      Collection documents = session.getDefaultSchema().createCollection("added");
+      Future<?> switched =
+          Background.start(
+              () -> {
+                cluster.switchWriter();
+                return null;
+              });
+      int sent = 0;
+      for (int after = 0; after < 2; after += switched.isDone() ? 1 : 0) {
+        Stream.generate(() -> documents.add("{}").executeAsync())
+            .limit(20)
+            .toList()
+            .forEach(CompletableFuture::join);
+        sent += 20;
+      }
+      switched.get();
+      assertThat(documents.count()).isEqualTo(sent);
+    }
   }
 
   @Test
