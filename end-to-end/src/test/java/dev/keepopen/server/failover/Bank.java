@@ -120,6 +120,7 @@ final class Bank implements AutoCloseable {
   void failed(SQLException error) {
     boolean refusedReplay = error.getMessage().contains("could not be replayed");
     String kind = isUnknownOutcome(error) ? "unknown outcome" : error.getMessage();
+
     errors.add(phase + ": " + kind);
     verify(phase == Phase.CRASH && (refusedReplay || isUnknownOutcome(error)), phase + ": " + kind);
   }

@@ -4,6 +4,7 @@ import com.google.common.base.Ascii;
 import dev.keepopen.server.Keepopen;
 import dev.keepopen.session.core.SessionManager;
 import dev.keepopen.session.operations.Operations;
+import dev.keepopen.session.operations.SessionEvent;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -35,6 +36,11 @@ final class FailOverRun {
             cluster.keepopen().transactionReplay(true).readFromReplicas(true).start();
         Bank bank = new Bank(cluster, server, 8, 30)) {
       Operations operations = ((SessionManager) server.sessions()).operations();
+      operations.subscribe(
+          event ->
+              bank.verify(
+                  event.kind() != SessionEvent.Kind.ENDED || event.detail().equals("closed"),
+                  "a session ended: " + event.detail()));
       for (int i = 0; i < Math.max(crashes, switches); i++) {
         int number = i;
         if (i < switches) {
