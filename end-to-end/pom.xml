@@ -65,6 +65,10 @@
     <plugins>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <!-- Much of the time goes to waiting for processes and time-outs. -->
+          <forkCount>2</forkCount>
+        </configuration>
         <executions>
           <execution>
             <id>archive</id>

@@ -143,7 +143,7 @@ public final class FailOver {
   }
 
   private String problemForClients(Node node) {
-    String outage = node.outageForClients();
+    String outage = node.health().outageForClients();
     return outage != null ? outage : requireNonNullElse(problemOf(node), "drained");
   }
 
@@ -310,7 +310,7 @@ public final class FailOver {
     if (choice.isSecondWriter(node)) {
       return NodeReport.Role.SECOND_WRITER;
     }
-    return node.isInSync() ? NodeReport.Role.REPLICA : NodeReport.Role.DOWN;
+    return node.health().isInSync() ? NodeReport.Role.REPLICA : NodeReport.Role.DOWN;
   }
 
   synchronized boolean couldWrite(Node node) {

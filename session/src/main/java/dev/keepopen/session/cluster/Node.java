@@ -23,7 +23,6 @@ import io.netty.channel.EventLoop;
 import io.netty.channel.EventLoopGroup;
 import java.time.Duration;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -33,14 +32,10 @@ import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import org.slf4j.event.Level;
 
 /** One engine with its links. Safe to use from any thread. */
 public final class Node implements WriterChoice.Candidate {
-  private static final Logger LOG = LoggerFactory.getLogger(Node.class);
-  private static final String NOT_REACHED = "not reached yet";
+
   private static final int RESERVE_LINKS = 2;
 
   /** The reserve and three service links. */
@@ -63,7 +58,7 @@ public final class Node implements WriterChoice.Candidate {
   private final LinkConnector connector;
   private final LongAdder reads = new LongAdder();
   private final AtomicInteger recentReads = new AtomicInteger();
-  private final AtomicInteger incarnation = new AtomicInteger();
+  private final NodeHealth health;
   private final ServiceLink reader;
   private final ServiceLink killer; // Its own link, so that no blocked read delays a KILL.
   private final ServiceLink watcher;
@@ -76,12 +71,9 @@ public final class Node implements WriterChoice.Candidate {
   private final Cluster cluster;
   private final EventLoop timer;
   private final SingleFlight checks = new SingleFlight(this::checkNow);
-  private volatile Monitor.Finding finding =
-      new Monitor.Finding(0, LockView.NONE, null, 0, Membership.ALONE);
-  private volatile @Nullable String outage = NOT_REACHED;
-  private volatile @Nullable String outageForClients;
+
   private int catalogVersion;
-  private volatile boolean down = true;
+
   private volatile Credential serviceAccount;
   private volatile boolean draining;
   private volatile boolean removed;
@@ -93,6 +85,7 @@ public final class Node implements WriterChoice.Candidate {
     connector = address.connector();
     serviceAccount = address.service();
     name = address.name();
+    health = new NodeHealth(name);
     reader = serviceLinkOn(loops.next());
     killer = serviceLinkOn(loops.next());
     silentLinks = new SilentLinks(killer);
@@ -153,7 +146,11 @@ public final class Node implements WriterChoice.Candidate {
   }
 
   LockView lockView() {
-    return finding.locks();
+    return health.finding().locks();
+  }
+
+  public NodeHealth health() {
+    return health;
   }
 
   public String name() {
@@ -170,12 +167,12 @@ public final class Node implements WriterChoice.Candidate {
 
   /** What a new session's variables are; null if the engine does not tell. */
   public @Nullable VariableValues defaults() {
-    return finding.defaults();
+    return health.finding().defaults();
   }
 
   /** What a new connection keeps as its {@code max_allowed_packet}. */
   public long packetLimit() {
-    return finding.packetLimit();
+    return health.finding().packetLimit();
   }
 
   public int privilegeEpoch() {
@@ -191,12 +188,12 @@ public final class Node implements WriterChoice.Candidate {
   }
 
   public boolean showsLocks() {
-    return finding.locks() != LockView.NONE;
+    return health.finding().locks() != LockView.NONE;
   }
 
   /** What the locks of an idle link amount to; nothing unless the engine {@link #showsLocks}. */
   public CompletableFuture<Set<Pin>> locksOf(EngineLink link) {
-    return finding.locks().heldBy(link.threadId(), reader);
+    return health.finding().locks().heldBy(link.threadId(), reader);
   }
 
   /** A resource group outlives a reset and a change of user. */
@@ -259,7 +256,7 @@ public final class Node implements WriterChoice.Candidate {
               if (failure == null || closed) {
                 return null;
               }
-              failed(failure);
+              health.failed(failure, !cluster.hasSeveralNodes());
               if (System.nanoTime() - start >= SILENCE.toNanos()) {
                 // Nothing else would end the statements that wait on a silent engine.
                 links().forEach(link -> link.connection().sever("it has stopped answering"));
@@ -284,63 +281,21 @@ public final class Node implements WriterChoice.Candidate {
   }
 
   private synchronized void accept(Monitor.Finding found) {
-    String before = problem();
-    if (finding.packetLimit() != 0 && finding.packetLimit() != found.packetLimit()) {
+    if (packetLimit() != 0 && packetLimit() != found.packetLimit()) {
       pool.retireLinks();
       reserve.retireLinks();
     }
-    if (found.connection() != finding.connection()) {
-      incarnation.incrementAndGet();
-    }
+
     if (catalogVersion != catalog.version() && equals(cluster.preferred())) {
       cluster.holdReplicasBack();
     }
     catalogVersion = catalog.version();
-    finding = found;
-    down = false;
-    outage = null;
-    outageForClients = null;
-    logChange(before);
-  }
-
-  /** A node that turns the service account down may still serve the others as it did. */
-  private synchronized void failed(Throwable failure) {
-    String before = problem();
-    if (Cluster.isNodeFailure(failure)) {
-      down = true;
-      incarnation.incrementAndGet();
-    } else {
-      down &= cluster.hasSeveralNodes();
-    }
-    outage = ServiceLink.detail(failure).message().toString();
-    outageForClients = ErrorCode.describe(failure).message().toString();
-    logChange(before);
-  }
-
-  /** Why its last check failed, without the service account's name; null if that succeeded. */
-  @Nullable String outageForClients() {
-    return outageForClients;
-  }
-
-  private void logChange(@Nullable String before) {
-    String now = problem();
-    if (Objects.equals(now, before)) {
-      return;
-    }
-    if (now != null && isInSync()) {
-      LOG.info("Engine {} is {}", name, now);
-    } else if (now != null
-        && (before == null || before.equals(NOT_REACHED) || before.equals(Membership.READ_ONLY))) {
-      LOG.warn("Engine {} is not healthy: {}", name, now);
-    } else if (now == null && before != null) {
-      LOG.atLevel(before.equals(NOT_REACHED) ? Level.DEBUG : Level.INFO)
-          .log("Engine {} is healthy", name);
-    }
+    health.accept(found);
   }
 
   /** Whether a session that comes from another node has to wait for {@link #catchUp}. */
   public boolean needsCatchingUp() {
-    return finding.membership().galera();
+    return health.finding().membership().galera();
   }
 
   /** Completes once this node has applied what the cluster has committed so far. */
@@ -350,9 +305,9 @@ public final class Node implements WriterChoice.Candidate {
 
   /** Gives a new writer some time to apply what the former has, if that can be asked. */
   CompletableFuture<?> catchUpWith(Node former) {
-    Membership own = finding.membership();
+    Membership own = health.finding().membership();
     if (equals(former)
-        || former.down
+        || former.health.isDown()
         || own.galera()
         || !own.replicating()
         || own.gtids() == Gtids.NONE) {
@@ -367,34 +322,20 @@ public final class Node implements WriterChoice.Candidate {
 
   /** Why it cannot take writes; null if it can. */
   public @Nullable String problem() {
-    String lost = outage;
-    return lost != null ? lost : finding.membership().problem();
+    return health.problem();
   }
 
   @Override
   public @Nullable Membership membership() {
-    return down ? null : finding.membership();
-  }
-
-  public boolean isDown() {
-    return down;
-  }
-
-  /** Differs after the engine may have restarted. */
-  public int incarnation() {
-    return incarnation.get();
-  }
-
-  boolean isInSync() {
-    return outage == null && finding.membership().outOfSync() == null;
+    return health.isDown() ? null : health.finding().membership();
   }
 
   boolean isReadable() {
-    return isInSync() && !draining;
+    return health.isInSync() && !draining;
   }
 
   boolean servesReads() {
-    return isReadable() && finding.membership().replicating();
+    return isReadable() && health.finding().membership().replicating();
   }
 
   /** It has answered a read that a replica could have. */

@@ -70,7 +70,8 @@ public final class NodeChanges {
                 return membership.problem() == null && !drained;
               }
               // A node that is down must not keep the others from getting their new password.
-              if (!changed || (known != null && known.isDown() && Cluster.isNodeFailure(failure))) {
+              if (!changed
+                  || (known != null && known.health().isDown() && Cluster.isNodeFailure(failure))) {
                 return false;
               }
               String why =

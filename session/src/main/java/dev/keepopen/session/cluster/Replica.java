@@ -30,7 +30,7 @@ public final class Replica {
 
   Replica(Node node) {
     this.node = node;
-    incarnation = node.incarnation();
+    incarnation = node.health().incarnation();
     link = node.newServiceLink();
   }
 
@@ -58,7 +58,7 @@ public final class Replica {
   }
 
   boolean isCurrent() {
-    return incarnation == node.incarnation() && node.servesReads();
+    return incarnation == node.health().incarnation() && node.servesReads();
   }
 
   /** Looks at it, unless a look is under way. The future never fails. */

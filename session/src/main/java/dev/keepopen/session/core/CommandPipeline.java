@@ -41,7 +41,7 @@ final class CommandPipeline<C> {
     void idle();
 
     /** One of these methods has thrown. */
-    void broke(RuntimeException fault);
+    void broke(Throwable fault);
   }
 
   private final Host<C> host;

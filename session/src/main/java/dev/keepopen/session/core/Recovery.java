@@ -101,15 +101,14 @@ final class Recovery {
 
   private void left(@Nullable Loss loss, @Nullable Throwable fault) {
     if (loss == null || session.isEnded()) {
-      session.end(fault == null ? reason : ErrorCode.describe(fault));
+      if (fault != null && !session.isEnded()) {
+        runner.broke(fault);
+      }
       return;
     }
     Verdict verdict = verdict(Verdict::guess);
     if (loss.journal() == null || (loss.inTransaction() && !log.isOpen())) {
-      session.end(
-          verdict == Verdict.UNKNOWN_OUTCOME
-              ? unknownOutcome()
-              : requireNonNullElse(loss.ending(), reason));
+      session.end(verdict == Verdict.UNKNOWN_OUTCOME ? unknownOutcome() : ending(loss));
       return;
     }
     phase = Phase.WAITING;
@@ -125,6 +124,14 @@ final class Recovery {
     } else {
       setBlocking(false);
     }
+  }
+
+  /** A client that is between commands is told only of lost state, in answer to its next. */
+  private SqlError ending(Loss loss) {
+    SqlError error = requireNonNullElse(loss.ending(), reason);
+    boolean untold =
+        unanswered.isEmpty() && losses > 1 && error.code() != ErrorCode.STATE_LOST.code();
+    return untold ? ErrorCode.STATE_LOST.error(error.message()) : error;
   }
 
   /** Fails the unanswered commands, and their transaction, unless they may run again. */

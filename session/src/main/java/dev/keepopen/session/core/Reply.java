@@ -18,7 +18,7 @@ import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.recovery.AnswerDigest;
 import dev.keepopen.session.recovery.Unanswered;
 import dev.keepopen.session.sharing.Answer;
-import dev.keepopen.session.sharing.LinkBinding;
+import dev.keepopen.session.sharing.LinkTask;
 import dev.keepopen.session.sharing.Plan;
 import dev.keepopen.session.state.ForwardingSink;
 import dev.keepopen.session.state.SessionLink;
@@ -29,7 +29,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A command, and its answer on the way to the client with the trackers that the client wants. */
-final class Reply extends ForwardingSink implements LinkBinding.Task {
+final class Reply extends ForwardingSink implements LinkTask {
   /** Commands that are queued behind others are outside their connection's memory limit. */
   private static final int LONGEST_PIPELINED = 16 * 1024;
 

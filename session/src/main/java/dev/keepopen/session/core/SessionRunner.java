@@ -11,14 +11,14 @@ import dev.keepopen.session.cluster.PooledLink;
 import dev.keepopen.session.errors.ErrorCode;
 import dev.keepopen.session.operations.SessionEvent;
 import dev.keepopen.session.recovery.TransactionLog;
-import dev.keepopen.session.sharing.LinkBinding;
+import dev.keepopen.session.sharing.BindingListener;
 import dev.keepopen.session.sharing.Plan;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** Takes one session's commands through its pipeline, and its link's events back to them. */
-final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Listener {
+final class SessionRunner implements CommandPipeline.Host<Reply>, BindingListener {
   private final ServerSession session;
   private final SessionManager manager;
   private final Client client;
@@ -263,8 +263,11 @@ final class SessionRunner implements CommandPipeline.Host<Reply>, LinkBinding.Li
   }
 
   @Override
-  public void broke(RuntimeException fault) {
-    session.end(ErrorCode.describe(fault));
+  public void broke(Throwable fault) {
+    // That error would pass for a KILL, which ends a session without a word.
+    boolean silent = ErrorCode.INTERRUPTED.matches(fault) && !session.isEnded();
+    session.end(
+        ErrorCode.describe(silent ? new IllegalStateException("it has no link", fault) : fault));
   }
 
   @Override

@@ -10,7 +10,6 @@ import static java.util.stream.Collectors.joining;
 import dev.keepopen.session.SqlError;
 import dev.keepopen.session.SqlException;
 import dev.keepopen.session.analysis.Access;
-import dev.keepopen.session.analysis.ClassifiedText;
 import dev.keepopen.session.analysis.StateKind;
 import dev.keepopen.session.analysis.StatementInfo;
 import dev.keepopen.session.cluster.BatchedRead;
@@ -58,60 +57,9 @@ public final class LinkBinding {
     CLOSED
   }
 
-  /** The command that is next. */
-  public interface Task {
-    boolean needsLink();
-
-    /** Whether it may use the reserve. */
-    boolean isBrief();
-
-    /** Whether it repairs the session, and so does not wait for others' repairs. */
-    boolean isRepair();
-
-    /** Its text, if nothing else keeps it off a replica. */
-    @Nullable ClassifiedText textForReplica();
-
-    /** Asked only while there is a link. */
-    Plan plan();
-
-    /** Asked when it has to wait. Once that read is answered, it needs no link. */
-    @Nullable BatchedRead asBatchedRead();
-  }
-
-  /** The session. Called on its loop. */
-  public interface Listener {
-    /** The command that {@link #tryStart} held back may be tried again. */
-    void resume();
-
-    /** That command gets no link. */
-    void refuseWaiting(SqlError error);
-
-    /** The session cannot go on. */
-    void lost(SqlError reason);
-
-    /** No command starts until {@link #dropLostLink} has been called. */
-    void linkGone(SqlError reason);
-
-    /** Its link is asked for although it is pinned. It may answer with {@link #abandon}. */
-    void askedWhilePinned();
-
-    void report(SessionEvent.Kind kind, String detail);
-  }
-
-  /** When an idle session is looked at. */
-  interface IdlePolicy {
-    /** Nanoseconds until a session without a link is ended; the most there is for never. */
-    long timeout();
-
-    /**
-     * Whether a stale image may be captured now, so that the session outlives the loss of its link.
-     */
-    boolean takeCheckpoint();
-  }
-
   private final LinkSource links;
   private final StateTransfer transfer;
-  private final Listener listener;
+  private final BindingListener listener;
   private final IdlePolicy policy;
   private final EventLoop loop;
   private final Alarm alarm;
@@ -143,7 +91,7 @@ public final class LinkBinding {
   LinkBinding(
       LinkSource links,
       StateTransfer transfer,
-      Listener listener,
+      BindingListener listener,
       IdlePolicy policy,
       EventLoop loop,
       boolean hasLink) {
@@ -170,7 +118,7 @@ public final class LinkBinding {
   /**
    * Gets the link ready for a command. If the result is false, the listener hears when to go on.
    */
-  public boolean tryStart(Task task) {
+  public boolean tryStart(LinkTask task) {
     if (isOnWrongNode(task)) {
       links.use();
       commands = 0;
@@ -213,7 +161,7 @@ public final class LinkBinding {
   }
 
   /** The same for a command that would be sent behind others, and that never waits for this. */
-  public boolean tryJoin(Task task) {
+  public boolean tryJoin(LinkTask task) {
     if (state != State.RUNNING || mustLetGo(task) || isOnWrongNode(task)) {
       return false;
     }
@@ -225,14 +173,14 @@ public final class LinkBinding {
     return true;
   }
 
-  private boolean isOnWrongNode(Task task) {
+  private boolean isOnWrongNode(LinkTask task) {
     return (state == State.RUNNING || state == State.HOLDING)
         && found.isEmpty()
         && !links.suits(task, state == State.RUNNING && commands == 0)
         && transfer.knownPins().isEmpty();
   }
 
-  private boolean mustLetGo(Task task) {
+  private boolean mustLetGo(LinkTask task) {
     boolean due =
         links.isFromReserve()
             ? task.needsLink() && !task.isBrief()
@@ -422,7 +370,7 @@ public final class LinkBinding {
     }
   }
 
-  private void acquire(Task task, LinkRequest.Purpose purpose, @Nullable BatchedRead read) {
+  private void acquire(LinkTask task, LinkRequest.Purpose purpose, @Nullable BatchedRead read) {
     state = State.ACQUIRING;
     links.acquire(task, purpose, read).whenComplete((done, failure) -> acquireEnded(read, failure));
   }
@@ -464,7 +412,7 @@ public final class LinkBinding {
     }
   }
 
-  private void restore(Plan plan, Task task) {
+  private void restore(Plan plan, LinkTask task) {
     state = State.RESTORING;
     restoresWholeImage = !transfer.isStale() && transfer.knownPins().isEmpty();
     transferring = new CompletableFuture<>();
@@ -473,7 +421,7 @@ public final class LinkBinding {
         .whenCompleteAsync((done, failure) -> restoreEnded(plan, task, failure), loop);
   }
 
-  private void restoreEnded(Plan plan, Task task, @Nullable Throwable failure) {
+  private void restoreEnded(Plan plan, LinkTask task, @Nullable Throwable failure) {
     CompletableFuture<Void> ended = requireNonNull(transferring);
     transferring = null;
     if (state == State.RESTORING && failure == null) {
@@ -486,7 +434,7 @@ public final class LinkBinding {
     ended.complete(null);
   }
 
-  private void restoreFailed(Throwable failure, Task task) {
+  private void restoreFailed(Throwable failure, LinkTask task) {
     SqlError error = ErrorCode.describe(failure);
     SqlError lost =
         ErrorCode.STATE_LOST.matches(failure) ? error : ErrorCode.STATE_LOST.error(error.message());

@@ -126,7 +126,7 @@ final class LinkLosses {
   }
 
   private static CompletableFuture<Void> check(Node node) {
-    return node.isDown() ? completedFuture(null) : node.check();
+    return node.health().isDown() ? completedFuture(null) : node.check();
   }
 
   /** An engine that stops closes its connections one after the other. */

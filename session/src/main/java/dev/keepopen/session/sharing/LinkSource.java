@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 /** Where a session's {@link LinkBinding} gets links and leaves them. Call it on the loop. */
 interface LinkSource {
   /** Takes a link if one is ready. */
-  boolean tryAcquire(LinkBinding.Task task);
+  boolean tryAcquire(LinkTask task);
 
   /**
    * Waits for a link. The future completes on the loop, and fails with {@link ErrorCode#STATE_LOST}
@@ -17,7 +17,7 @@ interface LinkSource {
    * @param read the command, if a batch may answer it instead; the session then gets no link
    */
   CompletableFuture<Void> acquire(
-      LinkBinding.Task task, LinkRequest.Purpose purpose, @Nullable BatchedRead read);
+      LinkTask task, LinkRequest.Purpose purpose, @Nullable BatchedRead read);
 
   /** Fails a wait with {@link ErrorCode#INTERRUPTED}. */
   void cancel();
@@ -27,7 +27,7 @@ interface LinkSource {
    *
    * @param fresh the link was taken for this command
    */
-  boolean suits(LinkBinding.Task task, boolean fresh);
+  boolean suits(LinkTask task, boolean fresh);
 
   /** Whether another session waits for the link, or its node is out of use. */
   boolean isWanted();

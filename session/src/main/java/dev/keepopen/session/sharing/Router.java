@@ -37,7 +37,7 @@ final class Router implements LinkSource, LinkHolder {
 
   private final SessionLink session;
   private final Sharing sharing;
-  private final LinkBinding.Listener listener;
+  private final BindingListener listener;
   private volatile @Nullable LinkBinding binding;
   private volatile @Nullable PooledLink previous;
   private @Nullable LinkWait wait;
@@ -46,7 +46,7 @@ final class Router implements LinkSource, LinkHolder {
   private int incarnation;
   private boolean lostPrevious;
 
-  Router(SessionLink session, Sharing sharing, LinkBinding.Listener listener) {
+  Router(SessionLink session, Sharing sharing, BindingListener listener) {
     this.session = session;
     this.sharing = sharing;
     this.listener = listener;
@@ -84,16 +84,16 @@ final class Router implements LinkSource, LinkHolder {
 
   /** Whether the node of its link may have restarted since the link was taken. */
   boolean hasNodeRestarted() {
-    return requireNonNull(previous).node().incarnation() != incarnation;
+    return requireNonNull(previous).node().health().incarnation() != incarnation;
   }
 
-  private @Nullable ReadRouting routingOf(LinkBinding.Task task) {
+  private @Nullable ReadRouting routingOf(LinkTask task) {
     ClassifiedText text = reads == null ? null : task.textForReplica();
     return reads != null && text != null && reads.allows(text) ? reads : null;
   }
 
   @Override
-  public boolean suits(LinkBinding.Task task, boolean fresh) {
+  public boolean suits(LinkTask task, boolean fresh) {
     if (!sharing.cluster.hasSeveralNodes()) {
       return true;
     }
@@ -110,7 +110,7 @@ final class Router implements LinkSource, LinkHolder {
   }
 
   @Override
-  public boolean tryAcquire(LinkBinding.Task task) {
+  public boolean tryAcquire(LinkTask task) {
     ReadRouting routing = routingOf(task);
     if (routing != null && routing.wouldGainByAsking()) {
       return false;
@@ -129,7 +129,7 @@ final class Router implements LinkSource, LinkHolder {
 
   @Override
   public CompletableFuture<Void> acquire(
-      LinkBinding.Task task, LinkRequest.Purpose purpose, @Nullable BatchedRead read) {
+      LinkTask task, LinkRequest.Purpose purpose, @Nullable BatchedRead read) {
     ReadRouting routing = purpose == LinkRequest.Purpose.COMMAND ? routingOf(task) : null;
     return acquire(
         request(purpose, read),
@@ -193,7 +193,7 @@ final class Router implements LinkSource, LinkHolder {
       report();
     }
     previous = link;
-    incarnation = link.node().incarnation();
+    incarnation = link.node().health().incarnation();
     if (reads != null) {
       reads.use(replica);
       session.setOnReplica(replica != null);

@@ -34,7 +34,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One logged-in session's part in sharing, as its commands see it. Use it on the session's loop.
  */
-public final class SharedSession implements LinkBinding.IdlePolicy {
+public final class SharedSession implements IdlePolicy {
   /** After a read that did not suit a batch, the session's run alone for this long. */
   private static final long ABSTENTION = SECONDS.toNanos(5);
 
@@ -48,12 +48,12 @@ public final class SharedSession implements LinkBinding.IdlePolicy {
   private final ImageUpdates updates;
   private final SharedChanges changes;
   private final LinkLosses losses;
-  private final LinkBinding.Listener listener;
+  private final BindingListener listener;
   private @Nullable LinkBinding binding;
   private @Nullable InitialState initial;
   private long abstainsUntil;
 
-  public SharedSession(SessionLink session, Sharing sharing, LinkBinding.Listener listener) {
+  public SharedSession(SessionLink session, Sharing sharing, BindingListener listener) {
     this.session = session;
     this.sharing = sharing;
     this.listener = listener;

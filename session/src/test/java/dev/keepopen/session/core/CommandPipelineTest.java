@@ -64,7 +64,7 @@ class CommandPipelineTest {
     }
 
     @Override
-    public void broke(RuntimeException fault) {
+    public void broke(Throwable fault) {
       events.add("broke");
     }
   }

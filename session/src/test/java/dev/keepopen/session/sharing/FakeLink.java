@@ -14,8 +14,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 
 /** A pool, a link and a session in one, which records what the binding asks of them. */
-final class FakeLink
-    implements LinkSource, StateTransfer, LinkBinding.Listener, LinkBinding.IdlePolicy {
+final class FakeLink implements LinkSource, StateTransfer, BindingListener, IdlePolicy {
   final List<String> calls = new ArrayList<>();
   boolean free = true;
   boolean wanted;
@@ -40,14 +39,14 @@ final class FakeLink
   }
 
   @Override
-  public boolean tryAcquire(LinkBinding.Task task) {
+  public boolean tryAcquire(LinkTask task) {
     calls.add("take");
     return free;
   }
 
   @Override
   public CompletableFuture<Void> acquire(
-      LinkBinding.Task task, LinkRequest.Purpose purpose, BatchedRead read) {
+      LinkTask task, LinkRequest.Purpose purpose, BatchedRead read) {
     return begin(purpose == LinkRequest.Purpose.SECOND_TRY ? "wait-again" : "wait");
   }
 
@@ -99,7 +98,7 @@ final class FakeLink
   }
 
   @Override
-  public boolean suits(LinkBinding.Task task, boolean fresh) {
+  public boolean suits(LinkTask task, boolean fresh) {
     return rightNode || fresh;
   }
 

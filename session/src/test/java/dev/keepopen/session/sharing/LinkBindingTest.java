@@ -21,7 +21,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class LinkBindingTest {
-  private record Task(boolean needsLink, boolean isBrief, Plan plan) implements LinkBinding.Task {
+  private record Task(boolean needsLink, boolean isBrief, Plan plan) implements LinkTask {
     @Override
     public boolean isRepair() {
       return false;
