@@ -16,6 +16,8 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 final class EngineCrashTest {
@@ -58,6 +60,15 @@ final class EngineCrashTest {
                   "SELECT variable_value FROM information_schema.session_status WHERE variable_name = 'COM_SHOW_WARNINGS'"))
           .containsExactly("0");
 
+      AtomicBoolean back = new AtomicBoolean();
+      List<Future<Integer>> readers =
+          Stream.of(Protocol.values())
+              .map(
+                  protocol ->
+                      Background.start(
+                          () -> readUntil(back, protocol.connect(protocol.port(server), "test"))))
+              .toList();
+      Thread.sleep(300);
       ProcessHandle.of(Long.parseLong(Files.readString(pidFile).strip()))
           .orElseThrow()
           .destroyForcibly();
@@ -67,6 +78,10 @@ final class EngineCrashTest {
             .contains("Lost the connection to the engine");
       }
       Await.until("the engine to come back", () -> serves(server));
+      back.set(true);
+      for (Future<Integer> reads : readers) {
+        assertThat(reads.get()).isGreaterThan(0);
+      }
       assertThat(assertThrows(SQLException.class, () -> unread.run("SELECT @a")).getMessage())
           .contains("its state was not read in time");
       unread.close();
@@ -87,6 +102,17 @@ final class EngineCrashTest {
       client.run(sql);
     }
     return client;
+  }
+
+  private static int readUntil(AtomicBoolean over, Caller client) throws SQLException {
+    try (client) {
+      int reads = 0;
+      do {
+        assertThat(client.run("SELECT v FROM t LIMIT 1")).containsExactly("kept");
+        reads++;
+      } while (!over.get());
+      return reads;
+    }
   }
 
   private static boolean serves(Keepopen server) {

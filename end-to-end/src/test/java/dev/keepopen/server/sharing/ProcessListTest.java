@@ -8,14 +8,12 @@ import com.mysql.cj.xdevapi.SessionFactory;
 import dev.keepopen.server.support.Jdbc;
 import dev.keepopen.server.support.TestServer;
 import dev.keepopen.testing.Await;
-import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -23,27 +21,12 @@ import org.junit.jupiter.params.provider.EnumSource;
 final class ProcessListTest {
   private static final String TABLE = " FROM information_schema.processlist";
 
-  private static final Map<TestServer, SideBySide> SERVERS = new EnumMap<>(TestServer.class);
-
-  private static SideBySide on(TestServer kind) {
-    return SERVERS.computeIfAbsent(kind, absent -> new SideBySide(kind, 2));
-  }
-
-  @AfterEach
-  void disconnect() {
-    SERVERS.values().forEach(SideBySide::closePeers);
-  }
-
-  @AfterAll
-  static void stop() {
-    SERVERS.values().forEach(SideBySide::close);
-    SERVERS.clear();
-  }
+  @RegisterExtension static final SideBySide.PerEngine SERVERS = new SideBySide.PerEngine(2);
 
   @ParameterizedTest
   @EnumSource
   void labelsAndTypesAreTheEngines(TestServer kind) {
-    SideBySide both = on(kind);
+    SideBySide both = SERVERS.on(kind);
     Peer through = both.through("root");
     Peer direct = both.direct("root");
     String schema = kind == TestServer.MYSQL ? "performance_schema" : "information_schema";
@@ -74,7 +57,7 @@ final class ProcessListTest {
   @ParameterizedTest
   @EnumSource
   void listsHoldSessionsAndDirectClientsButNoLinks(TestServer kind) {
-    SideBySide both = on(kind);
+    SideBySide both = SERVERS.on(kind);
     String user = both.newUser();
     Peer direct = both.direct(user);
     List<Peer> peers = List.of(both.through(user), both.through(user), both.through(user));
@@ -110,7 +93,7 @@ final class ProcessListTest {
   @ParameterizedTest
   @EnumSource
   void infoIsTheStatementThatRunsAsTheClientWroteIt(TestServer kind) {
-    SideBySide both = on(kind);
+    SideBySide both = SERVERS.on(kind);
     Peer root = both.through("root");
     String own = "SELECT info" + TABLE + " WHERE id = CONNECTION_ID()";
     assertThat(root.value(" " + own + " ; ")).isEqualTo(own);
@@ -144,7 +127,7 @@ final class ProcessListTest {
   @ParameterizedTest
   @EnumSource
   void killReachesADirectClientButNoLink(TestServer kind) {
-    SideBySide both = on(kind);
+    SideBySide both = SERVERS.on(kind);
     Peer root = both.through("root");
     Peer direct = both.direct(both.newUser());
     assertThat(both.through(both.newUser()).run("KILL " + direct.id()).join()).contains("1095");
@@ -161,7 +144,7 @@ final class ProcessListTest {
 
   @Test
   void killUserEndsSessionsWithAndWithoutALink() {
-    SideBySide both = on(TestServer.EMBEDDED);
+    SideBySide both = SERVERS.on(TestServer.EMBEDDED);
     String user = both.newUser();
     List<Peer> victims =
         List.of(both.through(user), both.through(user), both.through(user), both.direct(user));
@@ -184,7 +167,7 @@ final class ProcessListTest {
 
   @Test
   void killUserTakesThePrivilegesThatTheEngineAsksFor() {
-    SideBySide both = on(TestServer.EMBEDDED);
+    SideBySide both = SERVERS.on(TestServer.EMBEDDED);
     String victim = both.newUser();
     Peer target = both.through(victim);
     both.direct(victim).ok("DO 1");
@@ -199,7 +182,7 @@ final class ProcessListTest {
 
   @Test
   void killQueryByUserOrQueryIdKeepsTheSession() {
-    SideBySide both = on(TestServer.EMBEDDED);
+    SideBySide both = SERVERS.on(TestServer.EMBEDDED);
     Peer root = both.through("root");
     String user = both.newUser();
     Peer busy = both.through(user);

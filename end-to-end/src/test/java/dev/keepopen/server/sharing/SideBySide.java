@@ -8,7 +8,12 @@ import dev.keepopen.server.support.Jdbc;
 import dev.keepopen.server.support.TestServer;
 import java.net.SocketAddress;
 import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.extension.AfterAllCallback;
+import org.junit.jupiter.api.extension.AfterEachCallback;
+import org.junit.jupiter.api.extension.ExtensionContext;
 
 /** A server with few links, and connections to it and straight to its engine. */
 final class SideBySide implements AutoCloseable {
@@ -76,5 +81,30 @@ final class SideBySide implements AutoCloseable {
   public void close() {
     closePeers();
     server.close();
+  }
+
+  /** One for each engine, which a test class shares. Register it as a static extension. */
+  static final class PerEngine implements AfterEachCallback, AfterAllCallback {
+    private final Map<TestServer, SideBySide> started = new EnumMap<>(TestServer.class);
+    private final int links;
+
+    PerEngine(int links) {
+      this.links = links;
+    }
+
+    SideBySide on(TestServer kind) {
+      return started.computeIfAbsent(kind, absent -> new SideBySide(kind, links));
+    }
+
+    @Override
+    public void afterEach(ExtensionContext context) {
+      started.values().forEach(SideBySide::closePeers);
+    }
+
+    @Override
+    public void afterAll(ExtensionContext context) {
+      started.values().forEach(SideBySide::close);
+      started.clear();
+    }
   }
 }

@@ -10,13 +10,10 @@ import com.mysql.cj.xdevapi.SqlResult;
 import dev.keepopen.server.support.TestServer;
 import dev.keepopen.session.core.SessionManager;
 import dev.keepopen.session.operations.Pin;
-import java.util.EnumMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -24,27 +21,12 @@ import org.junit.jupiter.params.provider.EnumSource;
 final class StatementTextTest {
   private static final String FOR = "SET STATEMENT max_statement_time=50 FOR ";
 
-  private static final Map<TestServer, SideBySide> SERVERS = new EnumMap<>(TestServer.class);
-
-  private static SideBySide on(TestServer kind) {
-    return SERVERS.computeIfAbsent(kind, absent -> new SideBySide(kind, 1));
-  }
-
-  @AfterEach
-  void disconnect() {
-    SERVERS.values().forEach(SideBySide::closePeers);
-  }
-
-  @AfterAll
-  static void stop() {
-    SERVERS.values().forEach(SideBySide::close);
-    SERVERS.clear();
-  }
+  @RegisterExtension static final SideBySide.PerEngine SERVERS = new SideBySide.PerEngine(1);
 
   @ParameterizedTest
   @EnumSource
   void prepareKeepsTheBytesOfAVariable(TestServer kind) {
-    SideBySide both = on(kind);
+    SideBySide both = SERVERS.on(kind);
     Peer through = both.through("root");
     Peer direct = both.direct("root");
     agree(through, direct, "CREATE TABLE k (a VARBINARY(20))");
@@ -75,7 +57,7 @@ final class StatementTextTest {
 
   @Test
   void textThatNoLiteralCanCarryPinsOnMySqlWhileItIsPrepared() {
-    SideBySide both = on(TestServer.MYSQL);
+    SideBySide both = SERVERS.on(TestServer.MYSQL);
     Peer peer = both.through("root");
     peer.ok("SET @s = 'SELECT HEX(''😀'')'");
     peer.ok("PREPARE p FROM @s");
@@ -88,7 +70,7 @@ final class StatementTextTest {
 
   @Test
   void setStatementTakesCompoundStatementsAndDefinitions() {
-    SideBySide both = on(TestServer.EMBEDDED);
+    SideBySide both = SERVERS.on(TestServer.EMBEDDED);
     Peer through = both.through("root");
     Peer direct = both.direct("root");
     for (String step :
@@ -115,7 +97,7 @@ final class StatementTextTest {
 
   @Test
   void whatFollowsSetStatementIsSeenLikeAnyStatement() {
-    SideBySide both = on(TestServer.EMBEDDED);
+    SideBySide both = SERVERS.on(TestServer.EMBEDDED);
     Peer peer = both.through("root");
     peer.ok(FOR + "SET @a = 1, @@mysqlx_wait_timeout = 77");
     assertThat(peer.value(FOR + "SHOW VARIABLES LIKE 'mysqlx_wait_timeout'")).endsWith("77");
