@@ -75,7 +75,6 @@ public final class MySqlSyntax {
    */
   public static void translate(Rewrite statement, Map<String, String> columns) {
     // Each step reads what the one before it wrote.
-
     Refusals.check(statement.tokens());
     DumpedCollections.refuse(statement.tokens());
     LockingClauses.translate(statement.next());
@@ -85,7 +84,6 @@ public final class MySqlSyntax {
     RowAlias.translate(statement.next());
     MemberOf.translate(statement);
     Functions.translate(statement);
-
     Identification.translate(statement.next());
     SqlModes.translate(statement.next());
     TimeLimit.translateHint(statement.next());
