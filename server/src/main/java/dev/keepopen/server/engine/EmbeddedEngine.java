@@ -95,8 +95,7 @@ public final class EmbeddedEngine implements Closeable {
     // Left to itself, the engine would spend seconds on a new key at every start.
     identity = SelfSigned.cached(settings.cache());
     authority = settings.clientCertificates() ? new LinkAuthority() : null;
-    accounts =
-        new EngineAccounts(directory.path(), !Files.exists(datadir()), settings.rootPassword());
+    accounts = new EngineAccounts(directory, !Files.exists(datadir()), settings.rootPassword());
     socketDirectory = SocketDirectory.create(directory);
   }
 
@@ -145,6 +144,9 @@ public final class EmbeddedEngine implements Closeable {
             + accounts.initSql(distribution));
     List<String> command = distribution.command(datadir());
     command.addAll(EngineOptions.defaults(distribution, settings));
+    if (directory.isTemporary() && !distribution.isMySql()) {
+      command.addAll(EngineOptions.QUICK_START);
+    }
     // Each start deletes the temporary tables it finds there, so it cannot be shared.
     command.add("--tmpdir=" + socketDirectory);
     command.addAll(settings.options());

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.google.common.hash.HashFunction;
 import com.google.common.hash.Hashing;
 import com.google.common.io.BaseEncoding;
+import dev.keepopen.server.files.DataDirectory;
 import dev.keepopen.server.files.FileTrees;
 import dev.keepopen.sql.SqlBuilder;
 import dev.keepopen.sql.SqlSyntax;
@@ -23,12 +24,15 @@ public final class EngineAccounts {
   private final String servicePassword = randomPassword();
   private final Path passwordFile;
   private final Path initializedFile;
+  private final boolean temporary;
   private final boolean generated;
   private final @Nullable String rootPassword;
   private boolean initialized;
 
-  EngineAccounts(Path dataDirectory, boolean newDatabase, @Nullable String chosenRootPassword)
+  EngineAccounts(DataDirectory directory, boolean newDatabase, @Nullable String chosenRootPassword)
       throws IOException {
+    Path dataDirectory = directory.path();
+    temporary = directory.isTemporary();
     passwordFile = dataDirectory.resolve("root-password");
     initializedFile = dataDirectory.resolve("initialized");
     if (newDatabase) {
@@ -110,10 +114,11 @@ public final class EngineAccounts {
    * that a generated password is sure to be shown.
    */
   public synchronized void markInitialized() throws IOException {
-    if (!initialized) {
+    // No later start reads temporary data, and the write would wait for the disk.
+    if (!initialized && !temporary) {
       FileTrees.writePrivate(initializedFile, "");
-      initialized = true;
     }
+    initialized = true;
   }
 
   @SuppressWarnings("deprecation") // mysql_native_password is defined in terms of SHA-1.

@@ -29,6 +29,26 @@ final class EngineOptions {
           "--loose-performance-schema-max-table-handles=0",
           "--loose-performance-schema-max-table-instances=0");
 
+  /** Undo logs then stay in the system tablespace, which more than halves the files to copy. */
+  static final String NO_UNDO_FILES = "--innodb-undo-tablespaces=0";
+
+  /** A throw-away MariaDB does without what is slow to set up and pays only in a long life. */
+  static final ImmutableList<String> QUICK_START =
+      ImmutableList.of(
+          NO_UNDO_FILES,
+          "--key-buffer-size=8M",
+          "--loose-innodb-data-file-buffering=ON",
+          "--loose-innodb-log-file-buffering=ON",
+          "--innodb-use-native-aio=OFF",
+          "--loose-performance-schema-max-cond-classes=0",
+          "--loose-performance-schema-max-file-classes=0",
+          "--loose-performance-schema-max-memory-classes=0",
+          "--loose-performance-schema-max-mutex-classes=0",
+          "--loose-performance-schema-max-rwlock-classes=0",
+          "--loose-performance-schema-max-socket-classes=0",
+          "--loose-performance-schema-max-stage-classes=0",
+          "--loose-performance-schema-max-statement-classes=0");
+
   private EngineOptions() {}
 
   /** What the user's options may override. */

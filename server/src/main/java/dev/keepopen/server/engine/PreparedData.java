@@ -47,14 +47,21 @@ final class PreparedData {
       DELETE FROM mysql.proxies_priv WHERE Host <> 'localhost';
       """;
 
+  /** Everything that the files depend on. */
+  private record Recipe(Distribution engine, List<String> options, boolean timeZones) {}
+
   private PreparedData() {}
 
   /** The target appears whole or not at all. */
   static void install(
       Distribution engine, EmbeddedEngine.Settings settings, DataDirectory directory, Path target)
       throws IOException {
-    Path prepared =
-        settings.cache().get(cacheName(engine, settings), home -> prepare(engine, settings, home));
+    List<String> options =
+        engine.isMySql()
+            ? optionsFixedInData(settings)
+            : directory.isTemporary() ? List.of(EngineOptions.NO_UNDO_FILES) : List.of();
+    Recipe recipe = new Recipe(engine, options, settings.mysqlMode());
+    Path prepared = settings.cache().get(cacheName(recipe), home -> prepare(recipe, home));
     Path draft = FileTrees.draftOf(target);
     FileTrees.delete(draft);
     try {
@@ -72,16 +79,16 @@ final class PreparedData {
   }
 
   /** Changes with anything that would change the files. */
-  private static String cacheName(Distribution engine, EmbeddedEngine.Settings settings)
-      throws IOException {
-    String recipe =
-        engine.server().toRealPath()
-            + (engine.isMySql()
-                ? optionsFixedInData(settings).toString()
-                : BEFORE + SCRIPTS + AFTER)
-            + (settings.mysqlMode() ? TimeZones.version() : "");
-    String hash = Hashing.sha256().hashString(recipe, UTF_8).toString();
-    return "data-" + engine.version() + "-" + hash.substring(0, 8);
+  private static String cacheName(Recipe recipe) throws IOException {
+    String parts =
+        recipe.engine.server().toRealPath()
+            + BEFORE
+            + SCRIPTS
+            + AFTER
+            + String.join(" ", recipe.options)
+            + (recipe.timeZones ? TimeZones.version() : "");
+    String hash = Hashing.sha256().hashString(parts, UTF_8).toString();
+    return "data-" + recipe.engine.version() + "-" + hash.substring(0, 8);
   }
 
   /** MySQL refuses data that was initialized under another value of these. */
@@ -91,18 +98,19 @@ final class PreparedData {
         .toList();
   }
 
-  private static void prepare(Distribution engine, EmbeddedEngine.Settings settings, Path home)
-      throws IOException {
+  private static void prepare(Recipe recipe, Path home) throws IOException {
+    Distribution engine = recipe.engine;
     // A name of its own: the bootstrap of a start that was killed may still be running.
     Path work = Files.createTempDirectory(home, "work");
     Path data = work.resolve("data");
     FileTrees.createPrivateDirectory(data);
     Path script = work.resolve("bootstrap.sql");
-    String zones = settings.mysqlMode() ? TimeZones.sql() : "";
+    String zones = recipe.timeZones ? TimeZones.sql() : "";
     List<String> command = engine.command(data);
+    command.addAll(recipe.options);
     if (engine.isMySql()) {
       Files.writeString(script, zones);
-      command.addAll(optionsFixedInData(settings));
+
       command.addAll(List.of("--initialize-insecure", "--init-file=" + script));
     } else {
       writeMariaDbScript(requireNonNull(engine.share()), zones, script);
@@ -121,7 +129,7 @@ final class PreparedData {
           "the engine could not create its system tables: "
               + EngineProcess.firstError(Files.readString(log, ISO_8859_1)));
     }
-    if (settings.mysqlMode()) {
+    if (recipe.timeZones) {
       TimeZones.markLoaded(data);
     }
     Files.deleteIfExists(data.resolve("auto.cnf")); // Each MySQL needs a UUID of its own.
