@@ -16,6 +16,7 @@ public final class EngineCodes {
 
   private static final int UNKNOWN_COLUMN = 1054;
   private static final int COLUMN_DENIED = 1143;
+  private static final int ERROR_DURING_COMMIT = 1180;
   private static final int OPTION_PREVENTS_STATEMENT = 1290;
   private static final int INVALID_VIEW = 1356;
   private static final int READ_ONLY_MODE = 1836;
@@ -55,5 +56,12 @@ public final class EngineCodes {
           true;
       default -> false;
     };
+  }
+
+  /** Whether the node stopped, or fell out of its cluster, in the middle of the statement. */
+  public static boolean isLossOfNode(SqlError error) {
+    return error.code() == ErrorCode.SERVER_SHUTDOWN.code()
+        || (error.code() == ERROR_DURING_COMMIT
+            && error.message().toString().contains("Primary Component"));
   }
 }

@@ -251,6 +251,24 @@ final class LostLinkTest {
     }
   }
 
+  @Test
+  void linkLostInARestoreUnderOtherDefaultsCostsNoSetting() throws Exception {
+    try (Caller client = connect(Protocol.CLASSIC)) {
+      client.run("SET time_zone = '+07:11'");
+      operations().sessions().join(); // Captures its state.
+      Jdbc.execute(server.jdbcUrl(""), "SET GLOBAL div_precision_increment = 5");
+      try {
+        crash();
+        relay.cutRequestAt("@@SESSION.time_zone");
+        assertThat(client.run("SELECT CONCAT(DATABASE(), @@time_zone)"))
+            .containsExactly(schema + "+07:11");
+      } finally {
+        Jdbc.execute(
+            TestServer.mysql().jdbcUrl(""), "SET GLOBAL div_precision_increment = DEFAULT");
+      }
+    }
+  }
+
   private Caller connect(Protocol protocol) throws SQLException {
     return protocol.connect(protocol.port(server), schema);
   }

@@ -169,7 +169,7 @@ final class FailingEngineTest {
   }
 
   @Test
-  void answerThatTheNetworkLostIsAnErrorButASlowOneIsWaitedFor() throws Exception {
+  void answerThatTheNetworkLostIsAskedForAgainButASlowOneIsWaitedFor() throws Exception {
     try (Caller slow = connect(Protocol.X);
         Caller unlucky = connect(Protocol.CLASSIC);
         Connection holder = DriverManager.getConnection(mysql().jdbcUrl(""))) {
@@ -181,9 +181,8 @@ final class FailingEngineTest {
           () -> Jdbc.rows(mysql().jdbcUrl(""), "SHOW PROCESSLIST").toString().contains("600))"));
       relay.loseReplyAt("#lost#");
 
-      assertThat(
-              assertThrows(SQLException.class, () -> unlucky.run("SELECT '#lost#'")).getMessage())
-          .contains("the network has lost a request or its answer");
+      assertThat(unlucky.run("SELECT '#lost#'")).containsExactly("#lost#");
+      assertThat(operations().figures().failOvers()).isEqualTo(1);
 
       holder.createStatement().execute("DO RELEASE_ALL_LOCKS()");
       assertThat(waiting.get()).containsExactly("1");

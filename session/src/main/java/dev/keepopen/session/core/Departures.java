@@ -47,8 +47,8 @@ final class Departures {
     if (reply.repeats() >= Recovery.MOST_REPEATS) {
       return null;
     }
-    if (error.code() == ErrorCode.SERVER_SHUTDOWN.code()) {
-      return reply.isPlain() ? ErrorCode.LINK_LOST.error("it is shutting down") : null;
+    if (EngineCodes.isLossOfNode(error)) {
+      return reply.isPlain() ? ErrorCode.LINK_LOST.error(error.message()) : null;
     }
     if (login.link().isOnReplica() && (log == null || !log.isOpen())) {
       boolean mayLag = EngineCodes.isAboutDefinitions(error) || EngineCodes.isRefusalByNode(error);

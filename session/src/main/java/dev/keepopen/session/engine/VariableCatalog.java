@@ -53,6 +53,10 @@ public final class VariableCatalog {
   private static final ImmutableSet<String> OF_THE_NODE =
       ImmutableSet.of("server_id", "gtid_domain_id");
 
+  /** Galera then gives each statement the node's own step and offset, whatever the session set. */
+  private static final String GALERA_NUMBERS_ROWS =
+      "@@GLOBAL.wsrep_auto_increment_control AND @@SESSION.wsrep_on AND @@GLOBAL.wsrep_provider<>'none'";
+
   private final List<String> names;
   private final List<Column> columns;
   private final String expression;
@@ -61,15 +65,22 @@ public final class VariableCatalog {
     this.names = names;
     this.columns = columns;
     // One binary value costs far less than 200 columns, and no character set converts it.
-    expression =
-        names.stream().map(VariableCatalog::item).collect(joining("", "CONCAT_WS(X'00'", ")"));
+    expression = names.stream().map(this::item).collect(joining("", "CONCAT_WS(X'00'", ")"));
   }
 
-  private static String item(String name) {
+  private String item(String name) {
     String value = "@@SESSION." + name;
+    if (!isOfTheNode(name)) {
+      return ",IFNULL(" + value + ",X'01')";
+    }
+    String own =
+        name.startsWith("auto_increment_") ? GALERA_NUMBERS_ROWS : value + "=@@GLOBAL." + name;
+    return ",IF(" + own + ",X'02'," + value + ")";
+  }
+
+  private boolean isOfTheNode(String name) {
     return OF_THE_NODE.contains(name)
-        ? ",IF(" + value + "=@@GLOBAL." + name + ",X'02'," + value + ")"
-        : ",IFNULL(" + value + ",X'01')";
+        || (name.startsWith("auto_increment_") && isSettable("wsrep_sync_wait"));
   }
 
   /** Fails if the engine does not list its variables. */
@@ -127,7 +138,7 @@ public final class VariableCatalog {
     if (value.equals(NULL_MARK)) {
       return "NULL";
     }
-    if (value.equals(DEFAULT_MARK) && OF_THE_NODE.contains(names.get(index))) {
+    if (value.equals(DEFAULT_MARK) && isOfTheNode(names.get(index))) {
       return "DEFAULT";
     }
     ColumnType type = columns.get(index).type();

@@ -77,6 +77,7 @@ public final class LinkBinding {
   /** What the client is told if the session does not outlive its lost link. */
   private @Nullable SqlError ending;
 
+  private @Nullable SqlError lostInRestore;
   private boolean lostWhileIdle;
   private boolean restoresWholeImage;
   private boolean secondTry;
@@ -414,11 +415,16 @@ public final class LinkBinding {
 
   private void restore(Plan plan, LinkTask task) {
     state = State.RESTORING;
+    lostInRestore = null;
     restoresWholeImage = !transfer.isStale() && transfer.knownPins().isEmpty();
     transferring = new CompletableFuture<>();
     transfer
         .restore(plan)
-        .whenCompleteAsync((done, failure) -> restoreEnded(plan, task, failure), loop);
+        .whenCompleteAsync(
+            (done, failure) ->
+                restoreEnded(
+                    plan, task, lostInRestore == null ? failure : new SqlException(lostInRestore)),
+            loop);
   }
 
   private void restoreEnded(Plan plan, LinkTask task, @Nullable Throwable failure) {
@@ -473,7 +479,9 @@ public final class LinkBinding {
       }
       case CAPTURING -> lose(reason, unread);
       case RESTORING -> {
-        if (!restoresWholeImage) { // Otherwise it fails by itself, and is tried again.
+        if (restoresWholeImage) {
+          lostInRestore = reason; // It is tried again on another link.
+        } else {
           lose(reason, unread);
         }
       }

@@ -48,7 +48,7 @@ interface LinkSource {
   /** Gives back a link whose image is true. */
   void release();
 
-  /** Gives back a link whose image is in doubt. */
+  /** Gives back a link whose image is in doubt. The session's was whole before its restore. */
   void releaseUnknown();
 
   /** Closes the link. The future completes once the engine has dropped its state. */

@@ -263,6 +263,8 @@ final class Router implements LinkSource, LinkHolder {
 
   @Override
   public void releaseUnknown() {
+    // The restore may have marked some state as being on this link, which the next would not have.
+    session.image().stale.clear();
     if (isBusy() || !session.onLink().verified) {
       discard();
     } else {

@@ -317,6 +317,15 @@ class LinkBindingTest {
   }
 
   @Test
+  void linkThatClosesJustAfterItsRestoreRunsNothing() {
+    reach(State.RESTORING);
+    link.pending.complete(null);
+    binding.linkLost(ErrorCode.LINK_LOST.error("gone"));
+    clock.runPendingTasks();
+    assertNow(State.ACQUIRING, "release-unknown wait-again");
+  }
+
+  @Test
   void failedRestoreInATransactionEndsTheSession() {
     reach(State.RUNNING);
     link.pins = Set.of(Pin.TRANSACTION);
