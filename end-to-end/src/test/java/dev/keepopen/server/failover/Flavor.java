@@ -30,6 +30,7 @@ enum Flavor {
           "--basedir=" + basedir,
           "--datadir=" + data,
           "--user=" + System.getProperty("user.name"),
+          "--skip-ssl", // Making a key at each start can take half a minute.
           "--debug-no-sync", // Only the process is killed, so the disk need not be waited for.
           "--innodb-log-file-size=8M");
     }

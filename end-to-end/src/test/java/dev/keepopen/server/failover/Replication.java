@@ -45,7 +45,7 @@ final class Replication implements TestCluster {
     awaitReplicas();
   }
 
-  /** In memory if there is room: behind a busy disk, a node can take half a minute to start. */
+  /** In memory if there is room, since no test needs the disk. */
   private static Path newDirectory() throws IOException {
     Path memory = Path.of("/dev/shm");
     return Files.isWritable(memory) && memory.toFile().getUsableSpace() > 2L << 30
