@@ -55,7 +55,7 @@ enum Flavor {
     List<String> follow(String source) {
       return List.of(
           "SET GLOBAL gtid_slave_pos = @@gtid_current_pos",
-          source + ", MASTER_USE_GTID = slave_pos");
+          source + ", MASTER_SSL = 0, MASTER_USE_GTID = slave_pos");
     }
 
     @Override
