@@ -126,4 +126,18 @@ final class StatementTextTest {
         .report()
         .pins();
   }
+
+  @ParameterizedTest
+  @EnumSource
+  void profilesOfOneSessionAreNotShownToTheNext(TestServer kind) {
+    SideBySide both = SERVERS.on(kind);
+    Peer first = both.through("root");
+    Peer next = both.through("root");
+    for (String sql : List.of("SET profiling = 1", "SELECT 'private'", "SET profiling = 0")) {
+      first.ok(sql);
+    }
+    assertThat(first.ok("SHOW PROFILES")).contains("private");
+    next.ok("SET profiling = 1");
+    assertThat(next.ok("SHOW PROFILES")).doesNotContain("private");
+  }
 }

@@ -62,6 +62,7 @@ final class ImageUpdates {
     boolean misjudged = false;
     SessionImage image = session.image();
     LinkImage link = session.onLink();
+    link.singleUse |= session.state().takeProfilingChanged(); // Profiles outlive a reset.
     if (answer.raised || plan.clearsConditions()) {
       image.conditions = null;
       link.conditions = null;

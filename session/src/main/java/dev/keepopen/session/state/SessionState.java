@@ -49,6 +49,7 @@ public final class SessionState {
   private boolean readOnly;
   private boolean serializable;
   private boolean profiling;
+  private boolean profilingChanged;
   private boolean tracing;
   private boolean hasUnreadableVariable;
 
@@ -145,6 +146,7 @@ public final class SessionState {
       case "profiling" -> {
         watchItself();
         profiling = value.equals("ON");
+        profilingChanged = true;
       }
       case "optimizer_trace" -> {
         watchItself();
@@ -293,6 +295,13 @@ public final class SessionState {
   public boolean takeGlobalsChanged() {
     boolean changed = globalsChanged;
     globalsChanged = false;
+    return changed;
+  }
+
+  /** Also a routine that switches it on and off again leaves profiles. */
+  public boolean takeProfilingChanged() {
+    boolean changed = profilingChanged;
+    profilingChanged = false;
     return changed;
   }
 
