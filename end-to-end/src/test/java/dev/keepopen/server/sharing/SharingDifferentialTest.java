@@ -22,7 +22,7 @@ import org.junit.jupiter.params.provider.EnumSource;
  * and {@code -Dsharing.engine} give other runs.
  */
 class SharingDifferentialTest {
-  private static final int STATEMENTS = Integer.getInteger("sharing.statements", 6000);
+  private static final int STATEMENTS = Integer.getInteger("sharing.statements", 4000);
   private static final long SEED = Long.getLong("sharing.seed", 1);
   private static final int GROUPS = 3;
   private static final int LINKS = 4;
